@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+C_FILES := $(wildcard csrc/*.c csrc/*/*.c)
+C_WARNINGS := -std=c11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
+
+.PHONY: demo test lint bench clean
+
+demo: $(INSTALLED)
+	$(BIN)/hopdp solve examples/valley.json
+	@echo
+	$(BIN)/hopdp frontier examples/valley.json --hops 6
+
+test: $(INSTALLED)
+	$(BIN)/pytest
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	for file in $(C_FILES); do $(CC) $(C_WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; done
+
+bench: $(INSTALLED)
+	$(BIN)/pytest bench --benchmark-columns=min,median,rounds
+
+clean:
+	rm -rf .venv build hopdp.egg-info hopdp/_core.*
+
+# An editable install builds the C core inside hopdp/, where the working directory cannot shadow
+# it. The old core goes first, so that a failed build cannot leave a stale one behind.
+$(INSTALLED): pyproject.toml setup.py $(wildcard csrc/*.* csrc/*/*.*)
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	rm -f hopdp/_core.*
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

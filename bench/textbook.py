@@ -1,0 +1,39 @@
+"""Build and call the textbook baseline, textbook.c."""
+
+import ctypes
+import functools
+import os
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import hopdp
+from hopdp.solver.network import Network
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.tabulate import costs_by_flow
+from hopdp.solver.watch import Watch
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        built, source = Path(folder, "textbook.so"), Path(__file__).with_suffix(".c")
+        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
+        subprocess.run([os.environ.get("CC", "cc"), *flags, source, "-o", built], check=True)
+        library = ctypes.CDLL(str(built))
+    longs, doubles = np.ctypeslib.ndpointer(np.int64), np.ctypeslib.ndpointer(np.float64)
+    library.textbook.argtypes = [ctypes.c_int, ctypes.c_int, longs, doubles, ctypes.c_long]
+    library.textbook.restype = ctypes.c_double
+    return library
+
+
+def prepare(instance: hopdp.Instance, hops: int) -> Callable[[], float]:
+    """A call that runs the baseline alone: compiling it and tabulating costs are done here."""
+    network = Network(instance, None)
+    size, flows = network.size, network.total + 1
+    cost = np.full((size + 1, size, flows), np.inf)
+    cost[network.tails, network.heads] = costs_by_flow(Pricer(network, Watch()))
+    return functools.partial(_library().textbook, size, hops, network.demands, cost, flows)

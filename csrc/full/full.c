@@ -1,0 +1,111 @@
+/* The full method: each kernel in every variant, and the calls that spread them over threads. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "platform.h"
+#include "pool.h"
+#include "run.h"
+
+enum {
+    BLOCK_BITS = HOPDP_BLOCK_BITS,
+    LANE_BITS = 4,     /* the lowest members, whose splits fill the vector lanes */
+    LANE_SPLITS = 80,  /* 3^LANE_BITS - 1: a multiple of every vector width */
+    REGISTER_BITS = 3, /* the next members, unrolled in registers */
+    TILE_BITS = 7,     /* rows of a tile: three tiles of the widest vectors fit in L1 */
+    ROWS = 1 << (BLOCK_BITS - LANE_BITS),
+    CACHE_LINE = 64,
+    /* Three arrays of rows and one block of results. */
+    SCRATCH_BYTES = 3 * ROWS * CACHE_LINE + (int)(sizeof(double) << BLOCK_BITS),
+};
+
+typedef struct {
+    hopdp_run *run;
+    char *scratch;
+    void *values;
+    const hopdp_block *blocks;
+    const hopdp_links *links;
+    const hopdp_table *tables, *below;
+    const void *below_values;
+} job;
+
+static int64_t power_of_3(int exponent) { return exponent ? 3 * power_of_3(exponent - 1) : 1; }
+
+/* Split number `split` puts each of the lowest members in the branch, the rest, or neither. */
+static void decode_split(int split, int *branch, int *rest) {
+    *branch = *rest = 0;
+    for (int bit = 0; bit < LANE_BITS; bit++, split /= 3) {
+        if (split % 3 == 1) *branch |= 1 << bit;
+        if (split % 3 == 2) *rest |= 1 << bit;
+    }
+}
+
+/* Where a set of nodes is found in a tail's table, its child's table and their link's costs.
+ * Each index is a sum over the nodes in the set. */
+typedef struct {
+    int64_t tail, child, cost;
+} position;
+
+static position shifted(position a, position b) {
+    return (position){a.tail + b.tail, a.child + b.child, a.cost + b.cost};
+}
+
+static int64_t index_of(int node, int64_t members) {
+    return INT64_C(1) << count_bits((uint64_t)members & ((UINT64_C(1) << node) - 1));
+}
+
+#define JOIN(a, b, c) a##_##b##_##c
+#define EXPAND(a, b, c) JOIN(a, b, c)
+#define VARIANT(name) EXPAND(name, ISA, VALUE)
+
+#define VALUE int32_t
+#define INF HOPDP_INT32_INF
+#define INTRINSIC(width, operation) _mm##width##_##operation##_epi32
+#define REGISTER(width) __m##width##i
+#include "variants.h"
+
+#define VALUE double
+#define INF INFINITY
+#define INTRINSIC(width, operation) _mm##width##_##operation##_pd
+#define REGISTER(width) __m##width##d
+#include "variants.h"
+
+#define BOTH_TYPES(name, isa) {name##_##isa##_int32_t, name##_##isa##_double}
+#if X86_VARIANTS
+#define ALL_VARIANTS(name) \
+    {BOTH_TYPES(name, portable), BOTH_TYPES(name, avx2), BOTH_TYPES(name, avx512)}
+#else
+#define ALL_VARIANTS(name) {BOTH_TYPES(name, portable)}
+#endif
+
+static int run_job(job *work, int64_t count, pool_task *task) {
+    int threads = (int)MAX(1, MIN(work->run->threads, count));
+    char *memory = malloc((size_t)threads * SCRATCH_BYTES + CACHE_LINE);
+    if (!memory) return HOPDP_NO_MEMORY;
+    work->scratch = memory + CACHE_LINE - (uintptr_t)memory % CACHE_LINE;
+    pool *team;
+    int status = pool_start(&team, threads);
+    if (status == HOPDP_OK) {
+        pool_for(team, count, task, work);
+        pool_finish(team);
+        if (stopped(work->run)) status = HOPDP_STOPPED;
+    }
+    free(memory);
+    return status;
+}
+
+int hopdp_full_branch(hopdp_run *run, const hopdp_links *links, const hopdp_table *below,
+                      const void *below_values, const hopdp_table *tables, int64_t count,
+                      void *values) {
+    static pool_task *const tasks[][2] = ALL_VARIANTS(branch_task);
+    job work = {.run = run, .values = values, .links = links, .tables = tables, .below = below,
+                .below_values = below_values};
+    return run_job(&work, count, tasks[run->isa][links->type]);
+}
+
+int hopdp_full_merge(hopdp_run *run, int type, const hopdp_block *blocks, int64_t count,
+                     void *values) {
+    static pool_task *const tasks[][2] = ALL_VARIANTS(merge_task);
+    job work = {.run = run, .values = values, .blocks = blocks};
+    return run_job(&work, count, tasks[run->isa][type]);
+}

@@ -1,0 +1,110 @@
+/* Merging branches into forests: f(S) = min over T in S, T holding S's highest member, of
+ * branch(T) + f(S - T). For one highest member this is a min-plus subset convolution of two
+ * arrays that are already known.
+ *
+ * The lowest 4 members can be split between T and S - T in 81 ways. Each way is a convolution of
+ * its own over the other members, so 80 of them fill vector lanes of any width with no waste and
+ * no shuffles. The way that uses none of the 4 is the same problem, 81 times smaller. */
+
+/* out[S] = min(out[S], a[T] + b[S - T]) over the T in S, for `rows` rows. */
+TARGET static void VARIANT(convolve_tile)(row *restrict out, const row *a, const row *b,
+                                          int64_t rows) {
+    enum { GROUP = 1 << REGISTER_BITS };
+    for (int64_t set = 0; set < rows; set += GROUP) {
+        vector best[GROUP];
+        UNROLLED for (int s = 0; s < GROUP; s++) best[s] = out[set + s].all;
+        FOR_SUBSETS(part, set) {
+            const row *branch = a + part, *rest = b + (set ^ part);
+            UNROLLED for (int t = 0; t < GROUP; t++)
+                UNROLLED for (int r = 0; r < GROUP; r++)
+                    if (!(t & r)) best[t | r] = relax(best[t | r], branch[t].all, rest[r].all);
+        }
+        UNROLLED for (int s = 0; s < GROUP; s++) out[set + s].all = best[s];
+    }
+}
+
+/* Spread each group of 16 values over a row. Returns one bit for each tile with a finite value. */
+TARGET static uint64_t VARIANT(pack)(row *restrict out, const VALUE *values, const int *picks,
+                                     int64_t step, int64_t rows, int64_t tile) {
+    uint64_t finite = 0;
+    for (int64_t r = 0; r < rows; r++, values += step) {
+        UNROLLED for (int lane = 0; lane < LANES; lane++) out[r].lane[lane] = values[picks[lane]];
+    }
+    for (int64_t t = 0; t < rows / tile; t++) {
+        int found = 0;
+        for (int64_t r = t * tile; r < (t + 1) * tile && !found; r++)
+            for (int lane = 0; lane < LANES; lane++) found |= out[r].lane[lane] < INF;
+        finite |= (uint64_t)found << t;
+    }
+    return finite;
+}
+
+/* The convolution over `bits` members, whose values lie `stride` apart, and over the blocks that
+ * split `middle`. It lowers the values in `out`. */
+TARGET static void VARIANT(convolve)(hopdp_run *run, row *scratch, VALUE *out, const VALUE *a,
+                                     const VALUE *b, int bits, int stride, int64_t middle) {
+    if (bits < LANE_BITS + REGISTER_BITS) {
+        FOR_SUBSETS(block, middle) {
+            const VALUE *branch = a + (block << BLOCK_BITS);
+            const VALUE *rest = b + ((middle ^ block) << BLOCK_BITS);
+            for (int64_t set = 0; set < 1 << bits; set++) {
+                VALUE best = out[set * stride];
+                FOR_SUBSETS(part, set)
+                    best = MIN(best, branch[part * stride] + rest[(set ^ part) * stride]);
+                out[set * stride] = best;
+            }
+        }
+        count_steps(run, power_of_3(bits) << count_bits((uint64_t)middle));
+        return;
+    }
+    const int64_t rows = 1 << (bits - LANE_BITS), tile = MIN(rows, 1 << TILE_BITS);
+    const int step = stride << LANE_BITS;
+    row *best = scratch, *branch = best + rows, *rest = branch + rows;
+    for (int split = 1; split <= LANE_SPLITS; split += LANES) {
+        int in_branch[LANES], in_rest[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            decode_split(split + lane, &in_branch[lane], &in_rest[lane]);
+            in_branch[lane] *= stride;
+            in_rest[lane] *= stride;
+        }
+        for (int64_t r = 0; r < rows; r++)
+            for (int lane = 0; lane < LANES; lane++) best[r].lane[lane] = INF;
+        FOR_SUBSETS(block, middle) {
+            if (stopped(run)) return;
+            count_steps(run, LANES * power_of_3(bits - LANE_BITS));
+            uint64_t branches =
+                VARIANT(pack)(branch, a + (block << BLOCK_BITS), in_branch, step, rows, tile);
+            if (!branches) continue;
+            uint64_t rests = VARIANT(pack)(rest, b + ((middle ^ block) << BLOCK_BITS), in_rest,
+                                           step, rows, tile);
+            for (int64_t set = 0; set < rows / tile; set++)
+                FOR_SUBSETS(part, set)
+                    if (branches >> part & rests >> (set ^ part) & 1)
+                        VARIANT(convolve_tile)(best + set * tile, branch + part * tile,
+                                               rest + (set ^ part) * tile, tile);
+        }
+        for (int64_t r = 0; r < rows; r++) {
+            UNROLLED for (int lane = 0; lane < LANES; lane++) {
+                VALUE *target = out + r * step + in_branch[lane] + in_rest[lane];
+                *target = MIN(*target, best[r].lane[lane]);
+            }
+        }
+    }
+    VARIANT(convolve)(run, scratch, out, a, b, bits - LANE_BITS, step, middle);
+}
+
+TARGET static void VARIANT(merge)(const job *work, hopdp_block block, int worker) {
+    row *scratch = (void *)(work->scratch + (size_t)worker * SCRATCH_BYTES);
+    VALUE *result = (VALUE *)(scratch + 3 * ROWS);
+    VALUE *forests = (VALUE *)work->values + block.offset;
+    VALUE *branches = forests + (INT64_C(1) << block.top);
+    int bits = (int)MIN(block.top, BLOCK_BITS);
+    for (int set = 0; set < 1 << bits; set++) result[set] = INF;
+    VARIANT(convolve)(work->run, scratch, result, branches, forests, bits, 1, block.middle);
+    memcpy(branches + (block.middle << BLOCK_BITS), result, sizeof(VALUE) << bits);
+}
+
+static void VARIANT(merge_task)(void *context, int64_t index, int worker) {
+    const job *work = context;
+    if (!stopped(work->run)) VARIANT(merge)(work, work->blocks[index], worker);
+}

@@ -1,0 +1,37 @@
+/* What differs between compilers. */
+#ifndef HOPDP_PLATFORM_H
+#define HOPDP_PLATFORM_H
+
+#include <stdint.h>
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#if defined(__GNUC__) && defined(__x86_64__)
+#define X86_VARIANTS 1
+#include <immintrin.h>
+#else
+#define X86_VARIANTS 0
+#endif
+
+#ifdef __GNUC__
+#define UNROLLED _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1")
+static inline int count_bits(uint64_t word) { return __builtin_popcountll(word); }
+static inline int lowest_bit(uint64_t word) { return __builtin_ctzll(word); }
+#else
+#define UNROLLED
+#define ROLLED
+static inline int count_bits(uint64_t word) {
+    int count = 0;
+    for (; word; word &= word - 1) count++;
+    return count;
+}
+static inline int lowest_bit(uint64_t word) { return count_bits(~word & (word - 1)); }
+#endif
+
+/* Every subset of `set`, from the whole down to the empty one. */
+#define FOR_SUBSETS(subset, set) \
+    for (int64_t subset = (set); subset >= 0; subset = subset ? (subset - 1) & (set) : -1)
+
+#endif

@@ -1,0 +1,21 @@
+/* A team of threads that runs one loop at a time. It lives within one call into the core, so a
+ * forked child never inherits one, and its threads inherit the caller's CPU affinity. */
+#ifndef HOPDP_POOL_H
+#define HOPDP_POOL_H
+
+#include <stdint.h>
+
+typedef struct pool pool;
+
+/* `worker` is below the pool's size, and no two running tasks share it. */
+typedef void pool_task(void *context, int64_t index, int worker);
+
+/* A team of `size`, the calling thread included. Returns a hopdp_status. */
+int pool_start(pool **started, int size);
+
+/* Run task(context, 0 .. count - 1) and wait for all. A NULL pool runs them in the caller. */
+void pool_for(pool *team, int64_t count, pool_task *task, void *context);
+
+void pool_finish(pool *team);
+
+#endif

@@ -1,0 +1,29 @@
+#include "run.h"
+
+#include <stdlib.h>
+
+#include "platform.h"
+
+int hopdp_best_isa(void) {
+#if X86_VARIANTS
+    if (__builtin_cpu_supports("avx512f")) return HOPDP_AVX512;
+    if (__builtin_cpu_supports("avx2")) return HOPDP_AVX2;
+#endif
+    return HOPDP_PORTABLE;
+}
+
+hopdp_run *hopdp_run_new(int threads, int isa) {
+    hopdp_run *run = malloc(sizeof *run);
+    if (!run) return NULL;
+    run->threads = threads;
+    run->isa = MIN(isa, hopdp_best_isa());
+    atomic_init(&run->stop, false);
+    atomic_init(&run->steps, 0);
+    return run;
+}
+
+void hopdp_run_free(hopdp_run *run) { free(run); }
+
+void hopdp_run_stop(hopdp_run *run) { atomic_store(&run->stop, true); }
+
+int64_t hopdp_run_steps(hopdp_run *run) { return atomic_load(&run->steps); }

@@ -1,0 +1,24 @@
+/* The inside of a run: its settings, its stop flag and its progress. */
+#ifndef HOPDP_RUN_H
+#define HOPDP_RUN_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+
+#include "hopdp.h"
+
+struct hopdp_run {
+    int threads, isa;
+    atomic_bool stop;
+    _Atomic int64_t steps;
+};
+
+static inline bool stopped(hopdp_run *run) {
+    return atomic_load_explicit(&run->stop, memory_order_relaxed);
+}
+
+static inline void count_steps(hopdp_run *run, int64_t steps) {
+    atomic_fetch_add_explicit(&run->steps, steps, memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,5 @@
+"""The `hopdp` command."""
+
+from hopdp.cli.app import main
+
+__all__ = ["main"]

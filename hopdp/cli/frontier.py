@@ -1,0 +1,39 @@
+from typing import Any
+
+import click
+
+import hopdp
+from hopdp.cli import options
+from hopdp.cli.output import columns, deliver, exit_code, figure
+from hopdp.cli.progress import progress_line
+from hopdp.cli.report import heading
+
+
+@click.command("frontier")
+@click.argument("file")
+@options.reading()
+@options.solving()
+@options.json
+@options.output
+@options.quiet
+def command(
+    file: str,
+    reading: dict[str, Any],
+    solving: dict[str, Any],
+    use_json: bool,
+    output: str | None,
+    quiet: bool,
+) -> int:
+    """Find the optimum for each hop limit up to --hops."""
+    instance = hopdp.read(file, **reading)
+    with progress_line(quiet) as progress:
+        solutions = hopdp.frontier(instance, **solving, progress=progress)
+    rows = [(s.hops, s.status, figure(s.cost), figure(s.lower_bound)) for s in solutions]
+    parts = [
+        columns(heading(instance), "<<"),
+        columns([("hops", "status", "cost", "lower bound"), *rows], "><>>"),
+    ]
+    if reasons := [solution.reason for solution in solutions if solution.reason]:
+        parts.append(columns([("infeasible:", reasons[-1])], "<<"))
+    deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output)
+    return exit_code(solutions)

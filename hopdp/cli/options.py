@@ -1,0 +1,73 @@
+"""The options that commands share. Their names are the keywords of the Python functions."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from hopdp.costs import FAMILIES
+from hopdp.files import require_writable
+from hopdp.formats import FORMATS
+from hopdp.solver.settings import BACKENDS, METHODS
+
+Command = Callable[..., Any]
+
+
+def _group(keyword: str, **options: Callable[[Command], Command]) -> Callable[..., Any]:
+    """A decorator that adds options, less those named, and passes their values as one dict."""
+
+    def without(*omitted: str) -> Callable[[Command], Command]:
+        names = [name for name in options if name not in omitted]
+
+        def decorate(command: Command) -> Command:
+            @functools.wraps(command)
+            def gathered(**given: Any) -> Any:
+                values = {name: given.pop(name) for name in names}
+                return command(**given, **{keyword: values})
+
+            return functools.reduce(lambda f, name: options[name](f), reversed(names), gathered)
+
+        return decorate
+
+    return without
+
+
+def writable(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path not in (None, "-"):
+        require_writable(str(path))
+    return path
+
+
+reading = _group(
+    "reading",
+    hops=click.option("--hops", "-H", type=int, metavar="N", help="The hop limit."),
+    cost=click.option(
+        "--cost", metavar="FORMULA", help=f"A formula in the flow x, or one of {', '.join(FAMILIES)}."
+    ),
+    breakpoint=click.option(
+        "--breakpoint", type=float, help="The threshold as a share of total demand.  [default: 0.5]"
+    ),
+    capacity=click.option("--capacity", type=float, help="The largest flow on every arc."),
+    source=click.option("--source", metavar="NODE", help="The source node."),
+    undirected=click.option("--undirected", is_flag=True, help="Use arcs in both directions."),
+    format=click.option(
+        "--format", type=click.Choice(list(FORMATS)), help="The file's format.  [default: detected]"
+    ),
+    encoding=click.option("--encoding", help="The file's text encoding.  [default: detected]"),
+)
+
+solving = _group(
+    "solving",
+    method=click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True),
+    backend=click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True),
+    threads=click.option("--threads", type=int, metavar="N", help="[default: all usable cores]"),
+    time_limit=click.option("--time-limit", type=float, metavar="SECONDS", help="Wall time."),
+    memory_limit=click.option("--memory-limit", metavar="SIZE", help="For example 4G."),
+)
+
+json = click.option("--json", "use_json", is_flag=True, help="Print the result as JSON.")
+output = click.option(
+    "-o", "--output", metavar="FILE", callback=writable, help="Also save the result, as JSON."
+)
+quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")

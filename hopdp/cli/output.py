@@ -1,0 +1,68 @@
+"""Where text goes, and the exit codes."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import Any
+
+from hopdp.files import write_file
+from hopdp.solution import Solution
+
+
+class Exit(IntEnum):
+    OK = 0
+    INFEASIBLE = 1
+    BAD_INPUT = 2
+    UNPROVEN = 3
+    INTERNAL = 70
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+def exit_code(solutions: Sequence[Solution]) -> Exit:
+    statuses = {solution.status for solution in solutions}
+    if statuses & {"feasible", "unknown"}:
+        return Exit.UNPROVEN
+    return Exit.OK if "optimal" in statuses else Exit.INFEASIBLE
+
+
+def printable(value: object) -> str:
+    """Users' text with control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+
+
+def tell(message: str) -> None:
+    print(f"hopdp: {printable(message)}", file=sys.stderr)
+
+
+def emit(text: str, path: str | None = None) -> None:
+    if path is None or path == "-":
+        print(text, flush=True)
+    else:
+        write_file(path, text + "\n")
+
+
+def deliver(text: str, data: Any, use_json: bool, path: str | None) -> None:
+    """Print a result as text or JSON. A file gets the JSON, which programs can read back."""
+    document = json.dumps(data, indent=2, allow_nan=False)
+    try:
+        if path is not None:
+            emit(document, path)
+    finally:  # a failed write must not cost the user the result
+        if path != "-":
+            emit(document if use_json else text)
+
+
+def figure(value: float | None) -> str:
+    return "-" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def columns(rows: Iterable[Sequence[object]], align: str) -> str:
+    """A plain table. `align` has < or > for each column."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, align, widths, strict=True)).rstrip()
+        for row in cells
+    )

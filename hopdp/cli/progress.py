@@ -1,0 +1,62 @@
+"""A progress line on the terminal, for solves that take long enough to need one."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from hopdp.solution import Progress
+
+DELAY = 0.3
+_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} remaining"
+
+
+@contextlib.contextmanager
+def progress_line(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+    if quiet or not sys.stderr.isatty():
+        yield None
+        return
+    bars: dict[str, Any] = {}
+
+    def close() -> None:
+        while bars:
+            bars.popitem()[1].close()
+
+    def show(progress: Progress) -> None:
+        if progress.seconds < DELAY:
+            return
+        if progress.method not in bars:
+            from tqdm import tqdm
+
+            close()
+            bars[progress.method] = tqdm(
+                desc=progress.method,
+                total=1.0,
+                initial=progress.fraction or 0,
+                bar_format="{desc}" if progress.fraction is None else _BAR,
+                leave=False,
+                smoothing=0,
+                dynamic_ncols=True,
+            )
+        bar = bars[progress.method]
+        if progress.fraction is None:
+            bar.set_description_str(_bounds(progress))
+        else:
+            bar.n = progress.fraction
+            bar.refresh()
+
+    try:
+        yield show
+    finally:
+        close()
+
+
+def _bounds(progress: Progress) -> str:
+    cost, bound = progress.cost, progress.lower_bound
+    parts = [
+        "no tree yet" if cost is None else f"best {cost:.10g}",
+        "no bound yet" if bound is None else f"bound {bound:.10g}",
+    ]
+    if cost and bound is not None:
+        parts.append(f"gap {(cost - bound) / abs(cost):.2%}")
+    return f"{progress.method} {progress.seconds:.0f} s: {', '.join(parts)}"

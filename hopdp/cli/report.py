@@ -1,0 +1,66 @@
+"""Instances and solutions as text for people."""
+
+import sys
+from collections.abc import Hashable, Iterator
+
+from hopdp.cli.output import columns, figure
+from hopdp.costs import FAMILIES
+from hopdp.instance import Instance
+from hopdp.numeric import plain
+from hopdp.solution import Solution
+
+
+def cost_in_use(instance: Instance) -> str:
+    label = instance._cost_label
+    formula = FAMILIES.get(label.strip().lower())
+    text = f"{label} = {formula}" if formula else label
+    if "threshold" in text.lower():
+        text += f", threshold {figure(plain(instance._constants['threshold']))}"
+    own = sum(arc.cost is not None for arc in instance.arcs)
+    if own:
+        text += f" ({own} of {len(instance.arcs)} arcs with their own cost)"
+    return "each arc's own" if own and own == len(instance.arcs) else text
+
+
+def heading(instance: Instance) -> list[tuple[str, str]]:
+    nodes, arcs = len(instance._demands), len(instance.arcs)
+    kind = "arcs" if instance.directed else "edges"
+    return [
+        ("instance", f"{instance.name}: {nodes} demand nodes, {arcs} {kind}"),
+        ("arc cost", cost_in_use(instance)),
+    ]
+
+
+def method_and_time(solution: Solution) -> str:
+    return f"method {solution.method}, {solution.backend} back end, {solution.seconds:.3f} s"
+
+
+def solution_text(instance: Instance, solution: Solution) -> str:
+    facts = [
+        *heading(instance),
+        ("hop limit", str(solution.hops or "none")),
+        ("status", f"{solution.status} ({method_and_time(solution)})"),
+    ]
+    if solution.reason:
+        facts.append(("reason", solution.reason))
+    if solution.cost is not None:
+        facts.append(("cost", figure(solution.cost)))
+    if solution.status != "optimal" and solution.lower_bound is not None:
+        gap = (solution.cost - solution.lower_bound) / abs(solution.cost) if solution.cost else None
+        facts.append(("lower bound", figure(solution.lower_bound) + (f" (gap {gap:.2%})" if gap else "")))
+    text = columns(facts, "<<")
+    return f"{text}\n\n{columns(_tree_rows(solution), '<>>>')}" if solution.arcs else text
+
+
+def _tree_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
+    unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    fork, corner, rail = ("├─ ", "└─ ", "│  ") if unicode else ("|- ", "`- ", "|  ")
+    youngest = {arc.tail: arc.head for arc in solution.arcs}
+    indents: dict[Hashable, str] = {solution.source: ""}
+    yield "node", "flow", "depth", "cost"
+    yield solution.source, "", "", ""
+    for arc in solution.arcs:
+        last, indent = youngest[arc.tail] == arc.head, indents[arc.tail]
+        indents[arc.head] = indent + ("   " if last else rail)
+        label = f"{indent}{corner if last else fork}{arc.head}"
+        yield label, figure(arc.flow), arc.depth, figure(arc.cost)

@@ -1,0 +1,160 @@
+"""Parse a cost formula into a small tree of whitelisted operations. Nothing is ever executed."""
+
+import ast
+import functools
+import math
+import re
+import warnings
+from dataclasses import dataclass
+
+from hopdp.errors import InputError, quote, suggest
+from hopdp.numeric import Number, exact
+
+FAMILIES = {
+    "fixed": "c",
+    "fixed-charge": "b*x + c",
+    "staircase": "b*x + c + b*(x > threshold)",
+    "sawtooth": "b*x + c - b*(x > threshold)",
+    "concave": "-a*x**2 + b*x + c",
+    "concave-convex": "(a if x > threshold else -a)*x**2 + b*x + c",
+}
+VARIABLES = frozenset({"x", "total", "threshold"})
+MAX_LENGTH = 10_000
+MAX_TERMS = 10_000
+MAX_DEPTH = 150
+
+_BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_COMPARE = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_FUNCTIONS = ("sqrt", "log", "exp", "abs", "floor", "ceil", "min", "max")
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """An operator, a function or "if" (test, then, otherwise), applied to its arguments."""
+
+    name: str
+    arguments: tuple["Term", ...]
+    size: int
+    depth: int
+
+
+Term = Operation | str | Number
+"""An operation, a variable's name, or an exact constant."""
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    text: str
+    root: Term
+    names: frozenset[str]
+
+    @functools.cached_property
+    def attributes(self) -> frozenset[str]:
+        """The names that an arc must supply."""
+        return self.names - VARIABLES
+
+
+@functools.lru_cache(maxsize=4096)
+def parse(text: str) -> Formula:
+    """The formula that `text` spells, or that it names as a family."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"a cost formula has {len(text)} characters; the limit is {MAX_LENGTH}")
+    source = " ".join(text.lower().split())
+    source = FAMILIES.get(source, source).replace("^", "**")
+    try:
+        if stray := re.search(r"[#\\\0'\"]", source):
+            raise InputError(f"{quote(stray[0])} is not allowed")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(source, mode="eval").body
+        root = _translate(tree)
+    except SyntaxError as error:
+        rest = source[error.offset - 1 :] if error.offset else ""
+        place = f"at {quote(rest)}" if rest else "at its end"
+        problem = f"{error.msg} {place}{suggest(text, FAMILIES)}"
+    except (RecursionError, MemoryError):
+        problem = f"it is nested more than {MAX_DEPTH} deep"
+    except ValueError as error:
+        problem = str(error)
+    else:
+        return Formula(text, root, _names(root))
+    raise InputError(f"cannot read the cost formula {quote(text)}: {problem}")
+
+
+def _apply(name: str, *arguments: Term) -> Operation:
+    inner = [each for each in arguments if isinstance(each, Operation)]
+    size = 1 + sum(each.size for each in inner)
+    depth = 1 + max((each.depth for each in inner), default=0)
+    if depth > MAX_DEPTH:
+        raise RecursionError
+    if size > MAX_TERMS:
+        raise InputError(f"it has more than {MAX_TERMS} operations")
+    return Operation(name, arguments, size, depth)
+
+
+def _both(first: Term, second: Term) -> Term:
+    return _apply("if", first, second, 0)
+
+
+def _either(first: Term, second: Term) -> Term:
+    return _apply("if", first, first, second)
+
+
+def _translate(node: ast.expr) -> Term:
+    """Rewrite Python's syntax in the few operations that the evaluators implement."""
+    match node:
+        case ast.Constant(value=int() | float() as value):
+            if isinstance(value, float) and math.isinf(value):
+                raise InputError("a number in it is too large; write inf to forbid a flow")
+            return exact(+value)
+        case ast.Name(id=name):
+            return math.inf if name == "inf" else name
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return _translate(operand)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return _apply("-", 0, _translate(operand))
+        case ast.UnaryOp(op=ast.Not(), operand=operand):
+            return _apply("==", _translate(operand), 0)
+        case ast.BinOp(op=op) if type(op) in _BINARY:
+            return _apply(_BINARY[type(op)], _translate(node.left), _translate(node.right))
+        case ast.BinOp(op=ast.FloorDiv() | ast.Mod() as op):
+            left, right = _translate(node.left), _translate(node.right)
+            quotient = _apply("floor", _apply("/", left, right))
+            if isinstance(op, ast.FloorDiv):
+                return quotient
+            return _apply("-", left, _apply("*", right, quotient))
+        case ast.BoolOp(op=op, values=values):
+            join = _both if isinstance(op, ast.And) else _either
+            return functools.reduce(lambda rest, a: join(a, rest), map(_translate, values[::-1]))
+        case ast.Compare(ops=ops) if all(type(op) in _COMPARE for op in ops):
+            sides = [_translate(side) for side in (node.left, *node.comparators)]
+            tests: list[Term] = [
+                _apply(_COMPARE[type(op)], *sides[i : i + 2]) for i, op in enumerate(ops)
+            ]
+            return functools.reduce(_both, tests)
+        case ast.IfExp():
+            return _apply("if", *map(_translate, (node.test, node.body, node.orelse)))
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            return _call(name, [_translate(argument) for argument in arguments])
+    raise InputError(f"{quote(ast.unparse(node))} is not allowed")
+
+
+def _call(name: str, arguments: list[Term]) -> Term:
+    if name not in _FUNCTIONS:
+        raise InputError(
+            f"unknown function {quote(name)}{suggest(name, _FUNCTIONS)}; "
+            f"expected {', '.join(_FUNCTIONS)}"
+        )
+    if name in ("min", "max"):
+        if len(arguments) < 2:
+            raise InputError(f"{name} takes two or more arguments")
+        return functools.reduce(lambda a, b: _apply(name, a, b), arguments)
+    if len(arguments) != 1:
+        raise InputError(f"{name} takes one argument")
+    return _apply(name, *arguments)
+
+
+def _names(term: Term) -> frozenset[str]:
+    if isinstance(term, Operation):
+        return frozenset().union(*map(_names, term.arguments))
+    return frozenset([term] if isinstance(term, str) else [])

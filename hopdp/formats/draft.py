@@ -1,0 +1,61 @@
+"""What a reader found, before the user's options are applied and the whole is validated."""
+
+import dataclasses
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+from hopdp.errors import FieldError, InputError, quote, suggest
+from hopdp.formats.document import Document
+from hopdp.instance import Arc, Instance, Node
+
+
+@dataclass
+class Draft:
+    """`fields` holds further arguments for `Instance`. Lines, if known, run parallel to items."""
+
+    document: Document
+    source: Hashable | None
+    nodes: list[Node]
+    arcs: list[Arc]
+    fields: dict[str, Any] = field(default_factory=dict)
+    node_lines: list[int] = field(default_factory=list)
+    arc_lines: list[int] = field(default_factory=list)
+
+    def finder(self) -> Callable[[Hashable], Hashable | None]:
+        """Finds a node by its id or, since flags and cells are text, by its spelling."""
+        ids = [node.id for node in self.nodes]
+        known = {str(name): name for name in ids} | {name: name for name in ids}
+        return lambda name: known.get(name, known.get(str(name)))
+
+    def move_source(self, wanted: Hashable) -> None:
+        if self.source is not None and all(node.id != self.source for node in self.nodes):
+            self.nodes.append(Node(self.source))
+        if (source := self.finder()(wanted)) is None:
+            hint = suggest(wanted, (node.id for node in self.nodes))
+            raise self.document.error(None, f"the source {quote(wanted)} is not a node{hint}")
+        self.source = source
+        self._clear_source()
+
+    def _clear_source(self) -> Any:
+        """Take away the source's demand, and return it."""
+        for index, node in enumerate(self.nodes):
+            if node.id == self.source and isinstance(node.demand, int | float) and node.demand > 0:
+                self.nodes[index] = dataclasses.replace(node, demand=None)
+                return node.demand
+        return None
+
+    def finish(self) -> Instance:
+        if demand := self._clear_source():
+            self.document.warn(f"the source {quote(self.source)} needs no supply; its demand of {demand} is ignored")
+        try:
+            fields = {"name": self.document.stem, **self.fields}
+            return Instance(self.source, self.nodes, self.arcs, **fields)
+        except FieldError as error:
+            raise self._located(error) from None
+
+    def _located(self, error: FieldError) -> InputError:
+        lines = {"nodes": self.node_lines, "arcs": self.arc_lines}.get(str(error.path[0]), [])
+        if len(error.path) > 1 and (index := int(error.path[1])) < len(lines):
+            return self.document.error(lines[index], str(FieldError(error.path[2:], error.problem)))
+        return self.document.error(None, str(error))

@@ -1,0 +1,148 @@
+"""hopdp's own instance format."""
+
+import json
+import math
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from hopdp.costs import parse
+from hopdp.errors import FieldError, InputError, quote, suggest
+from hopdp.formats.document import Document
+from hopdp.formats.draft import Draft
+from hopdp.instance import Arc, Node
+from hopdp.validation import Path, expected
+
+FORMAT = "hopdp-instance"
+VERSION = 1
+
+_OPTIONS = ("name", "hops", "cost", "breakpoint", "directed")
+_KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, "$schema")
+_NODE_KEYS = ("id", "demand", "optional", "position")
+_ARC_KEYS = ("tail", "head", "cost", "capacity")
+
+
+class _Object(dict[str, Any]):
+    """A JSON object that remembers a repeated key, so that the error can give its path."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        super().__init__(pairs)
+        self.repeated = None
+        if len(self) < len(pairs):
+            keys = sorted(key for key, _ in pairs)
+            self.repeated = next(key for i, key in enumerate(keys) if key == keys[i + 1])
+
+
+def recognise(document: Document) -> bool:
+    return document.text.lstrip().startswith(("{", "["))
+
+
+def load(document: Document) -> Any:
+    try:
+        return json.loads(document.text, object_pairs_hook=_Object, parse_float=_finite)
+    except json.JSONDecodeError as error:
+        rest = document.text[error.pos : error.pos + 20].split("\n")[0]
+        found = quote(rest) if rest else "the end of the file"
+        problem = f"invalid JSON at column {error.colno}: {error.msg}, found {found}"
+        raise document.error(error.lineno, problem) from None
+    except RecursionError:
+        raise document.error(None, "the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise document.error(None, f"a number is too large: {error}") from None
+
+
+def _finite(text: str) -> float:
+    if math.isinf(value := float(text)):
+        raise ValueError(quote(text))
+    return value
+
+
+def check_format(top: dict[str, Any], name: str) -> None:
+    if top.get("format", name) != name:
+        raise expected(("format",), repr(name), top["format"])
+    version = top.get("version", VERSION)
+    if type(version) is int and version > VERSION:
+        problem = f"this hopdp reads version {VERSION}, not {version}; upgrade hopdp"
+        raise FieldError(("version",), problem)
+    if version != VERSION:
+        raise expected(("version",), str(VERSION), version)
+
+
+def as_object(
+    path: Path, value: Any, required: Collection[str] = (), allowed: Collection[str] | None = None
+) -> dict[str, Any]:
+    if not isinstance(value, _Object):
+        raise expected(path, "an object", value)
+    if value.repeated is not None:
+        raise FieldError(path, f"the key {quote(value.repeated)} is given twice")
+    for key in value:
+        if allowed is not None and key not in allowed:
+            problem = f"unknown key {quote(key)}{suggest(key, allowed)}"
+            raise FieldError(path, f"{problem}; expected {', '.join(allowed)}")
+    for key in required:
+        if key not in value:
+            found = ", ".join(map(quote, value)) or "no keys"
+            raise FieldError(path, f"expected the key {key!r}, found {found}")
+    return value
+
+
+def as_items(path: Path, value: Any) -> list[tuple[Path, Any]]:
+    if not isinstance(value, list):
+        raise expected(path, "a list", value)
+    return [((*path, index), item) for index, item in enumerate(value)]
+
+
+def as_id(path: Path, value: Any) -> Hashable:
+    if type(value) not in (str, int, float):
+        raise expected(path, "a node id (text or a number)", value)
+    return value  # type: ignore[no-any-return]
+
+
+def read(document: Document) -> Draft:
+    try:
+        top = as_object((), load(document))
+        check_format(top, FORMAT)
+        as_object((), top, ("source", "nodes", "arcs"), _KEYS)
+        return Draft(
+            document,
+            as_id(("source",), top["source"]),
+            [_node(*item) for item in as_items(("nodes",), top["nodes"])],
+            [_arc(*item, top.get("cost")) for item in as_items(("arcs",), top["arcs"])],
+            {key: top[key] for key in _OPTIONS if top.get(key) is not None},
+        )
+    except FieldError as error:
+        raise document.error(None, str(error)) from None
+
+
+def _node(path: Path, value: Any) -> Node:
+    node = as_object(path, value, ("id",), _NODE_KEYS)
+    return Node(
+        as_id((*path, "id"), node["id"]),
+        node.get("demand"),
+        optional=False if node.get("optional") is None else node["optional"],
+        position=node.get("position"),
+    )
+
+
+def _arc(path: Path, value: Any, default_cost: Any) -> Arc:
+    arc = as_object(path, value, ("tail", "head"))
+    attributes = {key: each for key, each in arc.items() if key not in _ARC_KEYS}
+    for key in attributes:
+        refuse_near_miss((*path, key), key, arc.get("cost", default_cost))
+    return Arc(
+        as_id((*path, "tail"), arc["tail"]),
+        as_id((*path, "head"), arc["head"]),
+        attributes,
+        cost=arc.get("cost"),
+        capacity=arc.get("capacity"),
+    )
+
+
+def refuse_near_miss(path: Path, name: str, cost: Any) -> None:
+    """A misspelt `capacity` or `cost` would pass for an unused attribute and change the optimum."""
+    if len(name) > 2 and (hint := suggest(name, ("cost", "capacity"), 0.75)):
+        try:
+            used = isinstance(cost, str) and name.lower() in parse(cost).names
+        except InputError:
+            return  # the formula's own error comes next
+        if not used:
+            raise FieldError(path, f"the cost does not use {quote(name)}{hint}")

@@ -1,0 +1,44 @@
+"""Exact numbers. A float stands for the decimal that it prints as, so 0.1 + 0.2 is 0.3."""
+
+import math
+import numbers
+import sys
+from decimal import Decimal
+from fractions import Fraction
+
+Number = int | float | Fraction
+
+WHOLE_LIMIT = 2**53
+"""float64 holds every integer below this."""
+
+
+def as_number(value: object) -> Number | None:
+    """`value` as a built-in number, or None if it is not one that float64 can approximate."""
+    if type(value) is float:
+        return None if math.isnan(value) else value
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, int | numbers.Integral):
+        return int(value) if abs(int(value)) <= sys.float_info.max else None
+    if isinstance(value, Fraction):
+        return value if abs(value) <= sys.float_info.max else None
+    if isinstance(value, numbers.Real | Decimal):
+        # Through text, so that a float32 also stands for the decimal that it prints as.
+        return as_number(float(str(value)))
+    return None
+
+
+def exact(value: Number) -> Number:
+    """The rational that `value` stands for. Only infinities and NaN stay floats."""
+    if isinstance(value, float) and math.isfinite(value):
+        if value.is_integer() and abs(value) < WHOLE_LIMIT:
+            return int(value)
+        return Fraction(repr(value))
+    return value
+
+
+def plain(value: Number) -> int | float:
+    """An exact value as users see it: an int if it is whole, else the nearest float."""
+    if isinstance(value, Fraction):
+        return value.numerator if value.denominator == 1 else float(value)
+    return value

@@ -1,0 +1,5 @@
+"""The exact methods, and the choice between them."""
+
+from hopdp.solver.api import frontier, solve
+
+__all__ = ["frontier", "solve"]

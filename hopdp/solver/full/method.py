@@ -1,0 +1,73 @@
+"""Set up the `full` method: its memory, its cost table, its back end and its progress."""
+
+from collections.abc import Collection, Iterator
+from functools import cached_property
+
+from hopdp.solution import Progress
+from hopdp.solver.full.kernels import CKernels, Kernels
+from hopdp.solver.full.layout import plan_layers
+from hopdp.solver.full.links import Links, typed_links
+from hopdp.solver.full.program import Program, State, values_held
+from hopdp.solver.outcome import Outcome
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.resources import require_memory
+from hopdp.solver.settings import Settings
+from hopdp.solver.tabulate import Tabulator
+
+SCRATCH = {"c": 3 << 19, "numba": 10 << 20}
+"""Bytes that each thread's kernel works in."""
+
+
+class Full:
+    """The method for one network and some hop limits, the largest of which is the network's."""
+
+    def __init__(self, pricer: Pricer, limits: Collection[int], settings: Settings) -> None:
+        self.network = network = pricer.network
+        self.watch = pricer.watch
+        self.limits, self.settings = limits, settings
+        self._tabulator = Tabulator(pricer)
+        plan = plan_layers(network, network.source, network.everyone, network.hops)
+        self._values = values_held(plan, network.size)
+        at_source = 3 ** max(0, network.size - 1) // 2 * sum(limit > 1 for limit in limits)
+        self.steps: int = at_source + sum(table.steps for tables in plan[1:] for table in tables)
+
+    def memory(self, value_bytes: int) -> int:
+        """Bytes at the peak: while costs are converted, or while the layers are held."""
+        costs = self._tabulator.size
+        scratch = self.settings.threads * SCRATCH[self.settings.backend]
+        converting = 16 * costs if value_bytes == 4 else 0
+        return max(converting, value_bytes * (costs + self._values * 33 // 32)) + scratch
+
+    @cached_property
+    def links(self) -> Links:
+        """The costs, tabulated only if the method can fit in memory."""
+        what = f"method full on {self.network.size} demand nodes"
+        limit = self.settings.memory_limit
+        require_memory(what, min(self.memory(4), self.memory(8)), limit)
+        links = typed_links(self.network, self._tabulator.table())
+        require_memory(what, self.memory(links.cost.itemsize), limit, links.cost.nbytes)
+        return links
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """One outcome for each limit, in rising order."""
+        network, links, kernels = self.network, self.links, self._kernels()
+        self.watch.status = lambda: Progress(
+            method="full",
+            seconds=self.watch.seconds,
+            fraction=min(1.0, kernels.steps_done() / max(1, self.steps)),
+        )
+        goal = State(network.source, network.everyone, network.hops)
+        optima = Program(links, kernels).optima(goal, self.limits)
+        for _ in self.limits:
+            if (found := next(optima, None)) is not None:
+                _, cost, parents = found
+            named = {network.ids[head]: network.ids[tail] for head, tail in parents.items()}
+            total = cost + links.offset
+            yield Outcome("full", total, total, named, links.magnitude)
+
+    def _kernels(self) -> Kernels:
+        if self.settings.backend == "c":
+            return CKernels(self.links, self.watch, self.settings.threads, self.settings.isa)
+        from hopdp.solver.full.numba_kernels import NumbaKernels
+
+        return NumbaKernels(self.links, self.watch, self.settings.threads)

@@ -1,0 +1,52 @@
+"""Access to the C core."""
+
+import functools
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+from hopdp.errors import TooLargeError
+from hopdp.solver.watch import Watch
+
+
+@functools.cache
+def core() -> Any:
+    """The compiled module, or None if this install has none."""
+    try:
+        return importlib.import_module("hopdp._core")
+    except ImportError:
+        return None
+
+
+def pointer(kind: str, array: NDArray[Any] | None) -> Any:
+    """A C view of a contiguous array. The array lives as long as the view does."""
+    ffi = core().ffi
+    return ffi.NULL if array is None else ffi.from_buffer(f"{kind}[]", array)
+
+
+class Run:
+    """A `hopdp_run`, whose calls obey a watch. `isa` defaults to the best one."""
+
+    def __init__(self, watch: Watch, threads: int, isa: int | None = None) -> None:
+        self.watch = watch
+        self.lib = lib = core().lib
+        self.isa: int = lib.hopdp_best_isa() if isa is None else isa
+        handle = lib.hopdp_run_new(threads, self.isa)
+        if not handle:
+            raise MemoryError
+        self.handle = core().ffi.gc(handle, lib.hopdp_run_free)
+
+    def call(self, function: Callable[..., int], *arguments: Any, brief: bool = False) -> None:
+        """Call `function(run, *arguments)`. A `brief` call is not worth a thread to watch it."""
+        self.watch.check()
+        bound = functools.partial(function, self.handle, *arguments)
+        status = bound() if brief else self.watch.oversee(bound, self.stop)
+        if status == self.lib.HOPDP_NO_MEMORY:
+            raise MemoryError
+        if status == self.lib.HOPDP_NO_THREAD:
+            raise TooLargeError("the system refused to start a thread; try fewer threads")
+
+    def stop(self) -> None:
+        self.lib.hopdp_run_stop(self.handle)

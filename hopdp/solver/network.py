@@ -1,0 +1,110 @@
+"""An instance as the methods see it: numbered nodes, whole demands, and sets as bitmasks."""
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopdp.instance import Instance
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The nodes in a set, in rising order."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def least_depths(instance: Instance) -> dict[Hashable, int]:
+    """The fewest arcs from the source to each node that has a path from it."""
+    heads: dict[Hashable, list[Hashable]] = {}
+    for tail, head in instance._links:
+        heads.setdefault(tail, []).append(head)
+    depths = {instance.source: 0}
+    queue = [instance.source]
+    for tail in queue:
+        for head in heads.get(tail, []):
+            if head not in depths:
+                depths[head] = depths[tail] + 1
+                queue.append(head)
+    return depths
+
+
+class Network:
+    """The nodes within `hops` of the source, as 0 .. size - 1. The source is number `size`.
+
+    A link stands for all the parallel arcs from one node to another. Links are sorted by tail,
+    then head. Flows count in `unit`s, the greatest common divisor of the demands.
+    """
+
+    def __init__(self, instance: Instance, hops: int | None) -> None:
+        self.instance = instance
+        limit = len(instance.nodes) + 1 if hops is None else hops
+        depths = least_depths(instance)
+        nodes = [node for node in instance.nodes if 0 < depths.get(node.id, 0) <= limit]
+        self.size = self.source = len(nodes)
+        self.everyone = (1 << self.size) - 1
+        self.hops = max(1, min(limit, self.size))
+        self.ids = [*(node.id for node in nodes), instance.source]
+        self.depths = [depths[name] for name in self.ids]
+        self.optional = [node.optional for node in nodes]
+
+        demands = [Fraction(instance._demands[node.id]) for node in nodes]
+        scale = math.lcm(*(demand.denominator for demand in demands))
+        scaled = [int(demand * scale) for demand in demands]
+        divisor = math.gcd(*scaled) or 1
+        self.unit = Fraction(divisor, scale)
+        self.total = sum(scaled) // divisor
+        self.demands: NDArray[Any] = np.array(
+            [each // divisor for each in scaled], dtype=np.int64 if self.total < 2**62 else object
+        )
+
+        number = {name: index for index, name in enumerate(self.ids)}
+        self.links = sorted(
+            (number[tail], number[head])
+            for tail, head in instance._links
+            if depths.get(tail, limit) < self.hops and head in number
+        )
+        self.arcs = [instance._links[self.ids[tail], self.ids[head]] for tail, head in self.links]
+        self.tails, self.heads = np.array(self.links, dtype=np.int64).reshape(-1, 2).T.copy()
+        self.first = np.searchsorted(self.tails, np.arange(self.size + 2)).astype(np.int64)
+        self.successors = [0] * (self.size + 1)
+        for tail, head in self.links:
+            self.successors[tail] |= 1 << head
+
+    def reach(self, node: int, within: int) -> list[int]:
+        """The other nodes of `within` that `node` reaches in 0, 1, ... hops, until no more join."""
+        sets, fringe = [0], 1 << node
+        within &= ~fringe
+        while fringe:
+            reached = sets[-1]
+            for each in bits(fringe):
+                reached |= self.successors[each] & within
+            fringe = reached ^ sets[-1]
+            sets.append(reached)
+        return sets[:-1]
+
+    @cached_property
+    def carried(self) -> list[int]:
+        """For each link, the nodes that can lie below its head."""
+        reach = [self.reach(node, self.everyone) for node in range(self.size)]
+        return [
+            after(reach[head], self.hops - self.depths[tail] - 1) & ~(1 << tail)
+            for tail, head in self.links
+        ]
+
+    def membership(self, sets: Sequence[int]) -> NDArray[np.uint8]:
+        """One row for each set, with a 1 in the column of each node in it."""
+        width = self.size // 8 + 1
+        packed = np.frombuffer(b"".join(s.to_bytes(width, "little") for s in sets), np.uint8)
+        return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.size, bitorder="little")
+
+
+def after(reach: list[int], hops: int) -> int:
+    """The set that `Network.reach` gives for this many hops."""
+    return reach[min(hops, len(reach) - 1)]

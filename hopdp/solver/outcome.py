@@ -1,0 +1,123 @@
+"""What a method returns, and how that becomes a checked solution."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from hopdp import checker
+from hopdp.errors import InternalError, TooLargeError, quote
+from hopdp.instance import Instance
+from hopdp.numeric import WHOLE_LIMIT, plain
+from hopdp.solution import Solution, Status
+from hopdp.solver.network import least_depths
+
+TOLERANCE = 1e-9
+"""For costs that are not integers: relative to the sum of a tree's absolute arc costs."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A method's claim for one hop limit. With no tree, `cost` is inf.
+
+    It is a proof when the bound meets the cost. If all costs are integers, `magnitude` is the most
+    by which a partial sum of a tree can exceed its total; otherwise it is None.
+    """
+
+    method: str
+    cost: float = math.inf
+    lower_bound: float = -math.inf
+    parents: dict[Hashable, Hashable] = field(default_factory=dict)
+    magnitude: float | None = None
+
+    @property
+    def proven(self) -> bool:
+        return self.lower_bound >= self.cost
+
+
+def conclude(
+    instance: Instance, hops: int | None, outcome: Outcome, backend: str, seconds: float
+) -> Solution:
+    """The solution for an outcome, with every figure of its tree taken from the checker."""
+    status: Status
+    bound: int | float | None = None
+    if math.isfinite(outcome.lower_bound):
+        bound = outcome.lower_bound if outcome.magnitude is None else int(outcome.lower_bound)
+    if outcome.cost == math.inf:
+        status, cost, audit = "infeasible" if outcome.proven else "unknown", None, None
+    else:
+        audit = _confirm(instance, hops, outcome)
+        status, cost = "optimal" if outcome.proven else "feasible", plain(audit.cost)
+        bound = cost if outcome.proven else bound
+    return Solution(
+        status=status,
+        cost=cost,
+        lower_bound=bound,
+        hops=hops,
+        method=outcome.method,
+        backend=backend,
+        seconds=round(seconds, 6),
+        instance=instance.name,
+        cost_function=instance._cost_label,
+        source=instance.source,
+        reason=(out_of_reach(instance, hops) or _blocked(hops)) if status == "infeasible" else None,
+        arcs=audit.arcs if audit else (),
+    )
+
+
+def require_exact(largest_sum: float) -> None:
+    if largest_sum >= WHOLE_LIMIT:
+        raise TooLargeError(
+            f"sums of these integer costs reach {largest_sum:.3g}, and only those below 2^53 "
+            "(9.0e15) are held exactly; scale the costs down"
+        )
+
+
+def _confirm(instance: Instance, hops: int | None, outcome: Outcome) -> checker.Audit:
+    if outcome.magnitude is not None:
+        require_exact(outcome.cost + outcome.magnitude)
+    audit = checker.audit(instance, outcome.parents, hops)
+    faults = list(audit.violations)
+    whole = outcome.magnitude is not None and all(type(arc.cost) is int for arc in audit.arcs)
+    slack = 0 if whole else TOLERANCE * sum(abs(arc.cost) for arc in audit.arcs)
+    if not faults and not abs(audit.cost - outcome.cost) <= slack:
+        faults.append(f"it claims a cost of {outcome.cost}, but its tree costs {plain(audit.cost)}")
+    if faults:
+        raise InternalError(
+            f"the answer of method {outcome.method} failed its check: {'; '.join(faults)}. "
+            "Unless a cost function gave different values for the same flow, this is a bug in hopdp"
+        )
+    return audit
+
+
+def out_of_reach(instance: Instance, hops: int | None) -> str | None:
+    """Why no tree exists, if the reason lies in the graph alone."""
+    depths = least_depths(instance)
+    required = [node.id for node in instance.nodes if not node.optional]
+    if cut_off := [name for name in required if name not in depths]:
+        reason = f"no path leads from the source to {_listed(cut_off)}, whatever the hop limit"
+        if instance.directed and set(required) <= least_depths(_undirected(instance)).keys():
+            reason += "; if arcs can be used in both directions, pass --undirected"
+        return reason
+    if too_far := [name for name in required if hops is not None and depths[name] > hops]:
+        return (
+            f"a hop limit of {hops} leaves {_listed(too_far)} out of reach; the least hop limit "
+            f"that reaches every node is {max(depths[name] for name in too_far)}"
+        )
+    return None
+
+
+def _undirected(instance: Instance) -> Instance:
+    return instance.replace(directed=False)
+
+
+def _blocked(hops: int | None) -> str:
+    within = "" if hops is None else f" within a hop limit of {hops}"
+    return (
+        f"every node can be reached{within}, but capacities or forbidden flows (a cost of inf) "
+        "rule out every tree"
+    )
+
+
+def _listed(names: list[Hashable], most: int = 20) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return f"node{'s' * (len(names) > 1)} {', '.join(map(quote, names[:most]))}{more}"

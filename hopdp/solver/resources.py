@@ -1,0 +1,84 @@
+"""How many threads and how much memory this process may use."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from hopdp.errors import InputError, TooLargeError, quote
+
+SMALL = 32 << 20
+"""A need that is not worth asking the system about."""
+
+_UNITS = "KMGTPE"
+
+
+def usable_cpus() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def parse_size(size: int | float | str) -> int:
+    """Bytes, from a number or from text such as '4G' or '512 MiB' (powers of 1024)."""
+    match = re.fullmatch(r"(\d+\.?\d*(?:E\+?\d\d?)?) *(?:([KMGT])I?)?B?", str(size).strip().upper())
+    if not match or not float(match[1]):
+        raise InputError(f"memory limit: expected a size such as 4G or 500M, found {quote(size)}")
+    return int(float(match[1]) * 1024 ** (_UNITS.index(match[2]) + 1 if match[2] else 0))
+
+
+def format_size(size: int) -> str:
+    if size >= 1024 ** (len(_UNITS) + 1):
+        return f"about 2^{size.bit_length() - 1} bytes"
+    power = (size.bit_length() - 1) // 10
+    return f"{size / 1024**power:.1f} {_UNITS[power - 1]}iB" if power > 0 else f"{size} bytes"
+
+
+def available_memory() -> int:
+    """What can still be allocated, given free memory, container limits and `ulimit -v`."""
+    import psutil
+
+    room = [psutil.virtual_memory().available, *_cgroup_room(Path("/"))]
+    if sys.platform != "win32":
+        import resource
+
+        limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if limit != resource.RLIM_INFINITY:
+            room.append(limit - psutil.Process().memory_info().vms)
+    return max(0, min(room))
+
+
+def _cgroup_room(root: Path) -> Iterator[int]:
+    """The room under the limit of this process's control group and each one above it."""
+    try:
+        entries = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for _, controllers, group in (entry.split(":", 2) for entry in entries):
+        if controllers == "":
+            mount, files = "", ("memory.max", "memory.current", "inactive_file")
+        elif "memory" in controllers.split(","):
+            mount = "memory"
+            files = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+        else:
+            continue
+        own = Path(group.lstrip("/"))
+        for folder in (root / "sys/fs/cgroup" / mount / each for each in (own, *own.parents)):
+            try:
+                limit, used = (int((folder / name).read_text()) for name in files[:2])
+                cache = re.search(rf"(?m)^{files[2]} (\d+)", (folder / "memory.stat").read_text())
+            except (OSError, ValueError):  # no such group here, or its limit is "max"
+                continue
+            yield limit - used + (int(cache[1]) if cache else 0)
+
+
+def require_memory(what: str, need: int, limit: int | None, held: int = 0) -> None:
+    """Refuse a `need`, of which `held` is already allocated, that cannot be met."""
+    if limit is not None and need > limit:
+        have = f"the memory limit is {format_size(limit)}"
+    elif need - held > SMALL and need > (room := available_memory() + held):
+        have = f"{format_size(room)} is available"
+    else:
+        return
+    raise TooLargeError(f"{what} needs {format_size(need)} of memory, and {have}")

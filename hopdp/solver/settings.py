@@ -1,0 +1,49 @@
+"""The validated options of a solve."""
+
+import functools
+import logging
+from dataclasses import dataclass
+
+from hopdp.errors import HopdpError, choose
+from hopdp.solver import native
+from hopdp.solver.resources import parse_size, usable_cpus
+from hopdp.validation import count
+
+METHODS = ("auto", "full")
+BACKENDS = ("auto", "c", "numba")
+MAX_THREADS = 256
+
+NO_CORE = "hopdp's C core is not installed (reinstall with a C compiler to build it)"
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    backend: str
+    threads: int
+    memory_limit: int | None = None
+    isa: int | None = None
+    """A `hopdp_isa` to use in place of the best one. Tests and benchmarks compare them."""
+
+    @classmethod
+    def checked(
+        cls, method: str, backend: str, threads: int | None, memory_limit: int | str | None
+    ) -> "Settings":
+        choose("method", method, METHODS)
+        choose("backend", backend, BACKENDS)
+        if backend != "numba" and not native.core():
+            if backend == "c":
+                raise HopdpError(NO_CORE)
+            _announce_fallback()
+            backend = "numba"
+        return cls(
+            method,
+            "c" if backend == "auto" else backend,
+            min(MAX_THREADS, usable_cpus() if threads is None else count("threads", threads)),
+            None if memory_limit is None else parse_size(memory_limit),
+        )
+
+
+@functools.cache
+def _announce_fallback() -> None:
+    logging.getLogger("hopdp").warning("%s; using the slower Numba back end", NO_CORE)

@@ -1,0 +1,71 @@
+"""The clock of a solve: its time limit, its progress reports, and Ctrl-C."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from hopdp.solution import Progress
+
+T = TypeVar("T")
+TICK = 0.05
+
+
+class OutOfTime(Exception):
+    """The time limit has passed. It never leaves the solver package."""
+
+
+class Watch:
+    def __init__(
+        self, time_limit: float | None = None, progress: Callable[[Progress], object] | None = None
+    ) -> None:
+        self._started = self._reported = time.monotonic()
+        self._progress = progress
+        self.limit = math.inf if time_limit is None else time_limit
+        self.status: Callable[[], Progress] | None = None
+        """The running method sets this to what describes its state."""
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def check(self) -> None:
+        """Report progress if that is due, and raise OutOfTime if the limit has passed."""
+        now = time.monotonic()
+        if self._progress and self.status and now - self._reported >= TICK:
+            self._reported = now
+            self._progress(self.status())
+        if now - self._started >= self.limit:
+            raise OutOfTime
+
+    def oversee(self, call: Callable[[], T], stop: Callable[[], object]) -> T:
+        """Run native code in a thread, so that this one stays awake to the clock and to signals.
+
+        Whatever ends the wait, `stop` ends the call before its buffers can go away.
+        """
+        results: list[T] = []
+        errors: list[BaseException] = []
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                results.append(call())
+            except BaseException as error:
+                errors.append(error)
+            finally:
+                finished.set()
+
+        thread = threading.Thread(target=work, name="hopdp")
+        try:
+            thread.start()
+            while not finished.wait(max(0.0, min(TICK, self.limit - self.seconds))):
+                self.check()
+        except BaseException:
+            stop()
+            if thread.ident is not None:
+                finished.wait()
+            raise
+        if errors:
+            raise errors.pop()
+        return results[0]
