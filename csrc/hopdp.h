@@ -22,6 +22,7 @@ int64_t hopdp_run_steps(hopdp_run *run);
  * indexed by S with the other nodes' bits squeezed out. */
 
 #define HOPDP_BLOCK_BITS 16
+#define HOPDP_PADDING 32 /* readable values after the last table */
 #define HOPDP_INT32_INF 1073741823
 
 /* Link l costs cost[start[l] + sum of stride[l * nodes + k] over the nodes k below its head].

@@ -1,45 +1,66 @@
 /* branch(T, x) = min over the child z in T of cost[x,z](d(T)) + f(T - z, z) one layer down. */
 
-TARGET static void VARIANT(branch_link)(const job *work, hopdp_table table, int64_t link) {
-    enum { NEAR_BITS = 8, RUN_BITS = 3, RUN = 1 << RUN_BITS };
+/* A lane whose set the child cannot supply has a negative index, and costs INF. */
+TARGET static inline void VARIANT(price_lanes)(row *out, const VALUE *cost, const int64_t *at) {
+    for (int lane = 0; lane < LANES; lane++) out->lane[lane] = at[lane] < 0 ? INF : cost[at[lane]];
+}
+
+/* The tail's lowest members fill the lanes of a vector, which is contiguous in its table and
+ * gathered from the child's table and from the link's costs. */
+TARGET static void VARIANT(branch_link)(const job *work, hopdp_table table, int64_t link,
+                                        row *prices) {
     const hopdp_links *links = work->links;
     const hopdp_table child = work->below[links->head[link]];
-    VALUE *out = (VALUE *)work->values + table.offset + index_of((int)child.node, table.members);
+    const int64_t own = index_of((int)child.node, table.members);
+    const int64_t lanes = MIN(LANES, INT64_C(1) << count_bits((uint64_t)table.members));
+    VALUE *out = (VALUE *)work->values + table.offset + (own < lanes ? 0 : own);
     const VALUE *forest = (const VALUE *)work->below_values + child.offset;
     const VALUE *cost = (const VALUE *)links->cost + links->start[link];
 
-    position nodes[64];
-    int count = 0;
+    /* carry[k] is the move when counting up sets the k-th of the higher members. */
+    position in_lanes[LANES], carry[64] = {{0, 0, 0}}, lower = {0, 0, 0};
+    int sets = 1, higher = 0;
+    in_lanes[0] = (position){own < lanes ? own : 0, 0, 0};
     for (int64_t left = child.members & table.members; left; left &= left - 1) {
-        int node = lowest_bit((uint64_t)left);
-        nodes[count++] = (position){index_of(node, table.members), index_of(node, child.members),
-                                    links->stride[link * links->nodes + node]};
-    }
-    const int near_bits = MIN(count, NEAR_BITS);
-    position near[1 << NEAR_BITS];
-    near[0] = (position){0, 0, 0};
-    for (int set = 1; set < 1 << near_bits; set++)
-        near[set] = shifted(near[set & (set - 1)], nodes[lowest_bit((uint64_t)set)]);
-    /* Where both tables begin with the same members, runs of sets are contiguous in both. */
-    const bool in_runs = count >= RUN_BITS && near[RUN - 1].tail == RUN - 1 &&
-                         near[RUN - 1].child == RUN - 1;
-
-    for (uint64_t far = 0; far < UINT64_C(1) << (count - near_bits); far++) {
-        position base = near[0];
-        for (uint64_t left = far; left; left &= left - 1)
-            base = shifted(base, nodes[near_bits + lowest_bit(left)]);
-        for (int set = 0; set < 1 << near_bits; set += in_runs ? RUN : 1) {
-            position at = shifted(base, near[set]);
-            if (in_runs) {
-                VALUE sums[RUN];
-                for (int i = 0; i < RUN; i++) sums[i] = cost[at.cost + near[i].cost];
-                ROLLED for (int i = 0; i < RUN; i++) sums[i] += forest[at.child + i];
-                ROLLED for (int i = 0; i < RUN; i++)
-                    out[at.tail + i] = MIN(out[at.tail + i], sums[i]);
-            } else {
-                out[at.tail] = MIN(out[at.tail], cost[at.cost] + forest[at.child]);
-            }
+        const int node = lowest_bit((uint64_t)left);
+        const position move = {index_of(node, table.members), index_of(node, child.members),
+                               links->stride[link * links->nodes + node]};
+        if (move.tail < lanes) {
+            for (int set = 0; set < sets; set++) in_lanes[sets + set] = moved(in_lanes[set], move, 1);
+            sets *= 2;
+        } else {
+            carry[higher++] = moved(move, lower, -1);
+            lower = moved(lower, move, 1);
         }
+    }
+    int32_t in_forest[LANES] = {0};
+    int64_t in_cost[LANES];
+    for (int lane = 0; lane < LANES; lane++) in_cost[lane] = -1;
+    for (int set = 0; set < sets; set++) {
+        in_forest[in_lanes[set].tail] = (int32_t)in_lanes[set].child;
+        in_cost[in_lanes[set].tail] = in_lanes[set].cost;
+    }
+    /* When many sets share few flows, the vectors of costs are laid out once for each flow. */
+    const bool shared = lower.cost < MIN(3 * ROWS, INT64_C(1) << higher);
+    for (int64_t flow = 0; shared && flow <= lower.cost; flow++)
+        VARIANT(price_lanes)(&prices[flow], cost + flow, in_cost);
+
+    position at = {0, 0, 0};
+    for (uint64_t next = 1; next <= UINT64_C(1) << higher; next++) {
+        row forests;
+        vector best;
+        if (!shared) VARIANT(price_lanes)(prices, cost + at.cost, in_cost);
+        const row *price = shared ? &prices[at.cost] : prices;
+        gather(&forests, forest + at.child, in_forest, in_lanes[sets - 1].child + 1);
+        if (lanes == LANES) {
+            memcpy(&best, out + at.tail, sizeof best);
+            best = relax(best, price->all, forests.all);
+            memcpy(out + at.tail, &best, sizeof best);
+        } else {
+            for (int lane = 0; lane < lanes; lane++)
+                out[lane] = MIN(out[lane], price->lane[lane] + forests.lane[lane]);
+        }
+        at = moved(at, carry[lowest_bit(next)], 1);
     }
 }
 
@@ -71,7 +92,7 @@ TARGET static void VARIANT(branch_task)(void *context, int64_t index, int worker
             values[index_of(node, table.members)] = ((const VALUE *)links->omit)[node];
     for (int64_t link = links->first[table.node]; link < links->first[table.node + 1]; link++)
         if (table.members >> links->head[link] & 1 && !stopped(work->run))
-            VARIANT(branch_link)(work, table, link);
+            VARIANT(branch_link)(work, table, link, scratch_of(work, worker));
     for (int top = 0; top < table.merged; top++)
         VARIANT(merge)(work, (hopdp_block){table.offset, top, 0}, worker);
 }

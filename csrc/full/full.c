@@ -29,15 +29,22 @@ typedef struct {
     const void *below_values;
 } job;
 
+static void *scratch_of(const job *work, int worker) {
+    return work->scratch + (size_t)worker * SCRATCH_BYTES;
+}
+
 static int64_t power_of_3(int exponent) { return exponent ? 3 * power_of_3(exponent - 1) : 1; }
 
-/* Split number `split` puts each of the lowest members in the branch, the rest, or neither. */
-static void decode_split(int split, int *branch, int *rest) {
-    *branch = *rest = 0;
-    for (int bit = 0; bit < LANE_BITS; bit++, split /= 3) {
-        if (split % 3 == 1) *branch |= 1 << bit;
-        if (split % 3 == 2) *rest |= 1 << bit;
-    }
+/* The ways to split each non-empty set of the lowest members between a branch and the rest.
+ * Larger sets come first, so the splits of one set are aligned to their number. */
+static void list_splits(int32_t *branch, int32_t *rest, int stride) {
+    for (int size = LANE_BITS; size > 0; size--)
+        for (int set = 1; set < 1 << LANE_BITS; set++)
+            if (count_bits((uint64_t)set) == size)
+                FOR_SUBSETS(part, set) {
+                    *branch++ = (int32_t)part * stride;
+                    *rest++ = (int32_t)(set ^ part) * stride;
+                }
 }
 
 /* Where a set of nodes is found in a tail's table, its child's table and their link's costs.
@@ -46,8 +53,8 @@ typedef struct {
     int64_t tail, child, cost;
 } position;
 
-static position shifted(position a, position b) {
-    return (position){a.tail + b.tail, a.child + b.child, a.cost + b.cost};
+static inline position moved(position a, position by, int sign) {
+    return (position){a.tail + sign * by.tail, a.child + sign * by.child, a.cost + sign * by.cost};
 }
 
 static int64_t index_of(int node, int64_t members) {
@@ -59,12 +66,14 @@ static int64_t index_of(int node, int64_t members) {
 #define VARIANT(name) EXPAND(name, ISA, VALUE)
 
 #define VALUE int32_t
+#define VALUE_BITS 32
 #define INF HOPDP_INT32_INF
 #define INTRINSIC(width, operation) _mm##width##_##operation##_epi32
 #define REGISTER(width) __m##width##i
 #include "variants.h"
 
 #define VALUE double
+#define VALUE_BITS 64
 #define INF INFINITY
 #define INTRINSIC(width, operation) _mm##width##_##operation##_pd
 #define REGISTER(width) __m##width##d

@@ -24,12 +24,10 @@ TARGET static void VARIANT(convolve_tile)(row *restrict out, const row *a, const
 }
 
 /* Spread each group of 16 values over a row. Returns one bit for each tile with a finite value. */
-TARGET static uint64_t VARIANT(pack)(row *restrict out, const VALUE *values, const int *picks,
+TARGET static uint64_t VARIANT(pack)(row *restrict out, const VALUE *values, const int32_t *picks,
                                      int64_t step, int64_t rows, int64_t tile) {
     uint64_t finite = 0;
-    for (int64_t r = 0; r < rows; r++, values += step) {
-        UNROLLED for (int lane = 0; lane < LANES; lane++) out[r].lane[lane] = values[picks[lane]];
-    }
+    for (int64_t r = 0; r < rows; r++) gather(&out[r], values + r * step, picks, step);
     for (int64_t t = 0; t < rows / tile; t++) {
         int found = 0;
         for (int64_t r = t * tile; r < (t + 1) * tile && !found; r++)
@@ -37,6 +35,17 @@ TARGET static uint64_t VARIANT(pack)(row *restrict out, const VALUE *values, con
         finite |= (uint64_t)found << t;
     }
     return finite;
+}
+
+/* Lower out[r * step] to the least of `count` adjacent lanes of row r. */
+TARGET static inline void VARIANT(unpack)(VALUE *restrict out, const row *best, int first,
+                                          int count, int64_t step, int64_t rows) {
+    for (int64_t r = 0; r < rows; r++) {
+        VALUE least = out[r * step];
+        ROLLED for (int lane = 0; lane < count; lane++)
+            least = MIN(least, best[r].lane[first + lane]);
+        out[r * step] = least;
+    }
 }
 
 /* The convolution over `bits` members, whose values lie `stride` apart, and over the blocks that
@@ -60,13 +69,10 @@ TARGET static void VARIANT(convolve)(hopdp_run *run, row *scratch, VALUE *out, c
     const int64_t rows = 1 << (bits - LANE_BITS), tile = MIN(rows, 1 << TILE_BITS);
     const int step = stride << LANE_BITS;
     row *best = scratch, *branch = best + rows, *rest = branch + rows;
-    for (int split = 1; split <= LANE_SPLITS; split += LANES) {
-        int in_branch[LANES], in_rest[LANES];
-        for (int lane = 0; lane < LANES; lane++) {
-            decode_split(split + lane, &in_branch[lane], &in_rest[lane]);
-            in_branch[lane] *= stride;
-            in_rest[lane] *= stride;
-        }
+    int32_t branch_sets[LANE_SPLITS], rest_sets[LANE_SPLITS];
+    list_splits(branch_sets, rest_sets, stride);
+    for (int split = 0; split < LANE_SPLITS; split += LANES) {
+        const int32_t *in_branch = branch_sets + split, *in_rest = rest_sets + split;
         for (int64_t r = 0; r < rows; r++)
             for (int lane = 0; lane < LANES; lane++) best[r].lane[lane] = INF;
         FOR_SUBSETS(block, middle) {
@@ -83,18 +89,21 @@ TARGET static void VARIANT(convolve)(hopdp_run *run, row *scratch, VALUE *out, c
                         VARIANT(convolve_tile)(best + set * tile, branch + part * tile,
                                                rest + (set ^ part) * tile, tile);
         }
-        for (int64_t r = 0; r < rows; r++) {
-            UNROLLED for (int lane = 0; lane < LANES; lane++) {
-                VALUE *target = out + r * step + in_branch[lane] + in_rest[lane];
-                *target = MIN(*target, best[r].lane[lane]);
-            }
+        for (int lane = 0, count; lane < LANES; lane += count) {
+            const int32_t set = in_branch[lane] + in_rest[lane];
+            count = MIN(LANES, 1 << count_bits((uint64_t)set));
+            /* Constant counts let the compiler unroll or vectorise each case. */
+            if (count == LANES) VARIANT(unpack)(out + set, best, 0, LANES, step, rows);
+            else if (count == 8) VARIANT(unpack)(out + set, best, lane, MIN(8, LANES), step, rows);
+            else if (count == 4) VARIANT(unpack)(out + set, best, lane, MIN(4, LANES), step, rows);
+            else VARIANT(unpack)(out + set, best, lane, 2, step, rows);
         }
     }
     VARIANT(convolve)(run, scratch, out, a, b, bits - LANE_BITS, step, middle);
 }
 
 TARGET static void VARIANT(merge)(const job *work, hopdp_block block, int worker) {
-    row *scratch = (void *)(work->scratch + (size_t)worker * SCRATCH_BYTES);
+    row *scratch = scratch_of(work, worker);
     VALUE *result = (VALUE *)(scratch + 3 * ROWS);
     VALUE *forests = (VALUE *)work->values + block.offset;
     VALUE *branches = forests + (INT64_C(1) << block.top);

@@ -24,3 +24,4 @@
 #undef INF
 #undef INTRINSIC
 #undef REGISTER
+#undef VALUE_BITS

@@ -48,7 +48,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logger, handler = logging.getLogger("hopdp"), _Messages()
     logger.addHandler(handler)
     try:
-        with _hopdp.make_context("hopdp", list(sys.argv[1:] if arguments is None else arguments)) as context:
+        with _hopdp.make_context(
+            "hopdp", list(sys.argv[1:] if arguments is None else arguments)
+        ) as context:
             code: Any = _hopdp.invoke(context)
         return int(code or Exit.OK)
     except click.exceptions.Exit as done:

@@ -12,12 +12,13 @@ from hopdp.formats import FORMATS
 from hopdp.solver.settings import BACKENDS, METHODS
 
 Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
 
 
-def _group(keyword: str, **options: Callable[[Command], Command]) -> Callable[..., Any]:
+def _group(keyword: str, **options: Decorator) -> Callable[..., Decorator]:
     """A decorator that adds options, less those named, and passes their values as one dict."""
 
-    def without(*omitted: str) -> Callable[[Command], Command]:
+    def without(*omitted: str) -> Decorator:
         names = [name for name in options if name not in omitted]
 
         def decorate(command: Command) -> Command:
@@ -26,7 +27,10 @@ def _group(keyword: str, **options: Callable[[Command], Command]) -> Callable[..
                 values = {name: given.pop(name) for name in names}
                 return command(**given, **{keyword: values})
 
-            return functools.reduce(lambda f, name: options[name](f), reversed(names), gathered)
+            decorated: Command = gathered
+            for name in reversed(names):
+                decorated = options[name](decorated)
+            return decorated
 
         return decorate
 
@@ -43,7 +47,9 @@ reading = _group(
     "reading",
     hops=click.option("--hops", "-H", type=int, metavar="N", help="The hop limit."),
     cost=click.option(
-        "--cost", metavar="FORMULA", help=f"A formula in the flow x, or one of {', '.join(FAMILIES)}."
+        "--cost",
+        metavar="FORMULA",
+        help=f"A formula in the flow x, or one of {', '.join(FAMILIES)}.",
     ),
     breakpoint=click.option(
         "--breakpoint", type=float, help="The threshold as a share of total demand.  [default: 0.5]"
@@ -60,7 +66,9 @@ reading = _group(
 solving = _group(
     "solving",
     method=click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True),
-    backend=click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True),
+    backend=click.option(
+        "--backend", type=click.Choice(BACKENDS), default="auto", show_default=True
+    ),
     threads=click.option("--threads", type=int, metavar="N", help="[default: all usable cores]"),
     time_limit=click.option("--time-limit", type=float, metavar="SECONDS", help="Wall time."),
     memory_limit=click.option("--memory-limit", metavar="SIZE", help="For example 4G."),

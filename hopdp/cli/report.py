@@ -47,7 +47,9 @@ def solution_text(instance: Instance, solution: Solution) -> str:
         facts.append(("cost", figure(solution.cost)))
     if solution.status != "optimal" and solution.lower_bound is not None:
         gap = (solution.cost - solution.lower_bound) / abs(solution.cost) if solution.cost else None
-        facts.append(("lower bound", figure(solution.lower_bound) + (f" (gap {gap:.2%})" if gap else "")))
+        facts.append(
+            ("lower bound", figure(solution.lower_bound) + (f" (gap {gap:.2%})" if gap else ""))
+        )
     text = columns(facts, "<<")
     return f"{text}\n\n{columns(_tree_rows(solution), '<>>>')}" if solution.arcs else text
 

@@ -47,7 +47,7 @@ def _divide(a: Number, b: Number) -> Number:
 def _power(base: Number, exponent: Number) -> Number:
     if not isinstance(base, float) and not isinstance(exponent, float):
         bits = max(base.numerator.bit_length(), base.denominator.bit_length())
-        if exponent.denominator == 1 and bits * abs(exponent) <= _MAX_EXACT_BITS:
+        if exponent.denominator == 1 and bits * abs(exponent.numerator) <= _MAX_EXACT_BITS:
             return Fraction(base) ** int(exponent)
     return math.pow(base, exponent)
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hopdp.costs.formula import Operation, Term
-from hopdp.numeric import WHOLE_LIMIT, Number
+from hopdp.numeric import WHOLE_LIMIT, Number, as_number
 
 Floats = NDArray[np.float64]
 
@@ -49,7 +49,7 @@ class Estimate:
     @classmethod
     def rounded(cls, value: Any, error: Any = 0.0, *, whole: bool = False) -> "Estimate":
         """The result of one rounded operation whose inputs brought `error` with them."""
-        if whole and -WHOLE_LIMIT < value.min(initial=0) and value.max(initial=0) < WHOLE_LIMIT:
+        if whole and value.min(initial=0) > -WHOLE_LIMIT and value.max(initial=0) < WHOLE_LIMIT:
             return cls(value, error, whole)
         size = np.abs(value)
         lossless = np.isinf(size) | (size < WHOLE_LIMIT) if whole else np.isinf(size)
@@ -77,7 +77,7 @@ def _estimate(term: Term, values: Mapping[str, Estimate]) -> Estimate:
     if isinstance(term, str):
         return values[term]
     if not isinstance(term, Operation):
-        return Estimate.of([term]) if abs(term) < 2**1023 or term == np.inf else _UNKNOWN
+        return Estimate.of([term]) if as_number(term) is not None else _UNKNOWN
     arguments = [_estimate(argument, values) for argument in term.arguments]
     if term.name in COMPARISONS:
         return _compare(COMPARISONS[term.name], *arguments)

@@ -47,7 +47,9 @@ class Draft:
 
     def finish(self) -> Instance:
         if demand := self._clear_source():
-            self.document.warn(f"the source {quote(self.source)} needs no supply; its demand of {demand} is ignored")
+            self.document.warn(
+                f"the demand of {demand} at the source {quote(self.source)} is ignored"
+            )
         try:
             fields = {"name": self.document.stem, **self.fields}
             return Instance(self.source, self.nodes, self.arcs, **fields)

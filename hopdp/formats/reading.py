@@ -9,6 +9,7 @@ from hopdp.costs import Cost
 from hopdp.errors import choose, quote
 from hopdp.formats import ccnfp, json_format
 from hopdp.formats.document import Document
+from hopdp.formats.draft import Draft
 from hopdp.instance import Instance
 
 FORMATS = {"json": json_format, "ccnfp": ccnfp}
@@ -30,13 +31,15 @@ def read(
     overrides = {
         "hops": validation.hop_limit(hops),
         "cost": None if cost is None else validation.valid_cost(("cost",), cost),
-        "breakpoint": None if breakpoint is None else validation.amount(("breakpoint",), breakpoint),
+        "breakpoint": None
+        if breakpoint is None
+        else validation.amount(("breakpoint",), breakpoint),
         "directed": False if undirected else None,
     }
     document = Document.open(path, encoding)
     if format is not None:
         choose("format", format, FORMATS)
-    draft = FORMATS[format or detect(document)].read(document)
+    draft: Draft = FORMATS[format or detect(document)].read(document)
     draft.fields |= {name: value for name, value in overrides.items() if value is not None}
     if source is not None:
         draft.move_source(source)
@@ -54,5 +57,6 @@ def detect(document: Document) -> str:
         if module.recognise(document):
             return name
     raise document.error(
-        line, f"expected one of the formats {', '.join(FORMATS)} (see --format), found {quote(text)}"
+        line,
+        f"expected one of the formats {', '.join(FORMATS)} (see --format), found {quote(text)}",
     )

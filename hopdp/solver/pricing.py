@@ -85,7 +85,7 @@ class Pricer:
             values = np.where(allowed, self._evaluate(cost, arcs, x), np.inf)
 
         doubtful = ~(values > -np.inf)
-        for row in np.flatnonzero(doubtful.any(axis=1)):
+        for row in np.flatnonzero(doubtful.any(axis=1)).tolist():
             tail, head = (network.ids[end] for end in network.links[links[row]])
             distinct, inverse = np.unique(flows[row, doubtful[row]], return_inverse=True)
             settled = []

@@ -63,7 +63,9 @@ class Tabulator:
         cost = np.empty(self.size)
         for link, load in enumerate(self._loads):
             stride[link, list(bits(load))] = 1 << np.arange(load.bit_count())
-            row = cost[bounds[link] : bounds[link + 1]].reshape(-1, min(CHUNK, 1 << load.bit_count()))
+            row = cost[bounds[link] : bounds[link + 1]].reshape(
+                -1, min(CHUNK, 1 << load.bit_count())
+            )
             for part, flows in zip(row, flows_by_subset(network, link, load), strict=True):
                 part[:] = self.pricer.price([link], flows[None, :])
         return CostTable(cost, bounds, bounds[:-1], stride)

@@ -4,7 +4,7 @@ f(S, x, h) is the least cost of supplying the set S from node x within h hops, a
 demand of the set T:
 
     branch(T, x, h) = min over z in T of  cost[x,z](d(T)) + f(T - z, z, h - 1)
-    f(S, x, h)      = min over T in S, T holding S's highest node, of  branch(T, x, h) + f(S - T, x, h)
+    f(S, x, h)      = min over T in S with S's highest node of  branch(T, x, h) + f(S - T, x, h)
 
 The back ends supply the two minimisations. The schedule and the recovery of the tree are shared,
 and every candidate is one addition of the same two numbers, so all variants give the same tree.

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from hopdp.solver.network import Network, after, bits
 
+# As in csrc/hopdp.h.
 BLOCK_BITS = 16
-"""As HOPDP_BLOCK_BITS in the C core."""
+PADDING = 32
 
 Rows = NDArray[np.int64]
 

@@ -60,7 +60,9 @@ def _convolve_tile(best: Values, branch: Values, rest: Values) -> None:
             for lane in range(LANES):
                 # Numba widens int32 sums, which would halve the vectors.
                 neither = best.dtype.type(a0[lane] + b0[lane])
-                one = min(best.dtype.type(a1[lane] + b0[lane]), best.dtype.type(a0[lane] + b1[lane]))
+                one = min(
+                    best.dtype.type(a1[lane] + b0[lane]), best.dtype.type(a0[lane] + b1[lane])
+                )
                 low[lane] = min(low[lane], neither)
                 high[lane] = min(high[lane], one)
             part = (part - 1) & whole if part else -1
@@ -165,7 +167,9 @@ def _branch(
         if len(below):
             _, child_members, child_offset, _ = below[head]
             forest = below_values[child_offset:]
-            _branch_link(own[top:], members, forest, child_members, cost[start[link] :], stride[link])
+            _branch_link(
+                own[top:], members, forest, child_members, cost[start[link] :], stride[link]
+            )
         else:
             for rest in range(top):
                 own[top + rest] = min(cost[start[link]] + own[rest], inf)
@@ -176,7 +180,14 @@ def _branch(
 class NumbaKernels:
     def __init__(self, links: Links, watch: Watch, threads: int) -> None:
         network = links.network
-        self._links = (network.first, network.heads, links.start, links.stride, links.cost, links.omit)
+        self._links = (
+            network.first,
+            network.heads,
+            links.start,
+            links.stride,
+            links.cost,
+            links.omit,
+        )
         self._inf = links.cost.dtype.type(links.inf)
         self._watch, self._threads = watch, threads
         self._stop = np.zeros(1, np.bool_)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hopdp.solver.full.kernels import Kernels, Values
-from hopdp.solver.full.layout import Rows, Table, as_rows, plan_layers, stages
+from hopdp.solver.full.layout import PADDING, Rows, Table, as_rows, plan_layers, stages
 from hopdp.solver.full.links import Links
 from hopdp.solver.network import bits
 
@@ -82,9 +82,11 @@ class Program:
             layers[hops] = self._layer(plan[hops - 1], layers.get(hops - 1))
 
     def _fill(self, tables: list[Table], below: Layer | None) -> Values:
-        values = np.empty(tables[-1].end if tables else 0, self.links.cost.dtype)
+        size = tables[-1].end if tables else 0
+        values = np.empty(size + PADDING, self.links.cost.dtype)[:size]
         work = 100 * len(values) + (sum(table.steps for table in tables) if below else 0)
-        self.kernels.branch(below and (below.rows, below.values), as_rows(tables), values, work)
+        lower = (below.rows, below.values) if below else None
+        self.kernels.branch(lower, as_rows(tables), values, work)
         for blocks in stages(tables if below else []):
             self.kernels.merge(blocks, values)
         return values
@@ -134,7 +136,8 @@ class Program:
         nodes = list(bits(state.members))
         forests = Table(state.node, state.members, 0, len(nodes) - 1)
         values = self._fill([forests, Table(state.node, state.members, forests.end, 0)], below)
-        optimum, branches = np.inf, []
+        optimum = np.inf
+        branches: list[tuple[int, float]] = []
         while nodes:
             # The sets that hold the highest node fill the upper half of the branch table, and
             # their complements the lower half of the forests', in reverse.

@@ -1,0 +1,82 @@
+import io
+import json
+import sys
+
+import pytest
+
+from hopdp import Progress
+from hopdp.cli.progress import progress_line
+from tests.samples import village
+
+
+def test_the_tree_is_readable(cli, save):
+    code, out, err = cli("solve", save(village()))
+    assert (code, err) == (0, "")
+    assert "arc cost   b*x + c (1 of 3 arcs with their own cost)" in out
+    assert out.endswith(
+        "node     flow  depth  cost\nplant\n"
+        "└─ A      6.5      1    43\n   └─ B   2.5      2    10\n"
+    )
+
+
+def test_json_from_standard_input_to_a_file(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(village().encode())))
+    code, out, _ = cli("solve", "-", "--json", "-o", tmp_path / "tree.json")
+    result = json.loads(out)
+    assert (code, out) == (0, (tmp_path / "tree.json").read_text())
+    assert (
+        result.items()
+        >= {
+            "format": "hopdp-solution",
+            "version": 1,
+            "status": "optimal",
+            "cost": 53,
+            "lower_bound": 53,
+            "hops": 2,
+            "backend": "c",
+        }.items()
+    )
+    assert result["arcs"][0] == {"tail": "plant", "head": "A", "flow": 6.5, "depth": 1, "cost": 43}
+
+
+def test_frontier(cli, save):
+    code, out, _ = cli("frontier", save(village()), "-H", 3, "--json")
+    assert (code, [each["cost"] for each in json.loads(out)]) == (0, [95.5, 53, 53])
+    assert "   1  optimal  95.5" in cli("frontier", save(village()))[1]
+
+
+@pytest.mark.parametrize("command", ["solve", "frontier"])
+@pytest.mark.parametrize(
+    ("flags", "code", "message"),
+    [
+        (["--capacity", "3"], 1, "capacities"),
+        (["--cost", "b*y"], 2, "needs the attribute 'y'"),
+        (["--hops", "many"], 2, "not a valid integer"),
+        (["--source", "plan"], 2, "did you mean 'plant'"),
+        (["-o", "no/such/folder/tree.json"], 2, "cannot write it"),
+        (["--time-limit", "0"], 3, "unknown"),
+    ],
+)
+def test_exit_codes(cli, save, command, flags, code, message):
+    found, out, err = cli(command, save(village()), *flags)
+    assert found == code
+    assert message in (err if code == 2 else out)
+    assert (out if code == 2 else err) == ""
+
+
+def test_names_cannot_steer_the_terminal(cli, save):
+    out = cli("solve", save(village().replace('"A"', '"[red]\\u001b[2J\\nA"')))[1]
+    assert "[red]\\x1b[2J\\nA" in out
+
+
+def test_progress_shows_time_remaining_only_on_a_terminal(capsys, monkeypatch):
+    with progress_line(quiet=False) as show:
+        assert show is None
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with progress_line(quiet=False) as show:
+        show(Progress(method="full", seconds=1, fraction=0.25))
+        show(Progress(method="pruned", seconds=2, cost=200, lower_bound=150))
+    err = capsys.readouterr().err
+    assert "25%" in err
+    assert "remaining" in err
+    assert "best 200, bound 150, gap 25.00%" in err

@@ -1,0 +1,120 @@
+"""Seeded adversarial instances, and their optima by enumerating every tree."""
+
+import functools
+import itertools
+import math
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from hopdp import Arc, Instance, Node
+
+SHAPES = ("noise", "ties", "flat", "affine", "concave", "convex", "steps", "holes", "negative")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cost looked up by flow, which comes in multiples of 1 / `scale`."""
+
+    values: tuple
+    scale: int
+
+    def __call__(self, tail, head, flow):
+        return np.array(self.values)[np.rint(np.multiply(flow, self.scale)).astype(int)]
+
+
+def cost_row(rng, shape, total):
+    x = np.arange(total + 1)
+    a, b, c = rng.randint(0, 3), rng.randint(0, 9), rng.randint(0, 60)
+    noise = np.array([rng.randint(0, 99) for _ in x])
+    return {
+        "noise": noise,
+        "ties": noise % 2,
+        "flat": c + 0 * x,
+        "affine": b * x + c,
+        "concave": c + b * x - a * x * x,
+        "convex": c + a * x * x,
+        "steps": c * -(-x // rng.randint(1, 4)) + b * (x > total / 2),
+        "holes": np.where(noise < 25, math.inf, noise),
+        "negative": noise - 70,
+    }[shape]
+
+
+def random_instance(seed, size, *, density=None, factor=None, shape=None):
+    """Arbitrary cost tables, with every feature of the model in some seeds."""
+    rng = random.Random(f"{seed} {size}")
+    scale = rng.choice([1, 1, 10])
+    factor = factor or rng.choice([1, 1, 1, 0.37, 10**9 + 7])
+    density = density or rng.choice([0.35, 0.6, 1.0])
+    shapes = [shape] if shape else rng.sample(SHAPES, rng.choice([1, 1, 3]))
+    optional, capped, doubled = (rng.choice([0, 0, 0.3]) for _ in range(3))
+    menu = rng.choice([[1], [0, 1, 2], [1, 2, 3, 5], [2, 4, 14]])
+    units = [None if rng.random() < optional else rng.choice(menu) for _ in range(size)]
+    nodes = [
+        Node(i + 1, optional=True) if unit is None else Node(i + 1, unit / scale)
+        for i, unit in enumerate(units)
+    ]
+    total = sum(unit or 0 for unit in units)
+    arcs = []
+    for tail, head in itertools.product(range(size + 1), repeat=2):
+        for _ in range((rng.random() < density) * (1 + (rng.random() < doubled))):
+            row = cost_row(rng, rng.choice(shapes), total) * factor
+            capacity = rng.randint(0, total) / scale if rng.random() < capped else None
+            arcs.append(Arc(tail, head, cost=Table(tuple(row.tolist()), scale), capacity=capacity))
+    return Instance(0, nodes, arcs, directed=rng.random() < 0.8, name=f"random-{seed}-{size}")
+
+
+@functools.cache
+def all_trees(size):
+    """For every tree on 0 .. size rooted at 0: parents, subtrees as bitmasks, and its depth."""
+    parents = np.indices((1,) + (size + 1,) * size, dtype=np.int8).reshape(size + 1, -1).T
+    ancestors = parents
+    for _ in range(size):
+        ancestors = np.take_along_axis(parents, ancestors, axis=1)
+    parents = parents[(ancestors == 0).all(axis=1)]
+    rows = np.arange(len(parents))
+    subtrees, depth = np.zeros(parents.shape, int), np.zeros(len(parents), int)
+    for node in range(1, size + 1):
+        at = np.full(len(parents), node)
+        for step in range(size):
+            subtrees[rows, at] |= 1 << (node - 1)
+            depth = np.where(at > 0, np.maximum(depth, step + 1), depth)
+            at = parents[rows, at]
+    return parents, subtrees, depth
+
+
+def brute_force(instance):
+    """The optimum for each hop limit 1 .. n, for instances whose arcs all have callable costs."""
+    best = [math.inf] * len(instance.nodes)
+    choices = [([node], []) if node.optional else ([node],) for node in instance.nodes]
+    for choice in itertools.product(*choices):
+        nodes = [node for part in choice for node in part]
+        ids = [instance.source] + [node.id for node in nodes]
+        flows = [Fraction(0)]
+        for node in nodes:
+            flows += [flow + Fraction(str(node.demand)) for flow in flows]
+        cost = np.full((len(ids), len(ids), len(flows)), math.inf)
+        for arc in instance.arcs:
+            ends = [(arc.tail, arc.head), (arc.head, arc.tail)][: 1 if instance.directed else 2]
+            limit = math.inf if arc.capacity is None else Fraction(str(arc.capacity))
+            for tail, head in (pair for pair in ends if set(pair) <= set(ids)):
+                row = arc.cost(tail, head, np.array(flows, dtype=float))
+                old = cost[ids.index(tail), ids.index(head)]
+                old[:] = np.minimum(old, np.where([f <= limit for f in flows], row, math.inf))
+        parents, subtrees, depth = all_trees(len(nodes))
+        totals = cost[parents, np.arange(len(ids)), subtrees][:, 1:].sum(axis=1)
+        best = [min(old, totals[depth <= h + 1].min()) for h, old in enumerate(best)]
+    return best
+
+
+def same_cost(solution, optimum):
+    """Whether the solution proves this optimum: exactly if it is an integer."""
+    if optimum is None or optimum == math.inf:
+        return solution.status == "infeasible"
+    if solution.status != "optimal":
+        return False
+    if all(type(arc.cost) is int for arc in solution.arcs) and float(optimum).is_integer():
+        return solution.cost == optimum
+    return math.isclose(solution.cost, optimum, rel_tol=1e-9, abs_tol=1e-9)
