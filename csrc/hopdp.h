@@ -17,6 +17,8 @@ hopdp_run *hopdp_run_new(int threads, int isa);
 void hopdp_run_free(hopdp_run *run);
 void hopdp_run_stop(hopdp_run *run);
 int64_t hopdp_run_steps(hopdp_run *run);
+double hopdp_run_cost(hopdp_run *run);
+double hopdp_run_bound(hopdp_run *run);
 
 /* ---- The full method. A table holds f(S, x, h) for one x and every subset S of its members,
  * indexed by S with the other nodes' bits squeezed out. */
@@ -55,5 +57,41 @@ int hopdp_full_branch(hopdp_run *run, const hopdp_links *links, const hopdp_tabl
  * fewer middle members must still hold branch costs. */
 int hopdp_full_merge(hopdp_run *run, int type, const hopdp_block *blocks, int64_t count,
                      void *values);
+
+/* ---- The pruned method, for 1 to 128 nodes. */
+
+/* Sets costs[i] to the cost of links[i] when it feeds the nodes in the two words at loads[2 * i].
+ * Any thread may call it. A result other than 0 stops the run. */
+typedef int hopdp_price(void *context, int64_t count, const int32_t *links, const uint64_t *loads,
+                        double *costs);
+
+/* Links are sorted by head, and every node has one. The tail `nodes` is the source, and the tail
+ * `nodes + 1` leaves an optional head out.
+ *
+ * A link that feeds the set K costs at least slope[link] * demand(K) + floor[link][weight(K)], and
+ * exactly that if there is no `price`. Weights add up to less than 2^15. */
+typedef struct {
+    int nodes, links, hops; /* hops = 0 is no limit */
+    const int32_t *tail, *head, *weight;
+    const int32_t *shortest; /* each node's link in a tree of least depth */
+    const double *demand, *slope, *floor;
+    const double *dearest; /* for each node, no finite cost of its links is higher */
+    hopdp_price *price;
+    void *context;
+    double step;      /* trees' costs differ by multiples of this; 0 if unknown */
+    double tolerance; /* relative to the sum of a tree's absolute costs */
+    int64_t memory;   /* in bytes */
+    int state_budget; /* a subproblem that needs more states at one place is split */
+} hopdp_problem;
+
+/* The cost is infinite if there is no tree. It is proven if the bound equals it. */
+typedef struct {
+    double cost, bound;
+    int64_t splits;
+    int32_t link[128]; /* into each node; on entry a tree to start from, unless link[0] < 0 */
+} hopdp_result;
+
+/* The result holds whatever the status. */
+int hopdp_pruned(hopdp_run *run, const hopdp_problem *problem, hopdp_result *result);
 
 #endif

@@ -1,5 +1,6 @@
 #include "run.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "platform.h"
@@ -19,6 +20,8 @@ hopdp_run *hopdp_run_new(int threads, int isa) {
     run->isa = MIN(isa, hopdp_best_isa());
     atomic_init(&run->stop, false);
     atomic_init(&run->steps, 0);
+    atomic_init(&run->cost, INFINITY);
+    atomic_init(&run->bound, -INFINITY);
     return run;
 }
 
@@ -27,3 +30,7 @@ void hopdp_run_free(hopdp_run *run) { free(run); }
 void hopdp_run_stop(hopdp_run *run) { atomic_store(&run->stop, true); }
 
 int64_t hopdp_run_steps(hopdp_run *run) { return atomic_load(&run->steps); }
+
+double hopdp_run_cost(hopdp_run *run) { return atomic_load(&run->cost); }
+
+double hopdp_run_bound(hopdp_run *run) { return atomic_load(&run->bound); }

@@ -11,6 +11,7 @@ struct hopdp_run {
     int threads, isa;
     atomic_bool stop;
     _Atomic int64_t steps;
+    _Atomic double cost, bound;
 };
 
 static inline bool stopped(hopdp_run *run) {
@@ -19,6 +20,11 @@ static inline bool stopped(hopdp_run *run) {
 
 static inline void count_steps(hopdp_run *run, int64_t steps) {
     atomic_fetch_add_explicit(&run->steps, steps, memory_order_relaxed);
+}
+
+static inline void report(hopdp_run *run, double cost, double bound) {
+    atomic_store(&run->cost, cost);
+    atomic_store(&run->bound, bound);
 }
 
 #endif

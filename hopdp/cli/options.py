@@ -57,6 +57,7 @@ reading = _group(
     capacity=click.option("--capacity", type=float, help="The largest flow on every arc."),
     source=click.option("--source", metavar="NODE", help="The source node."),
     undirected=click.option("--undirected", is_flag=True, help="Use arcs in both directions."),
+    instance=click.option("--instance", metavar="NAME", help="For a file that holds several."),
     format=click.option(
         "--format", type=click.Choice(list(FORMATS)), help="The file's format.  [default: detected]"
     ),

@@ -21,6 +21,8 @@ class Draft:
     fields: dict[str, Any] = field(default_factory=dict)
     node_lines: list[int] = field(default_factory=list)
     arc_lines: list[int] = field(default_factory=list)
+    lacks_demands: str | None = None
+    """The error to give unless demands come from elsewhere."""
 
     def finder(self) -> Callable[[Hashable], Hashable | None]:
         """Finds a node by its id or, since flags and cells are text, by its spelling."""
@@ -46,6 +48,8 @@ class Draft:
         return None
 
     def finish(self) -> Instance:
+        if self.lacks_demands:
+            raise self.document.error(None, self.lacks_demands)
         if demand := self._clear_source():
             self.document.warn(
                 f"the demand of {demand} at the source {quote(self.source)} is ignored"

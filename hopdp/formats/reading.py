@@ -7,12 +7,12 @@ from collections.abc import Hashable
 from hopdp import validation
 from hopdp.costs import Cost
 from hopdp.errors import choose, quote
-from hopdp.formats import ccnfp, json_format
+from hopdp.formats import capmst, ccnfp, json_format
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.instance import Instance
 
-FORMATS = {"json": json_format, "ccnfp": ccnfp}
+FORMATS = {"json": json_format, "ccnfp": ccnfp, "capmst": capmst}
 
 
 def read(
@@ -24,6 +24,7 @@ def read(
     capacity: float | None = None,
     source: Hashable | None = None,
     undirected: bool = False,
+    instance: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
@@ -39,7 +40,11 @@ def read(
     document = Document.open(path, encoding)
     if format is not None:
         choose("format", format, FORMATS)
-    draft: Draft = FORMATS[format or detect(document)].read(document)
+    reader = FORMATS[format or detect(document)]
+    draft: Draft = capmst.read(document, instance) if reader is capmst else reader.read(document)
+    name = draft.fields.get("name", document.stem)
+    if reader is not capmst and instance not in (None, name):
+        raise document.error(None, f"it has no instance {quote(instance)}; it holds {quote(name)}")
     draft.fields |= {name: value for name, value in overrides.items() if value is not None}
     if source is not None:
         draft.move_source(source)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from hopdp.errors import InputError, TooLargeError, quote
 from hopdp.instance import Instance
 from hopdp.solution import Progress, Solution
-from hopdp.solver.full import Full
+from hopdp.solver import choice
 from hopdp.solver.network import Network, least_depths
 from hopdp.solver.outcome import Outcome, conclude
 from hopdp.solver.pricing import Pricer
@@ -98,8 +98,7 @@ def solve_limits(
         network = Network(instance, pending[-1])
         try:
             effective = sorted({min(limit, network.hops) for limit in pending})
-            found = Full(Pricer(network, watch), effective, settings).outcomes()
-            for solved, outcome in zip(effective, found, strict=True):
+            for solved, outcome in choice.outcomes(Pricer(network, watch), effective, settings):
                 for limit in [limit for limit in pending if min(limit, network.hops) == solved]:
                     outcomes[limit], seconds[limit] = outcome, watch.seconds
         except OutOfTime:

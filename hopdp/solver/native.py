@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from hopdp.errors import TooLargeError
 from hopdp.solver.watch import Watch
 
+Array = NDArray[Any]
+
 
 @functools.cache
 def core() -> Any:

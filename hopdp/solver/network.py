@@ -90,11 +90,12 @@ class Network:
         return sets[:-1]
 
     @cached_property
-    def carried(self) -> list[int]:
-        """For each link, the nodes that can lie below its head."""
+    def loads(self) -> list[int]:
+        """For each link, the nodes with a demand that can lie below its head."""
+        loaded = sum(1 << node for node in range(self.size) if self.demands[node])
         reach = [self.reach(node, self.everyone) for node in range(self.size)]
         return [
-            after(reach[head], self.hops - self.depths[tail] - 1) & ~(1 << tail)
+            after(reach[head], self.hops - self.depths[tail] - 1) & loaded & ~(1 << tail)
             for tail, head in self.links
         ]
 

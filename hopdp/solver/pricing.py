@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 
 from hopdp.costs import Cost, CostCallable, parse, vector
 from hopdp.costs.vector import Estimate, Floats
+from hopdp.errors import TooLargeError, quote
 from hopdp.instance import Arc
-from hopdp.numeric import WHOLE_LIMIT, exact
+from hopdp.numeric import WHOLE_LIMIT, Number, exact, plain
 from hopdp.solver.network import Network
 from hopdp.solver.watch import Watch
+
+LARGEST_COST = 1e290
+"""Sums of costs must stay finite, since inf means that there is no tree."""
 
 
 class Pricer:
@@ -73,8 +77,8 @@ class Pricer:
         self, links: list[int], arcs: list[Arc], flows: NDArray[Any], allowed: NDArray[np.bool_]
     ) -> Floats:
         """The costs of arcs that share a formula or a callable, or that each have a number."""
-        network, cost = self.network, self.instance._cost_of(arcs[0])
-        x = self._amounts(flows)
+        cost = self.instance._cost_of(arcs[0])
+        x = self.amounts(flows)
         flows = np.broadcast_to(flows, allowed.shape)
         if callable(cost):
             values = np.full(allowed.shape, np.inf)
@@ -84,18 +88,26 @@ class Pricer:
         else:
             values = np.where(allowed, self._evaluate(cost, arcs, x), np.inf)
 
-        doubtful = ~(values > -np.inf)
+        doubtful = ~((np.abs(values) < LARGEST_COST) | (values == np.inf))
         for row in np.flatnonzero(doubtful.any(axis=1)).tolist():
-            tail, head = (network.ids[end] for end in network.links[links[row]])
             distinct, inverse = np.unique(flows[row, doubtful[row]], return_inverse=True)
-            settled = []
-            for flow in distinct.tolist():
-                self.watch.check()
-                settled.append(self.instance._price(arcs[row], tail, head, flow * network.unit))
+            settled = [self._settle(links[row], arcs[row], flow) for flow in distinct.tolist()]
             values[row, doubtful[row]] = np.array(settled, dtype=np.float64)[inverse]
         return values
 
-    def _amounts(self, flows: NDArray[Any]) -> Estimate:
+    def _settle(self, link: int, arc: Arc, flow: int) -> Number:
+        self.watch.check()
+        tail, head = (self.network.ids[end] for end in self.network.links[link])
+        amount = flow * self.network.unit
+        cost = self.instance._price(arc, tail, head, amount)
+        if cost != math.inf and abs(float(cost)) >= LARGEST_COST:
+            raise TooLargeError(
+                f"arc {quote(tail)} -> {quote(head)} at flow {plain(amount)}: the cost "
+                f"{float(cost):g} is beyond {LARGEST_COST:g}; write inf to forbid a flow"
+            )
+        return cost
+
+    def amounts(self, flows: NDArray[Any]) -> Estimate:
         """Flows in the user's own measure, correctly rounded."""
         unit = self.network.unit
         if max(self.network.total * unit.numerator, unit.numerator, unit.denominator) < WHOLE_LIMIT:
@@ -109,11 +121,12 @@ class Pricer:
     def _evaluate(self, cost: Cost, arcs: list[Arc], x: Estimate) -> Floats:
         if not isinstance(cost, str):
             return np.array([[self.instance._cost_of(arc)] for arc in arcs], dtype=np.float64)
-        formula = parse(cost)
-        values = {"x": x, **self._constants}
-        for name in formula.attributes:
-            values[name] = Estimate.of([arc._value(name) for arc in arcs])
-        return vector.evaluate(formula.root, values)
+        return vector.evaluate(parse(cost).root, {**self.constants(cost, arcs), "x": x})
+
+    def constants(self, formula: str, arcs: list[Arc]) -> dict[str, Estimate]:
+        """What the formula's names other than x mean, with one row for each arc."""
+        names = parse(formula).attributes
+        return self._constants | {n: Estimate.of([arc._value(n) for arc in arcs]) for n in names}
 
     def _call(self, cost: CostCallable, link: int, amounts: Floats) -> Floats | float:
         """Call with an array of flows. NaN, where that fails, leaves them to scalar calls."""

@@ -73,12 +73,15 @@ def _cgroup_room(root: Path) -> Iterator[int]:
             yield limit - used + (int(cache[1]) if cache else 0)
 
 
-def require_memory(what: str, need: int, limit: int | None, held: int = 0) -> None:
-    """Refuse a `need`, of which `held` is already allocated, that cannot be met."""
+def shortage(need: int, limit: int | None, held: int = 0) -> str | None:
+    """Why a `need`, of which `held` is already allocated, cannot be met; None if it can."""
     if limit is not None and need > limit:
-        have = f"the memory limit is {format_size(limit)}"
-    elif need - held > SMALL and need > (room := available_memory() + held):
-        have = f"{format_size(room)} is available"
-    else:
-        return
-    raise TooLargeError(f"{what} needs {format_size(need)} of memory, and {have}")
+        return f"the memory limit is {format_size(limit)}"
+    if need - held > SMALL and need > (room := available_memory() + held):
+        return f"{format_size(room)} is available"
+    return None
+
+
+def require_memory(what: str, need: int, limit: int | None, held: int = 0) -> None:
+    if cause := shortage(need, limit, held):
+        raise TooLargeError(f"{what} needs {format_size(need)} of memory, and {cause}")

@@ -9,7 +9,7 @@ from hopdp.solver import native
 from hopdp.solver.resources import parse_size, usable_cpus
 from hopdp.validation import count
 
-METHODS = ("auto", "full")
+METHODS = ("auto", "full", "pruned")
 BACKENDS = ("auto", "c", "numba")
 MAX_THREADS = 256
 
@@ -24,6 +24,8 @@ class Settings:
     memory_limit: int | None = None
     isa: int | None = None
     """A `hopdp_isa` to use in place of the best one. Tests and benchmarks compare them."""
+    state_budget: int = 1 << 22
+    """The most states that `pruned` holds at one place before it splits the problem."""
 
     @classmethod
     def checked(
@@ -31,6 +33,9 @@ class Settings:
     ) -> "Settings":
         choose("method", method, METHODS)
         choose("backend", backend, BACKENDS)
+        if method == "pruned" and (backend == "numba" or not native.core()):
+            cause = "the Numba back end does not have it" if native.core() else NO_CORE
+            raise HopdpError(f"method pruned needs the C core, and {cause}; method full works")
         if backend != "numba" and not native.core():
             if backend == "c":
                 raise HopdpError(NO_CORE)

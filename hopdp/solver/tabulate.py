@@ -1,6 +1,6 @@
 """Tables of every link's cost at every flow that it can carry."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,9 +40,7 @@ class Tabulator:
         self.flat = not pricer.depends_on_flow()
         self.size = len(network.links)
         if not self.flat:
-            loaded = sum(1 << node for node in range(network.size) if network.demands[node])
-            self._loads = [carried & loaded for carried in network.carried]
-            by_subset = sum(1 << load.bit_count() for load in self._loads)
+            by_subset = sum(1 << load.bit_count() for load in network.loads)
             by_flow = len(network.links) * (network.total + 1)
             self.by_subset = by_flow > max(by_subset, CHUNK)
             self.size = by_subset if self.by_subset else by_flow
@@ -59,14 +57,14 @@ class Tabulator:
             stride[:] = network.demands
             start = bounds[:-1] + network.demands[network.heads]
             return CostTable(costs_by_flow(self.pricer).ravel(), bounds, start, stride)
-        bounds = np.cumsum([0, *(1 << load.bit_count() for load in self._loads)], dtype=np.int64)
+        bounds = np.cumsum([0, *(1 << load.bit_count() for load in network.loads)], dtype=np.int64)
         cost = np.empty(self.size)
-        for link, load in enumerate(self._loads):
+        for link, load in enumerate(network.loads):
             stride[link, list(bits(load))] = 1 << np.arange(load.bit_count())
             row = cost[bounds[link] : bounds[link + 1]].reshape(
                 -1, min(CHUNK, 1 << load.bit_count())
             )
-            for part, flows in zip(row, flows_by_subset(network, link, load), strict=True):
+            for part, flows in zip(row, _flows_by_subset(network, link), strict=True):
                 part[:] = self.pricer.price([link], flows[None, :])
         return CostTable(cost, bounds, bounds[:-1], stride)
 
@@ -83,17 +81,29 @@ def costs_by_flow(pricer: Pricer) -> Floats:
     count, width = len(network.links), network.total + 1
     flows = np.arange(width)[None, :]
     costs = np.empty((count, width))
-    sums = _SubsetSums(network)
     step = max(1, CHUNK // width)
     for first in range(0, count, step):
         links = range(first, min(count, first + step))
-        costs[first : first + step] = pricer.price(links, flows, sums.of(links))
+        costs[first : first + step] = pricer.price(links, flows, _can_carry(network, links))
     return costs
 
 
-def flows_by_subset(network: Network, link: int, load: int) -> Iterator[NDArray[Any]]:
-    """The link's flow with each subset of `load` below its head, in order, CHUNK at a time."""
-    demands = network.demands[list(bits(load))]
+def flow_count(network: Network, link: int) -> int:
+    """About how many flows `possible_flows` lists."""
+    return min(network.total + 1, 1 << network.loads[link].bit_count())
+
+
+def possible_flows(network: Network, link: int) -> Iterator[NDArray[Any]]:
+    """Every flow that the link can carry, some perhaps twice, at most CHUNK at a time."""
+    if flow_count(network, link) <= network.total:
+        return _flows_by_subset(network, link)
+    flows = np.flatnonzero(_can_carry(network, [link]))
+    return (flows[first : first + CHUNK] for first in range(0, len(flows), CHUNK))
+
+
+def _flows_by_subset(network: Network, link: int) -> Iterator[NDArray[Any]]:
+    """The link's flow with each subset of its load below its head, in order, CHUNK at a time."""
+    demands = network.demands[list(bits(network.loads[link]))]
     split = CHUNK.bit_length() - 1
     near = _all_sums(demands[:split]) + network.demands[network.heads[link]]
     return (near + far for far in _all_sums(demands[split:]))
@@ -106,25 +116,18 @@ def _all_sums(values: NDArray[Any]) -> NDArray[Any]:
     return sums
 
 
-class _SubsetSums:
-    """Which flows a link can carry: its head's demand plus that of any nodes that fit below."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.sorted_demands = np.sort(network.membership(network.carried) * network.demands, axis=1)
-        self.known: dict[bytes, int] = {}
-
-    def of(self, links: range) -> NDArray[np.bool_]:
-        network, rows = self.network, []
-        width = network.total // 8 + 1
-        for link in links:
-            key = self.sorted_demands[link].tobytes()
-            if key not in self.known:
-                sums = 1
-                for demand in self.sorted_demands[link].tolist():
-                    sums |= sums << demand
-                self.known[key] = sums
-            own = int(network.demands[network.heads[link]])
-            rows.append((self.known[key] << own).to_bytes(width, "little"))
-        packed = np.frombuffer(b"".join(rows), np.uint8).reshape(-1, width)
-        return np.unpackbits(packed, axis=1, count=network.total + 1, bitorder="little") > 0
+def _can_carry(network: Network, links: Sequence[int]) -> NDArray[np.bool_]:
+    """For each link and flow: is it the head's demand plus that of some nodes that fit below?"""
+    loads = network.membership([network.loads[link] for link in links])
+    width, rows = network.total // 8 + 1, []
+    known: dict[bytes, int] = {}
+    for link, demands in zip(links, np.sort(loads * network.demands, axis=1), strict=True):
+        if (key := demands.tobytes()) not in known:
+            sums = 1
+            for demand in demands.tolist():
+                sums |= sums << demand
+            known[key] = sums
+        own = int(network.demands[network.heads[link]])
+        rows.append((known[key] << own).to_bytes(width, "little"))
+    packed = np.frombuffer(b"".join(rows), np.uint8).reshape(-1, width)
+    return np.unpackbits(packed, axis=1, count=network.total + 1, bitorder="little") > 0

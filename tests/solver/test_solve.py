@@ -17,7 +17,7 @@ from hopdp.solver import outcome, resources
 from tests.samples import ROOT, path, village
 
 
-@pytest.fixture(params=[("full", "c"), ("full", "numba")], ids="-".join)
+@pytest.fixture(params=[("full", "c"), ("full", "numba"), ("pruned", "c")], ids="-".join)
 def solve(request):
     method, backend = request.param
     return functools.partial(hopdp.solve, method=method, backend=backend)

@@ -1,12 +1,14 @@
 """What a back end does for the `full` method, and the back end that the C core provides."""
 
+import functools
+import time
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hopdp.solver import native
-from hopdp.solver.full.layout import Rows
+from hopdp.solver.full.layout import PADDING, Rows
 from hopdp.solver.full.links import Links
 from hopdp.solver.native import pointer
 from hopdp.solver.watch import Watch
@@ -16,6 +18,8 @@ Values = NDArray[Any]
 THREADED_STEPS = 3_000_000
 """Less work than this is done before a second thread has started."""
 BRIEF_STEPS = 300_000_000
+NUMBA_STEPS_A_SECOND = 2e9
+"""Typical. Timing it would mean waiting for the compiler."""
 
 
 class Kernels(Protocol):
@@ -74,3 +78,19 @@ class CKernels:
 
     def steps_done(self) -> int:
         return sum(self._lib.hopdp_run_steps(run.handle) for run in (self._team, self._alone))
+
+
+@functools.cache
+def steps_a_second(backend: str) -> float:
+    """One thread's speed with int32, timed on a merge of about a millisecond."""
+    if backend == "numba":
+        return NUMBA_STEPS_A_SECOND
+    top, lib, run = 14, native.core().lib, native.Run(Watch(), 1)
+    block = pointer("hopdp_block", np.array([0, top, 0], np.int64))
+    values = pointer("char", np.zeros((2 << top) + PADDING, np.int32))
+    times = []
+    for _ in range(2):
+        start = time.perf_counter()
+        run.call(lib.hopdp_full_merge, lib.HOPDP_INT32, block, 1, values, brief=True)
+        times.append(time.perf_counter() - start)
+    return float(3**top / min(times))

@@ -1,0 +1,51 @@
+"""Compare `pruned` with `full` on seeded adversarial instances.
+
+python -m bench.agreement [COUNT [FIRST_SEED]]
+"""
+
+import random
+import sys
+from unittest import mock
+
+from hopdp.solver.api import solve_limits
+from hopdp.solver.pruned import method
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import Watch
+from tests.reference import random_instance, same_cost
+
+MODES = {
+    "default": {},
+    "split": {"state_budget": 1},
+    "coarse": {},
+}
+
+
+def disagreements(seed: int) -> list[str]:
+    """The modes in which `pruned` does not prove `full`'s optimum for this seed."""
+    rng = random.Random(seed)
+    instance = random_instance(seed, rng.randint(1, 11))
+    limits = [rng.choice([1, 2, 2, 3, 3, 4, 5, None])]
+    (expected,) = solve_limits(instance, limits, Settings("full", "c", 1), Watch())
+    wrong = []
+    for mode, options in MODES.items():
+        settings = Settings("pruned", "c", 1 + seed % 2, isa=seed % 3, **options)
+        exact_below = 1 if mode == "coarse" else method.MAX_EXACT_WEIGHT
+        with mock.patch.object(method, "MAX_EXACT_WEIGHT", exact_below):
+            (found,) = solve_limits(instance, limits, settings, Watch(60))
+        if not same_cost(found, expected.cost):
+            wrong.append(f"seed {seed}, {mode}: {found.status} {found.cost}, not {expected.cost}")
+    return wrong
+
+
+def main(count: int = 3000, first: int = 0) -> int:
+    wrong = 0
+    for seed in range(first, first + count):
+        for line in disagreements(seed):
+            print(line, flush=True)
+            wrong += 1
+    print(f"{count} instances in modes {', '.join(MODES)}: {wrong} disagreements")
+    return int(wrong > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,194 @@
+#include "graph.h"
+
+#include <string.h>
+
+/* Lists the arcs into `out`, if there is one, and counts them. */
+static int list_arcs(const model *m, arc *out) {
+    const hopdp_problem *problem = m->problem;
+    int count = 0;
+    for (int first = 0, end = 0; first < problem->links; first = end) {
+        const int head = problem->head[first];
+        while (end < problem->links && problem->head[end] == head) end++;
+        for (int level = 0; level <= m->levels; level++)
+            for (int link = first; link < end; link++) {
+                const int tail = problem->tail[link];
+                const bool omission = tail > m->nodes, from_source = tail == m->nodes;
+                if (omission != (level == m->levels)) continue;
+                if (m->layered && !omission && from_source != (level == 0)) continue;
+                const int from = tail < m->nodes ? place_of(m, tail, level - m->layered) : m->source;
+                if (out)
+                    out[count] = (arc){.link = link, .from = (int16_t)from,
+                                       .to = (int16_t)place_of(m, head, level),
+                                       .tail = (uint8_t)MIN(tail, m->nodes), .head = (uint8_t)head,
+                                       .least = (int16_t)m->weight[head], .most = (int16_t)m->total};
+                count++;
+            }
+    }
+    return count;
+}
+
+arc *all_arcs(const model *m, arena *owner, int *count) {
+    *count = list_arcs(m, NULL);
+    arc *arcs = TAKE(owner, *count, arc);
+    if (arcs) list_arcs(m, arcs);
+    return arcs;
+}
+
+void graph_init(graph *g, const model *m, arena *owner, arc *arcs, int count) {
+    *g = (graph){.m = m, .arcs = arcs, .count = count};
+    g->first_in = TAKE(owner, m->places + 1, int);
+    g->first_out = TAKE(owner, m->places + 2, int);
+    g->out = TAKE(owner, count, int);
+    g->below = TAKE(owner, m->places, set);
+    g->above = TAKE(owner, m->places, set);
+    g->room = TAKE(owner, m->places, int);
+    g->order = TAKE(owner, m->places, int);
+    g->first_level = TAKE(owner, m->levels + 3, int);
+}
+
+static void reindex(graph *g) {
+    const model *m = g->m;
+    int kept = 0;
+    for (int a = 0; a < g->count; a++)
+        if (g->arcs[a].least <= g->arcs[a].most) g->arcs[kept++] = g->arcs[a];
+    g->count = kept;
+    memset(g->first_in, 0, (size_t)(m->places + 1) * sizeof(int));
+    memset(g->first_out, 0, (size_t)(m->places + 2) * sizeof(int));
+    for (int a = 0; a < kept; a++) {
+        g->first_in[g->arcs[a].to + 1]++;
+        g->first_out[g->arcs[a].from + 2]++;
+    }
+    for (int place = 0; place < m->places; place++) {
+        g->first_in[place + 1] += g->first_in[place];
+        g->first_out[place + 2] += g->first_out[place + 1];
+    }
+    /* Omissions come last, when it is known which nodes need them. */
+    for (int omissions = 0; omissions < 2; omissions++)
+        for (int a = 0; a < kept; a++)
+            if ((level_at(m, g->arcs[a].to) == m->levels) == omissions)
+                g->out[g->first_out[g->arcs[a].from + 1]++] = a;
+
+    g->live = 0;
+    g->order[g->live++] = m->source;
+    for (int level = 0; level <= m->levels; level++) {
+        g->first_level[level + 1] = g->live;
+        for (int node = 0; node < m->nodes; node++) {
+            const int place = place_of(m, node, level);
+            if (g->first_in[place] < g->first_in[place + 1]) g->order[g->live++] = place;
+        }
+    }
+    g->first_level[m->levels + 2] = g->live;
+}
+
+/* From the source down: each place's room, and the nodes on every path to it. */
+static void descend(graph *g) {
+    const model *m = g->m;
+    for (int place = 0; place < m->places; place++) {
+        g->room[place] = -1;
+        g->above[place] = m->everyone;
+    }
+    g->room[m->source] = m->total;
+    g->above[m->source] = set_none();
+    for (bool changed = true; changed; changed = changed && !m->layered) {
+        changed = false;
+        for (int i = 1; i < g->live; i++) {
+            const int place = g->order[i], node = node_at(m, place);
+            set above = g->above[place];
+            int room = g->room[place];
+            FOR_ARCS_INTO(a, g, place) {
+                const arc *in = &g->arcs[a];
+                const int most = MIN(in->most, g->room[in->from]);
+                if (most < in->least || (m->layered && set_has(g->above[in->from], node))) continue;
+                room = MAX(room, most - m->weight[node]);
+                above = set_common(above, set_union(g->above[in->from], set_of(node)));
+            }
+            changed |= room != g->room[place] || !set_equal(above, g->above[place]);
+            g->room[place] = room;
+            g->above[place] = above;
+        }
+    }
+}
+
+/* From the leaves up: the nodes that can lie below each place. */
+static void ascend(graph *g) {
+    const model *m = g->m;
+    memset(g->below, 0, (size_t)m->places * sizeof(set));
+    for (bool changed = true; changed; changed = changed && !m->layered) {
+        changed = false;
+        for (int i = g->live - 1; i >= 0; i--) {
+            const int place = g->order[i];
+            set below = g->below[place];
+            for (int at = g->first_out[place]; at < g->first_out[place + 1]; at++) {
+                const arc *out = &g->arcs[g->out[at]];
+                if (out->least <= MIN(out->most, g->room[place]))
+                    below = set_union(below, set_union(g->below[out->to], set_of(out->head)));
+            }
+            below = set_minus(below, g->above[place]);
+            changed |= !set_equal(below, g->below[place]);
+            g->below[place] = below;
+        }
+    }
+    for (int i = 1; i < g->live; i++) {
+        int weight = 0;
+        FOR_NODES(node, g->below[g->order[i]]) weight += m->weight[node];
+        g->room[g->order[i]] = MIN(g->room[g->order[i]], weight);
+    }
+}
+
+/* The line of this gradient that supports the floor, and how many weights it touches. */
+static int support(const arc *a, const double *floor, double gradient, double *intercept) {
+    *intercept = INFINITY;
+    for (int q = a->least; q <= a->most; q++) *intercept = MIN(*intercept, floor[q] - gradient * q);
+    const double rounding = 1e-13 * (fabs(*intercept) + fabs(gradient) * a->most);
+    int touched = 0;
+    for (int q = a->least; q <= a->most; q++)
+        touched += floor[q] - gradient * q <= *intercept + rounding;
+    if (gradient != 0) *intercept -= rounding;
+    return touched;
+}
+
+/* The chord, or the floor's first segment if that fits more of it. */
+static void fit_line(arc *a, const double *floor) {
+    a->gradient = 0;
+    a->intercept = floor[a->least];
+    if (a->least == a->most) return;
+    int second = a->least + 1;
+    while (floor[second] == INFINITY) second++;
+    const double chord = (floor[a->most] - floor[a->least]) / (a->most - a->least);
+    const double first = (floor[second] - floor[a->least]) / (second - a->least);
+    const int touched = support(a, floor, a->gradient = chord, &a->intercept);
+    double intercept;
+    if (first != chord && support(a, floor, first, &intercept) > touched) {
+        a->gradient = first;
+        a->intercept = intercept;
+    }
+}
+
+/* Returns whether the arc died. */
+static bool narrow(const graph *g, arc *a, double most_cost) {
+    const model *m = g->m;
+    const double *floor = floor_of(m, a->link);
+    const bool sloped = m->problem->slope[a->link] != 0;
+    const double dearest = sloped ? DBL_MAX : MIN(DBL_MAX, most_cost - m->base + m->cheapest[a->head]);
+    int most = MIN(a->most, MIN(g->room[a->from], g->room[a->to] + m->weight[a->head]));
+    int least = a->least;
+    if (set_has(g->above[a->from], a->head)) most = -1;
+    while (least <= most && floor[most] > dearest) most--;
+    while (least <= most && floor[least] > dearest) least++;
+    a->least = (int16_t)least;
+    a->most = (int16_t)most;
+    return least > most;
+}
+
+bool graph_tighten(graph *g, double most_cost) {
+    const model *m = g->m;
+    for (bool died = true; died;) {
+        reindex(g);
+        descend(g);
+        ascend(g);
+        died = false;
+        for (int a = 0; a < g->count; a++) died |= narrow(g, &g->arcs[a], most_cost);
+    }
+    for (int a = 0; a < g->count; a++) fit_line(&g->arcs[a], floor_of(m, g->arcs[a].link));
+    return set_equal(g->below[m->source], m->everyone);
+}

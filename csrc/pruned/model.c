@@ -1,0 +1,75 @@
+#include "model.h"
+
+void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, allowance *memory) {
+    const int nodes = problem->nodes, levels = MAX(1, problem->hops);
+    *m = (model){.problem = problem, .run = run, .allowance = memory, .nodes = nodes,
+                 .width = PADDED(nodes), .levels = levels, .layered = problem->hops > 0,
+                 .source = nodes * (levels + 1), .places = nodes * (levels + 1) + 1};
+    double demand = 0, dearest[MAX_NODES], runner_up[MAX_NODES], steepest[MAX_NODES] = {0};
+    for (int node = 0; node < nodes; node++) {
+        m->everyone = set_union(m->everyone, set_of(node));
+        m->weights[node] = m->weight[node] = problem->weight[node];
+        m->total += m->weight[node];
+        demand += m->demands[node] = problem->demand[node];
+        m->cheapest[node] = runner_up[node] = INFINITY;
+        dearest[node] = problem->dearest[node];
+    }
+    for (int link = 0; link < problem->links; link++) {
+        const int head = problem->head[link];
+        const double slope = problem->slope[link];
+        for (int weight = m->weight[head]; weight <= m->total; weight++) {
+            double cost = estimate(m, link, weight, slope < 0 ? demand : m->demands[head]);
+            if (cost == m->cheapest[head]) continue;
+            runner_up[head] = MIN(runner_up[head], MAX(cost, m->cheapest[head]));
+            m->cheapest[head] = MIN(m->cheapest[head], cost);
+        }
+        steepest[head] = MAX(steepest[head], fabs(slope));
+    }
+    for (int node = 0; node < nodes; node++) {
+        if (m->cheapest[node] == INFINITY) m->cheapest[node] = dearest[node] = 0;
+        m->base += m->cheapest[node];
+        m->ceiling += dearest[node] + 1e-6 * fabs(dearest[node]);
+        m->magnitude += 2 * (steepest[node] * demand - MIN(0, m->cheapest[node]));
+        if (runner_up[node] < INFINITY) m->spread += runner_up[node] - m->cheapest[node];
+    }
+    m->spread = MAX(m->spread, problem->step);
+    if (m->spread == 0) m->spread = 1;
+}
+
+void price_exactly(const model *m, int64_t count, const int32_t *links, const set *loads,
+                   double *costs) {
+    const hopdp_problem *problem = m->problem;
+    if (!problem->price || !count) return;
+    if (problem->price(problem->context, count, links, (const uint64_t *)loads, costs) == 0) return;
+    for (int64_t i = 0; i < count; i++) costs[i] = INFINITY;
+    hopdp_run_stop(m->run);
+}
+
+double to_beat(const model *m, const tree *best) {
+    if (best->cost == INFINITY) return m->ceiling;
+    const double slack = m->problem->tolerance * best->size;
+    /* Where doubles are too far apart to show the step, the next one down is the highest. */
+    return MIN(best->cost - MAX(m->problem->step - slack, slack), nextafter(best->cost, -INFINITY));
+}
+
+void offer(const model *m, tree *candidate, tree *best) {
+    set loads[MAX_NODES] = {{0, 0}};
+    int weights[MAX_NODES] = {0};
+    double demands[MAX_NODES] = {0}, costs[MAX_NODES], estimated = 0;
+    for (int node = 0; node < m->nodes; node++)
+        for (int at = node; at < m->nodes; at = m->problem->tail[candidate->link[at]]) {
+            loads[at] = set_union(loads[at], set_of(node));
+            weights[at] += m->weight[node];
+            demands[at] += m->demands[node];
+        }
+    for (int node = 0; node < m->nodes; node++)
+        estimated += costs[node] = estimate(m, candidate->link[node], weights[node], demands[node]);
+    if (estimated == INFINITY) return;
+    price_exactly(m, m->nodes, candidate->link, loads, costs);
+    candidate->cost = candidate->size = 0;
+    for (int node = 0; node < m->nodes; node++) {
+        candidate->cost += costs[node];
+        candidate->size += fabs(costs[node]);
+    }
+    if (candidate->cost < best->cost) *best = *candidate;
+}

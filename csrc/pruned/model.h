@@ -1,0 +1,85 @@
+/* The problem as the search sees it, fixed for the whole run.
+ *
+ * A place is a node at a depth. Each node has `levels` of them and one more, which stands for
+ * leaving it out. The source has one place. Without a hop limit there is one level, and the places
+ * form cycles. */
+#ifndef HOPDP_MODEL_H
+#define HOPDP_MODEL_H
+
+#include <float.h>
+#include <math.h>
+
+#include "arena.h"
+#include "pool.h"
+#include "run.h"
+#include "set.h"
+
+enum { VECTOR = 8 };
+#define PADDED(count) (((count) + VECTOR - 1) / VECTOR * VECTOR)
+
+typedef struct {
+    const hopdp_problem *problem;
+    hopdp_run *run;
+    allowance *allowance;
+    int nodes, width, levels, places, source, total;
+    bool layered;
+    set everyone;
+    int weight[MAX_NODES + 1];
+    double weights[MAX_NODES], demands[MAX_NODES]; /* zero from `nodes` to `width` */
+    double cheapest[MAX_NODES];                    /* no entering link costs less */
+    double base, ceiling; /* every tree costs at least `base`, and less than `ceiling` */
+    double spread;        /* the size of typical differences between trees */
+    double magnitude;     /* what cancellation can hide in a tree's cost */
+} model;
+
+void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, allowance *memory);
+
+static inline int node_at(const model *m, int place) { return place / (m->levels + 1); }
+static inline int level_at(const model *m, int place) { return place % (m->levels + 1); }
+static inline int place_of(const model *m, int node, int level) {
+    return node * (m->levels + 1) + level;
+}
+
+static inline const double *floor_of(const model *m, int link) {
+    return m->problem->floor + (int64_t)link * (m->total + 1);
+}
+
+/* The link's cost, or a lower bound on it if the problem has a `price`. */
+static inline double estimate(const model *m, int link, int weight, double demand) {
+    return floor_of(m, link)[weight] + m->problem->slope[link] * demand;
+}
+
+/* Replace estimates by true costs, given each link's load. */
+void price_exactly(const model *m, int64_t count, const int32_t *links, const set *loads,
+                   double *costs);
+
+/* A tree: each node's entering link. */
+typedef struct {
+    double cost, size; /* the sum of its arcs' costs, and of their absolute values */
+    int32_t link[MAX_NODES];
+} tree;
+
+/* The highest cost at which another tree would count as better. */
+double to_beat(const model *m, const tree *best);
+
+/* Set the tree's true cost, and copy it to `best` if it is better. */
+void offer(const model *m, tree *candidate, tree *best);
+
+/* A task compiled for each instruction set; name[run->isa] is the one to use. */
+#if X86_VARIANTS
+#define INLINED static inline __attribute__((always_inline))
+#define TASK_VARIANT(body, name, ...) \
+    __VA_ARGS__ static void name(void *context, int64_t index, int worker) { \
+        body(context, index, worker); \
+    }
+#define VECTORISED(name, body) \
+    TASK_VARIANT(body, name##_portable, ) \
+    TASK_VARIANT(body, name##_avx2, __attribute__((target("avx2")))) \
+    TASK_VARIANT(body, name##_avx512, __attribute__((target("avx512f")))) \
+    static pool_task *const name[] = {name##_portable, name##_avx2, name##_avx512}
+#else
+#define INLINED static inline
+#define VECTORISED(name, body) static pool_task *const name[] = {body}
+#endif
+
+#endif

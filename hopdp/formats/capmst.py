@@ -1,0 +1,102 @@
+"""OR-Library's capacitated minimum spanning tree files (Gouveia; Sharaiha): bundles of matrices."""
+
+import itertools
+import re
+
+from hopdp.errors import quote, suggest
+from hopdp.formats.document import Document, to_number
+from hopdp.formats.draft import Draft
+from hopdp.formats.numbers import Numbers, node_count
+from hopdp.instance import Arc, Node
+
+_RULE = re.compile(r"-{4,}")
+
+
+def recognise(document: Document) -> bool:
+    """A name or none, then rows of numbers, the first of them a size alone (or demands)."""
+    lines = [text.split() for _, text in itertools.islice(document.lines(), 4)]
+    name = lines.pop(0) if to_number(lines[0][0]) is None else [""]
+    numeric = all(to_number(words[0]) is not None for words in lines)
+    return (
+        len(name) == 1 and "," not in name[0] and ";" not in name[0] and len(lines) > 0 and numeric
+    )
+
+
+def names(document: Document) -> list[str]:
+    return [name for name in _blocks(document) if not _is_demands(name)]
+
+
+def read(document: Document, instance: str | None = None) -> Draft:
+    blocks = _blocks(document)
+    name = _choose(document, [name for name in blocks if not _is_demands(name)], instance)
+    block = blocks[name]
+    if not block.values:
+        raise document.error(block.line, f"expected the size of {name}, found no numbers")
+    stated = node_count(document, block.lines[0], block.values[0])
+    # tc and te blocks state the number of demand nodes; cm blocks count the root too.
+    counts_root = name.lower().startswith("cm") or (
+        not name.lower().startswith(("tc", "te")) and len(block.values) == 1 + stated**2
+    )
+    size = stated if counts_root else stated + 1
+    costs = block.exactly(1 + size**2, f"the size and a {size} x {size} matrix")[1:]
+
+    draft = Draft(document, size, [Node(i + 1) for i in range(size)], [], {"name": name})
+    if counts_root:
+        _add_demands(draft, [each for title, each in blocks.items() if _is_demands(title)])
+    for index, cost in enumerate(costs):
+        tail, head = divmod(index, size)
+        if tail != head:
+            draft.arcs.append(Arc(tail + 1, head + 1, {"c": cost}))
+    return draft
+
+
+def _is_demands(name: str) -> bool:
+    return name.lower().startswith("priz")
+
+
+def _add_demands(draft: Draft, blocks: list[Numbers]) -> None:
+    count = len(draft.nodes) - 1
+    fitting = [block for block in blocks if len(block.values) == count]
+    if len(fitting) == 1:
+        draft.nodes = [Node(i + 1, demand) for i, demand in enumerate([*fitting[0].values, 0])]
+        draft.node_lines = fitting[0].lines
+    else:
+        draft.lacks_demands = (
+            f"expected one 'priz' block of {count} demands for {draft.fields['name']}, "
+            f"found {len(fitting)}; add it to the file, or pass --demands"
+        )
+
+
+def _blocks(document: Document) -> dict[str, Numbers]:
+    blocks: dict[str, Numbers] = {}
+    current = None
+    for line, text in document.lines():
+        if _RULE.fullmatch(text):
+            current = None
+            continue
+        # Within a block only a file's name starts another: "nan" or "12a" is a bad number.
+        named = to_number(text.split()[0]) is None and (
+            current is None or re.fullmatch(r"(?i)\S+\.(txt|dat)|(tc|te|cm|priz)\d\S*", text)
+        )
+        if named or current is None:
+            name = re.sub(r"(?i)\.(txt|dat)$", "", text) if named else document.stem
+            if name in blocks:
+                raise document.error(line, f"a second block named {quote(name)} starts here")
+            current = blocks[name] = Numbers(document, quote(name), line)
+        if not named:
+            current.add(line, text)
+    return blocks
+
+
+def _choose(document: Document, names: list[str], wanted: str | None) -> str:
+    if wanted is None and len(names) == 1:
+        return names[0]
+    key = re.sub(r"\.(txt|dat)$", "", str(wanted).lower())
+    for name in names:
+        if wanted is not None and name.lower() == key:
+            return name
+    if wanted is None:
+        problem = f"choose one of its {len(names)} instances with --instance"
+    else:
+        problem = f"it has no instance {quote(wanted)}{suggest(wanted, names)}"
+    raise document.error(None, f"{problem}; it holds {', '.join(names) or 'only demands'}")

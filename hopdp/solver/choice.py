@@ -1,0 +1,70 @@
+"""Run the method that the user asked for or, for `auto`, the one that suits the instance."""
+
+from collections.abc import Iterator, Sequence
+
+from hopdp.errors import TooLargeError
+from hopdp.solver.full import Full
+from hopdp.solver.outcome import Outcome
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.pruned import MAX_NODES, Pruned
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import OutOfTime
+
+QUICK_STEPS = 100_000_000
+"""`full` does this many before `pruned` could gain much."""
+SHARE = 0.5
+"""Of `full`'s expected time, the part that `pruned` may try first."""
+
+
+def outcomes(
+    pricer: Pricer, limits: Sequence[int], settings: Settings
+) -> Iterator[tuple[int, Outcome]]:
+    """Outcomes by hop limit. A later one for the same limit replaces an earlier one."""
+    if pricer.network.size > MAX_NODES:
+        raise TooLargeError(
+            f"this instance has {pricer.network.size} demand nodes; the most that hopdp can solve "
+            f"is {MAX_NODES}"
+        )
+    if settings.method == "pruned":
+        method = Pruned if pricer.network.size else Full
+        return zip(limits, method(pricer, limits, settings).outcomes(), strict=True)
+    full = Full(pricer, limits, settings)
+    if settings.method == "full" or settings.backend == "numba":
+        return zip(limits, _only_full(full), strict=True)
+    if full.steps < QUICK_STEPS and full.fits():
+        return zip(limits, full.outcomes(), strict=True)
+    return _pruned_first(pricer, full, limits, settings)
+
+
+def _only_full(full: Full) -> Iterator[Outcome]:
+    try:
+        yield from full.outcomes()
+    except TooLargeError as error:
+        if full.fits():
+            raise
+        needs = "" if full.settings.backend == "c" else ", but needs the C core"
+        raise TooLargeError(f"{error}; method pruned reaches further{needs}") from None
+
+
+def _pruned_first(
+    pricer: Pricer, full: Full, limits: Sequence[int], settings: Settings
+) -> Iterator[tuple[int, Outcome]]:
+    watch, deadline = pricer.watch, pricer.watch.limit
+    start = watch.seconds
+    fallback = full.fits() and start + (1 + SHARE) * full.seconds() < deadline
+    unproven = list(limits)
+    try:
+        if fallback:
+            watch.limit = start + SHARE * full.seconds(likely=True)
+        for limit, outcome in zip(limits, Pruned(pricer, limits, settings).outcomes(), strict=True):
+            if outcome.proven:
+                unproven.remove(limit)
+            yield limit, outcome
+    except (OutOfTime, TooLargeError):
+        if not full.fits():
+            raise
+    finally:
+        watch.limit = deadline
+    if unproven and full.fits():
+        watch.check()
+        yield from zip(unproven, Full(pricer, unproven, settings).outcomes(), strict=True)

@@ -1,0 +1,36 @@
+"""True costs on request, for a search whose floors are only lower bounds."""
+
+from typing import Any
+
+import numpy as np
+
+from hopdp.solver import native
+from hopdp.solver.pricing import Pricer
+
+
+class PriceCallback:
+    """A `hopdp_price`. The search's link i is the network's `links[i]`, or -1 for an omission."""
+
+    def __init__(self, pricer: Pricer, links: Any) -> None:
+        self.pricer, self.links = pricer, links
+        self.error: BaseException | None = None
+        self.function = native.core().ffi.callback("hopdp_price", self._price, error=1)
+
+    def _price(self, _context: Any, count: int, links: Any, loads: Any, costs: Any) -> int:
+        buffer, network = native.core().ffi.buffer, self.pricer.network
+        try:
+            own = self.links[np.frombuffer(buffer(links, 4 * count), np.int32)]
+            words = np.frombuffer(buffer(loads, 16 * count), np.uint64).astype("<u8")
+            members = np.unpackbits(words.view(np.uint8), bitorder="little").reshape(count, -1)
+            flows = members[:, : network.size] @ network.demands
+            out = np.frombuffer(buffer(costs, 8 * count), np.float64)
+            real = own >= 0
+            out[~real] = 0
+            if (own == own[0]).all() and real[0]:
+                out[:] = self.pricer.price([own[0]], flows[None, :])[0]
+            elif real.any():
+                out[real] = self.pricer.price(own[real].tolist(), flows[real, None])[:, 0]
+        except BaseException as error:
+            self.error = self.error or error
+            return 1
+        return 0

@@ -1,0 +1,70 @@
+"""Link costs as the search wants them: by a small whole weight that stands for the flow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopdp.costs.vector import Floats
+from hopdp.numeric import WHOLE_LIMIT
+from hopdp.solver.outcome import TOLERANCE
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.tabulate import costs_by_flow, flat_costs
+
+
+@dataclass(frozen=True)
+class Floors:
+    """The fields of `hopdp_problem` that describe costs, by the network's links.
+
+    Unless they are `exact`, floors and slopes are lower bounds. If `whole`, all costs are integers.
+    """
+
+    weights: NDArray[np.int32]
+    floor: Floats
+    slope: Floats
+    dearest: Floats
+    exact: bool
+    whole: bool
+    step: float
+    tolerance: float
+
+    @property
+    def never_fall(self) -> bool:
+        """Whether more flow is never cheaper, as far as the floors show."""
+        finite = self.floor < np.inf
+        highest = np.maximum.accumulate(np.where(finite, self.floor, -np.inf), axis=1)
+        rises = self.floor >= highest - TOLERANCE * np.abs(highest)
+        return bool((self.slope >= 0).all() and rises.all())
+
+
+def exact_floors(pricer: Pricer, flat: bool) -> Floors:
+    """Weights are the demands themselves, or all 0 if no cost depends on its flow."""
+    network = pricer.network
+    costs = flat_costs(pricer) if flat else costs_by_flow(pricer)
+    finite = costs[costs < np.inf]
+    whole = bool((np.floor(finite) == finite).all())
+    return Floors(
+        weights=(network.demands * (not flat)).astype(np.int32),
+        floor=costs,
+        slope=np.zeros(len(costs)),
+        dearest=np.where(costs < np.inf, costs, -np.inf).max(axis=1),
+        exact=True,
+        whole=whole,
+        step=_divisor(finite) if whole else _decimal_step(finite),
+        tolerance=0 if whole else TOLERANCE / 2,
+    )
+
+
+def _divisor(costs: Floats) -> float:
+    """A tree with a cost that float64 cannot hold is refused, so such costs do not count."""
+    held = costs[np.abs(costs) < WHOLE_LIMIT].astype(np.int64)
+    return float(max(1, np.gcd.reduce(held)))
+
+
+def _decimal_step(costs: Floats) -> float:
+    """The last decimal place that the costs use, if there is one."""
+    for scale in 10.0 ** np.arange(1, 7):
+        scaled = costs * scale
+        if (np.abs(scaled - np.rint(scaled)) <= 1e-11 * np.abs(scaled)).all():
+            return float(1 / scale)
+    return 0

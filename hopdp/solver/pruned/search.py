@@ -1,0 +1,141 @@
+"""One run of the search in the C core."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hopdp.solution import Progress
+from hopdp.solver import native
+from hopdp.solver.native import pointer
+from hopdp.solver.outcome import require_exact
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.pruned.callback import PriceCallback
+from hopdp.solver.pruned.floors import Floors
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import OutOfTime
+
+
+@dataclass(frozen=True)
+class Result:
+    """`parents` leaves out omitted nodes. The cost is inf with no tree, and proven at the bound."""
+
+    cost: float
+    bound: float
+    parents: dict[int, int]
+    splits: int = 0
+
+
+class Search:
+    """A network's links and costs as a `hopdp_problem`, to be solved for any hop limit."""
+
+    def __init__(self, pricer: Pricer, floors: Floors, settings: Settings) -> None:
+        self.pricer, self.floors, self.settings = pricer, floors, settings
+        self.network = network = pricer.network
+        size = network.size
+        optional = np.flatnonzero(network.optional)
+        useful = np.flatnonzero(_useful(pricer, floors))
+        links = np.concatenate([useful, np.full(len(optional), -1)])
+        tails = np.concatenate([network.tails[useful], np.full(len(optional), size + 1)])
+        heads = np.concatenate([network.heads[useful], optional])
+        order = np.lexsort((tails, heads))
+        self.links = links[order]
+        self.tails, self.heads = tails[order].astype(np.int32), heads[order].astype(np.int32)
+
+        omission = self.links < 0
+        self.floor, self.slope = floors.floor[self.links], floors.slope[self.links]
+        self.floor[omission], self.slope[omission] = np.inf, 0
+        self.floor[omission, 0] = 0
+        self.dearest = np.full(size, -np.inf)
+        np.maximum.at(self.dearest, self.heads, np.where(omission, 0, floors.dearest[self.links]))
+        self.demands = pricer.amounts(network.demands).value
+
+        least = np.zeros(size)
+        lowest = self.floor.min(axis=1) + np.minimum(self.slope, 0) * self.demands.sum()
+        np.minimum.at(least, self.heads, lowest)
+        self.magnitude = -float(least.sum()) if floors.whole else None
+        if self.magnitude is not None:
+            require_exact(self.magnitude)
+
+    def run(self, hops: int | None, start: Mapping[int, int] | None, memory: int) -> Result:
+        """Search within `hops`, from the tree `start`, until the proof or a limit."""
+        ffi, lib, watch = native.core().ffi, native.core().lib, self.pricer.watch
+        size, floors = self.network.size, self.floors
+        number = {
+            ends: i
+            for i, ends in enumerate(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
+        }
+        callback = None if floors.exact else PriceCallback(self.pricer, self.links)
+        fields = {
+            "nodes": size,
+            "links": len(self.links),
+            "hops": hops or 0,
+            "tail": pointer("int32_t", self.tails),
+            "head": pointer("int32_t", self.heads),
+            "weight": pointer("int32_t", floors.weights),
+            "shortest": pointer("int32_t", self._shortest(hops or size)),
+            "demand": pointer("double", self.demands),
+            "slope": pointer("double", self.slope),
+            "floor": pointer("double", self.floor),
+            "dearest": pointer("double", self.dearest),
+            "price": callback.function if callback else ffi.NULL,
+            "step": floors.step,
+            "tolerance": floors.tolerance,
+            "memory": memory,
+            "state_budget": self.settings.state_budget,
+        }
+        result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
+        if start is not None:
+            result.link[0:size] = [number[start.get(node, size + 1), node] for node in range(size)]
+        run = native.Run(watch, self.settings.threads, self.settings.isa)
+        watch.status = lambda: Progress(
+            method="pruned",
+            seconds=watch.seconds,
+            cost=_finite(lib.hopdp_run_cost(run.handle)),
+            lower_bound=_finite(self._rounded_up(lib.hopdp_run_bound(run.handle))),
+        )
+        try:
+            run.call(lib.hopdp_pruned, ffi.new("hopdp_problem *", fields), result)
+            if callback and callback.error:
+                raise callback.error
+        except (OutOfTime, MemoryError):
+            pass  # the result holds what is known
+        parents = self._parents(list(result.link[0:size])) if result.cost < math.inf else {}
+        bound = min(result.cost, self._rounded_up(result.bound))
+        return Result(result.cost, bound, parents, result.splits)
+
+    def _parents(self, links: list[int]) -> dict[int, int]:
+        """The tree of these entering links, less the optional leaves that cost nothing."""
+        network = self.network
+        parents = {node: int(self.tails[i]) for node, i in enumerate(links) if self.links[i] >= 0}
+        free = {node for node in parents if network.optional[node] and self.floor[links[node], 0] == 0}
+        while self.floors.exact and (idle := free & (parents.keys() - parents.values())):
+            parents = {node: tail for node, tail in parents.items() if node not in idle}
+        return parents
+
+    def _rounded_up(self, bound: float) -> float:
+        return float(math.ceil(bound)) if self.floors.whole and math.isfinite(bound) else bound
+
+    def _shortest(self, hops: int) -> native.Array:
+        """Each node's link in a breadth-first tree. A node that is too deep must be optional."""
+        depths = np.array([*self.network.depths, hops - 1])
+        depth = np.where(self.links < 0, hops + 0.5, depths[self.tails] + 1)
+        order = np.lexsort((depth, self.heads))
+        return order[np.searchsorted(self.heads[order], np.arange(self.network.size))].astype(
+            np.int32
+        )
+
+
+def _useful(pricer: Pricer, floors: Floors) -> native.Array:
+    """Where no cost depends on flow, a link is useless if the source's to its head is no dearer."""
+    network = pricer.network
+    if floors.weights.any() or not floors.exact:
+        return np.ones(len(network.links), bool)
+    direct, from_source = np.full(network.size, np.nan), network.tails == network.source
+    direct[network.heads[from_source]] = floors.floor[from_source, 0]
+    return np.asarray(from_source | ~(direct[network.heads] <= floors.floor[:, 0]))
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
