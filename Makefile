@@ -18,6 +18,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES) $(wildcard csrc/*.h csrc/*/*.h)
 	for file in $(C_FILES); do $(CC) $(C_WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; done
 
 bench: $(INSTALLED)

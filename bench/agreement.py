@@ -8,7 +8,7 @@ import sys
 from unittest import mock
 
 from hopdp.solver.api import solve_limits
-from hopdp.solver.pruned import method
+from hopdp.solver.pruned import coarse, method
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
 from tests.reference import random_instance, same_cost
@@ -30,7 +30,10 @@ def disagreements(seed: int) -> list[str]:
     for mode, options in MODES.items():
         settings = Settings("pruned", "c", 1 + seed % 2, isa=seed % 3, **options)
         exact_below = 1 if mode == "coarse" else method.MAX_EXACT_WEIGHT
-        with mock.patch.object(method, "MAX_EXACT_WEIGHT", exact_below):
+        with (
+            mock.patch.object(method, "MAX_EXACT_WEIGHT", exact_below),
+            mock.patch.multiple(coarse, WEIGHT=rng.choice([5, 50]), CELLS=rng.choice([7, 200])),
+        ):
             (found,) = solve_limits(instance, limits, settings, Watch(60))
         if not same_cost(found, expected.cost):
             wrong.append(f"seed {seed}, {mode}: {found.status} {found.cost}, not {expected.cost}")

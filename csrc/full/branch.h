@@ -26,7 +26,8 @@ TARGET static void VARIANT(branch_link)(const job *work, hopdp_table table, int6
         const position move = {index_of(node, table.members), index_of(node, child.members),
                                links->stride[link * links->nodes + node]};
         if (move.tail < lanes) {
-            for (int set = 0; set < sets; set++) in_lanes[sets + set] = moved(in_lanes[set], move, 1);
+            for (int set = 0; set < sets; set++)
+                in_lanes[sets + set] = moved(in_lanes[set], move, 1);
             sets *= 2;
         } else {
             carry[higher++] = moved(move, lower, -1);

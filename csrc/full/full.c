@@ -107,7 +107,11 @@ int hopdp_full_branch(hopdp_run *run, const hopdp_links *links, const hopdp_tabl
                       const void *below_values, const hopdp_table *tables, int64_t count,
                       void *values) {
     static pool_task *const tasks[][2] = ALL_VARIANTS(branch_task);
-    job work = {.run = run, .values = values, .links = links, .tables = tables, .below = below,
+    job work = {.run = run,
+                .values = values,
+                .links = links,
+                .tables = tables,
+                .below = below,
                 .below_values = below_values};
     return run_job(&work, count, tasks[run->isa][links->type]);
 }

@@ -16,8 +16,8 @@ TARGET static void VARIANT(convolve_tile)(row *restrict out, const row *a, const
         FOR_SUBSETS(part, set) {
             const row *branch = a + part, *rest = b + (set ^ part);
             UNROLLED for (int t = 0; t < GROUP; t++)
-                UNROLLED for (int r = 0; r < GROUP; r++)
-                    if (!(t & r)) best[t | r] = relax(best[t | r], branch[t].all, rest[r].all);
+                UNROLLED for (int r = 0; r < GROUP; r++) if (!(t & r)) best[t | r] =
+                    relax(best[t | r], branch[t].all, rest[r].all);
         }
         UNROLLED for (int s = 0; s < GROUP; s++) out[set + s].all = best[s];
     }
@@ -42,8 +42,8 @@ TARGET static inline void VARIANT(unpack)(VALUE *restrict out, const row *best, 
                                           int count, int64_t step, int64_t rows) {
     for (int64_t r = 0; r < rows; r++) {
         VALUE least = out[r * step];
-        ROLLED for (int lane = 0; lane < count; lane++)
-            least = MIN(least, best[r].lane[first + lane]);
+        ROLLED for (int lane = 0; lane < count; lane++) least =
+            MIN(least, best[r].lane[first + lane]);
         out[r * step] = least;
     }
 }

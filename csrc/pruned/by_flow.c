@@ -85,7 +85,8 @@ INLINED const double *whole_forest(const relaxation *r, int place) {
     return forest_before(r, place, r->g->first_out[place + 1]);
 }
 
-/* out[q] = min(before[q], branch[t] + before[q - t]), where `before` is infinite above `reached`. */
+/* out[q] = min(before[q], branch[t] + before[q - t]), where `before` is infinite above `reached`.
+ */
 INLINED void add_branch(double *restrict out, const double *before, int reached,
                         const double *branch, int least, int most, int top) {
     for (int q = 0; q <= top; q += BLOCK) {
@@ -140,10 +141,12 @@ static void trace(relaxation *r, int place, int weight, double times, int first)
         int own = g->arcs[i].least, slot = first;
         while (t->branch[own] + before[weight - own] != t->forest[weight]) own++;
         weight -= own;
-        while (slot < r->picked && (r->picks[slot].arc != i || r->picks[slot].weight != own)) slot++;
+        while (slot < r->picked && (r->picks[slot].arc != i || r->picks[slot].weight != own))
+            slot++;
         if (slot < r->picked) r->picks[slot].times += times;
         /* Picks only steer the multipliers, so a wild solution may be cut short. */
-        else if (slot < r->flow->capacity) r->picks[r->picked++] = (pick){i, own, times, set_none()};
+        else if (slot < r->flow->capacity)
+            r->picks[r->picked++] = (pick){i, own, times, set_none()};
     }
 }
 
@@ -165,7 +168,8 @@ double bound_by_flow(relaxation *r) {
     const model *m = g->m;
     flow_tables *f = r->flow;
     for (f->level = m->levels - 2; f->level >= -1; f->level--)
-        pool_for(team_for(r, f->effort / m->levels), places_at(g, f->level), grow_task[m->run->isa], r);
+        pool_for(team_for(r, f->effort / m->levels), places_at(g, f->level), grow_task[m->run->isa],
+                 r);
     r->effort += f->effort;
     double bound = whole_forest(r, m->source)[m->total];
     r->picked = 0;

@@ -24,7 +24,8 @@ INLINED double line_value(const relaxation *r, const arc *a, const double *onwar
             }
         }
     }
-    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
 
 /* Fills r->lower for the arcs into a node, and returns the lowest arc. */
@@ -36,7 +37,8 @@ INLINED int value_lines(const relaxation *r, bench *b, int node) {
         const bool leaf = !set_any(g->below[place]);
         const double *own = multipliers(m, r->v, place);
         double onward[MAX_NODES];
-        for (int k = 0; !leaf && k < m->width; k++) onward[k] = own[k] < INFINITY ? own[k] : -INFINITY;
+        for (int k = 0; !leaf && k < m->width; k++)
+            onward[k] = own[k] < INFINITY ? own[k] : -INFINITY;
         FOR_ARCS_INTO(i, g, place) {
             const arc *a = &g->arcs[i];
             r->lower[i] = a->intercept + a->gradient * m->weight[node] + fare(r, a, node) +

@@ -116,8 +116,8 @@ static bool admit(extension *e, state s) {
         if (s.cost < known->cost) *known = s;
         return true;
     }
-    e->shop->effort += 40 + 6 * set_size(s.nodes);
-    s.bound = s.value + outlook_full(&e->view, s.nodes, s.weight, e->limit - s.value);
+    s.bound =
+        s.value + outlook_full(&e->view, s.nodes, s.weight, e->limit - s.value, &e->shop->effort);
     if (!(s.bound <= e->limit)) return true;
     e->after.at[e->after.count] = s;
     *slot = ++e->after.count;
@@ -130,18 +130,21 @@ static bool join(extension *e, const state *forest, const int *ends) {
     const set needed = set_minus(e->view.needed, forest->nodes);
     const set decided = set_union(needed, forest->nodes);
     const state *branches = e->branches.at;
-    for (int first = 0; first < e->branches.count && branches[first].bound <= room; first = *ends++) {
+    for (int first = 0; first < e->branches.count && branches[first].bound <= room;
+         first = *ends++) {
         const int weight = forest->weight + (int)branches[first].bound;
         const double added = forest->value + outlook_quick(&e->view, weight);
         int i = first;
         for (; i < *ends && branches[i].value + added <= e->limit; i++) {
             const state *branch = &branches[i];
-            if (!set_equal(set_common(branch->nodes, decided), needed) || branch->weight > room) continue;
+            if (!set_equal(set_common(branch->nodes, decided), needed) || branch->weight > room)
+                continue;
             const state both = {.nodes = set_union(forest->nodes, branch->nodes),
                                 .cost = forest->cost + branch->cost,
                                 .value = forest->value + branch->value,
                                 .weight = forest->weight + branch->weight,
-                                .origin = forest->origin, .branch = i};
+                                .origin = forest->origin,
+                                .branch = i};
             if (!admit(e, both)) return false;
         }
         e->shop->effort += 2 * (1 + i - first);
@@ -155,8 +158,10 @@ static bool record_origins(extension *e) {
         if (s->branch < 0) continue;
         if (shop->recorded == shop->capacity) {
             const int capacity = MAX(64, 2 * shop->capacity);
-            origin *larger = shop->capacity > INT32_MAX / 4 ? NULL :
-                arena_grow(&shop->memory, shop->history, (size_t)capacity, sizeof(origin));
+            origin *larger =
+                shop->capacity > INT32_MAX / 4
+                    ? NULL
+                    : arena_grow(&shop->memory, shop->history, (size_t)capacity, sizeof(origin));
             if (!larger) return give_up(shop);
             shop->history = larger;
             shop->capacity = capacity;
@@ -178,7 +183,8 @@ static bool extend(extension *e, int *ends) {
     if (!states_reserve(&e->after, &e->shop->memory) || !states_index(&e->after, &e->shop->memory))
         return give_up(e->shop);
     for (const state *s = e->before.at; s < e->before.at + e->before.count; s++)
-        if (s->value + outlook_quick(&e->view, s->weight) <= e->limit && !admit(e, *s)) return false;
+        if (s->value + outlook_quick(&e->view, s->weight) <= e->limit && !admit(e, *s))
+            return false;
     for (const state *s = e->before.at; s < e->before.at + e->before.count; s++)
         if (!join(e, s, ends)) return false;
     if (e->after.count > e->dp->plan.states && !shorten(e)) return false;
@@ -191,7 +197,8 @@ void grow_forests(const sparse *dp, int place) {
     extension e = {.dp = dp, .m = g->m, .shop = shop};
     int *ends = TAKE(&shop->memory, g->room[place] + 2, int);
     bool going = ends ? append(&e, &e.before, (state){.origin = -1, .branch = -1}) : give_up(shop);
-    for (int at = g->first_out[place]; going && e.before.count && at < g->first_out[place + 1]; at++) {
+    for (int at = g->first_out[place]; going && e.before.count && at < g->first_out[place + 1];
+         at++) {
         e.arc = &g->arcs[g->out[at]];
         if (e.arc->least > e.arc->most || !dp->of[e.arc->to].done.count) continue;
         outlook_init(&e.view, dp->r, &dp->suppliers, dp->plan.bound, at);

@@ -15,12 +15,16 @@ static int list_arcs(const model *m, arc *out) {
                 const bool omission = tail > m->nodes, from_source = tail == m->nodes;
                 if (omission != (level == m->levels)) continue;
                 if (m->layered && !omission && from_source != (level == 0)) continue;
-                const int from = tail < m->nodes ? place_of(m, tail, level - m->layered) : m->source;
+                const int from =
+                    tail < m->nodes ? place_of(m, tail, level - m->layered) : m->source;
                 if (out)
-                    out[count] = (arc){.link = link, .from = (int16_t)from,
+                    out[count] = (arc){.link = link,
+                                       .from = (int16_t)from,
                                        .to = (int16_t)place_of(m, head, level),
-                                       .tail = (uint8_t)MIN(tail, m->nodes), .head = (uint8_t)head,
-                                       .least = (int16_t)m->weight[head], .most = (int16_t)m->total};
+                                       .tail = (uint8_t)MIN(tail, m->nodes),
+                                       .head = (uint8_t)head,
+                                       .least = (int16_t)m->weight[head],
+                                       .most = (int16_t)m->total};
                 count++;
             }
     }
@@ -169,7 +173,8 @@ static bool narrow(const graph *g, arc *a, double most_cost) {
     const model *m = g->m;
     const double *floor = floor_of(m, a->link);
     const bool sloped = m->problem->slope[a->link] != 0;
-    const double dearest = sloped ? DBL_MAX : MIN(DBL_MAX, most_cost - m->base + m->cheapest[a->head]);
+    const double dearest =
+        sloped ? DBL_MAX : MIN(DBL_MAX, most_cost - m->base + m->cheapest[a->head]);
     int most = MIN(a->most, MIN(g->room[a->from], g->room[a->to] + m->weight[a->head]));
     int least = a->least;
     if (set_has(g->above[a->from], a->head)) most = -1;

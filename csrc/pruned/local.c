@@ -20,16 +20,19 @@ typedef struct {
     int32_t option[MAX_NODES][OPTIONS]; /* each node's most promising entering links */
     int options[MAX_NODES];
     int first[MAX_NODES + 1]; /* all of its entering links */
-    uint64_t *random;
+    uint64_t random;
     int64_t effort;
     draft now;
     int depth[MAX_NODES + 2], height[MAX_NODES];
 } walk;
 
+/* A pseudo-random number below `limit`. */
 static int below(walk *w, int limit) {
-    *w->random = *w->random * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
-    return (int)((*w->random >> 32) * (uint64_t)limit >> 32);
+    w->random = w->random * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (int)((w->random >> 32) * (uint64_t)limit >> 32);
 }
+
+static int any_option(walk *w, int node) { return w->option[node][below(w, w->options[node])]; }
 
 static double cost_of(const walk *w, int link, int weight, double demand) {
     const double cost = estimate(w->m, link, weight, demand);
@@ -41,7 +44,8 @@ static void measure(walk *w) {
     memset(w->height, 0, sizeof w->height);
     for (int node = 0; node < nodes; node++) {
         int steps = 0, at = node;
-        for (; at < nodes; at = w->now.parent[at], steps++) w->height[at] = MAX(w->height[at], steps);
+        for (; at < nodes; at = w->now.parent[at], steps++)
+            w->height[at] = MAX(w->height[at], steps);
         w->depth[node] = w->depth[at] + steps;
     }
     w->effort += 10 * nodes;
@@ -83,7 +87,8 @@ static double added(const walk *w, int node, int link) {
     double cost = cost_of(w, link, d->weight[node], d->demand[node]);
     for (int at = w->m->problem->tail[link]; at < w->m->nodes; at = d->parent[at]) {
         if (at == node) return INFINITY;
-        cost += cost_of(w, d->link[at], d->weight[at] + d->weight[node], d->demand[at] + d->demand[node]) -
+        cost += cost_of(w, d->link[at], d->weight[at] + d->weight[node],
+                        d->demand[at] + d->demand[node]) -
                 d->cost[at];
     }
     return cost;
@@ -113,7 +118,8 @@ static bool rehang(walk *w, int node, int height, bool forced) {
 static double descend(walk *w) {
     const int nodes = w->m->nodes;
     /* The cap on steps only matters where rounding lets two moves undo each other. */
-    for (int node = below(w, nodes), idle = 0, steps = 0; idle < nodes && steps < 100 * nodes; steps++) {
+    for (int node = below(w, nodes), idle = 0, steps = 0; idle < nodes && steps < 100 * nodes;
+         steps++) {
         idle = rehang(w, node, w->height[node], false) ? 0 : idle + 1;
         node = (node + 1) % nodes;
     }
@@ -126,7 +132,7 @@ static double descend(walk *w) {
 static bool kick(walk *w, int node) {
     const model *m = w->m;
     if (!w->options[node]) return false;
-    const int link = w->option[node][below(w, w->options[node])], tail = m->problem->tail[link];
+    const int link = any_option(w, node), tail = m->problem->tail[link];
     if (added(w, node, link) == INFINITY) {
         /* The new parent lies below the node: lift it out first. */
         const int old = w->now.parent[node];
@@ -167,7 +173,7 @@ static void iterate(walk *w, const int32_t *start, int64_t effort, tree *best) {
         for (int kicks = 1 + below(w, 3), node = below(w, w->m->nodes); valid && kicks; kicks--) {
             valid = kick(w, node);
             /* The next kick is nearby. */
-            const int near = w->options[node] ? w->m->problem->tail[w->option[node][below(w, w->options[node])]] : node;
+            const int near = valid ? w->m->problem->tail[any_option(w, node)] : node;
             node = near < w->m->nodes ? near : below(w, w->m->nodes);
         }
         const double next = valid ? descend(w) : INFINITY;
@@ -186,7 +192,8 @@ static double appeal(const arc *a) { return a->use > 1e-3 ? a->use : -a->excess;
 
 static void list_options(walk *w, const graph *g) {
     const model *m = w->m;
-    for (int link = 0; link < m->problem->links; link++) w->first[m->problem->head[link] + 1] = link + 1;
+    for (int link = 0; link < m->problem->links; link++)
+        w->first[m->problem->head[link] + 1] = link + 1;
     for (int node = 0; node < m->nodes; node++) {
         double score[MAX_NODES + 2];
         const int count = w->first[node + 1] - w->first[node];
@@ -199,7 +206,8 @@ static void list_options(walk *w, const graph *g) {
         for (int i = 0; i < count && count <= OPTIONS / 2; i++) score[i] = MAX(score[i], -DBL_MAX);
         while (w->options[node] < OPTIONS) {
             int top = 0;
-            for (int i = 1; i < count; i++) if (score[i] > score[top]) top = i;
+            for (int i = 1; i < count; i++)
+                if (score[i] > score[top]) top = i;
             if (score[top] == -INFINITY) break;
             score[top] = -INFINITY;
             w->option[node][w->options[node]++] = w->first[node] + top;
@@ -219,7 +227,8 @@ static void round_use(walk *w, const graph *g, int32_t *links) {
         }
         const arc *next = NULL;
         FOR_NODES(node, set_minus(m->everyone, placed))
-            if (offered[node] && (!next || appeal(offered[node]) > appeal(next))) next = offered[node];
+            if (offered[node] && (!next || appeal(offered[node]) > appeal(next)))
+                next = offered[node];
         place = next ? next->to : -1;
         if (!next) continue;
         placed = set_union(placed, set_of(next->head));
@@ -231,15 +240,30 @@ static void round_use(walk *w, const graph *g, int32_t *links) {
             links[at] = m->problem->shortest[at];
 }
 
-void improve(const graph *g, int64_t effort, uint64_t *random, tree *best) {
+typedef struct {
+    walk walk;
+    tree start, best;
+    int64_t effort;
+} attempt;
+
+static void attempt_task(void *context, int64_t index, int worker) {
+    (void)worker;
+    attempt *own = (attempt *)context + index;
+    iterate(&own->walk, own->start.link, own->effort, &own->best);
+}
+
+void improve(const graph *g, pool *team, int64_t effort, uint64_t *random, tree *best) {
     const model *m = g->m;
-    walk w = {.m = m, .hops = m->layered ? m->levels : m->nodes, .random = random};
-    w.penalty = MIN(m->ceiling - m->base + m->spread, 1e6 * m->spread);
-    w.depth[m->nodes + 1] = w.hops - 1;
-    list_options(&w, g);
-    tree start;
-    round_use(&w, g, start.link);
-    iterate(&w, start.link, effort, best);
-    start = *best;
-    if (best->cost < INFINITY) iterate(&w, start.link, effort, best);
+    attempt both[2] = {{.walk = {.m = m, .random = *random}, .best = *best, .effort = effort}};
+    walk *w = &both[0].walk;
+    w->hops = m->layered ? m->levels : m->nodes;
+    w->penalty = MIN(m->ceiling - m->base + m->spread, 1e6 * m->spread);
+    w->depth[m->nodes + 1] = w->hops - 1;
+    list_options(w, g);
+    both[1] = both[0];
+    both[1].start = *best;
+    round_use(w, g, both[0].start.link);
+    pool_for(team, best->cost < INFINITY ? 2 : 1, attempt_task, both);
+    *best = both[both[1].best.cost < both[0].best.cost].best;
+    *random = w->random;
 }

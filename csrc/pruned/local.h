@@ -5,7 +5,7 @@
 #include "graph.h"
 
 /* Round the arcs' average use to a tree, and improve it for about `effort`, mostly with the
- * graph's links. Then spend as much on `best`. Better trees replace `best`. */
-void improve(const graph *g, int64_t effort, uint64_t *random, tree *best);
+ * graph's links. Spend as much on `best`. Better trees replace `best`. */
+void improve(const graph *g, pool *team, int64_t effort, uint64_t *random, tree *best);
 
 #endif

@@ -2,9 +2,15 @@
 
 void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, allowance *memory) {
     const int nodes = problem->nodes, levels = MAX(1, problem->hops);
-    *m = (model){.problem = problem, .run = run, .allowance = memory, .nodes = nodes,
-                 .width = PADDED(nodes), .levels = levels, .layered = problem->hops > 0,
-                 .source = nodes * (levels + 1), .places = nodes * (levels + 1) + 1};
+    *m = (model){.problem = problem,
+                 .run = run,
+                 .allowance = memory,
+                 .nodes = nodes,
+                 .width = PADDED(nodes),
+                 .levels = levels,
+                 .layered = problem->hops > 0,
+                 .source = nodes * (levels + 1),
+                 .places = nodes * (levels + 1) + 1};
     double demand = 0, dearest[MAX_NODES], runner_up[MAX_NODES], steepest[MAX_NODES] = {0};
     for (int node = 0; node < nodes; node++) {
         m->everyone = set_union(m->everyone, set_of(node));

@@ -43,14 +43,16 @@ void outlook_init(outlook *o, const relaxation *r, const suppliers *s, double bo
     const graph *g = r->g;
     const model *m = g->m;
     const int place = g->arcs[g->out[at]].from;
-    *o = (outlook){.r = r, .suppliers = s, .place = place, .node = node_at(m, place), .bound = bound};
+    *o = (outlook){
+        .r = r, .suppliers = s, .place = place, .node = node_at(m, place), .bound = bound};
     if (r->by_flow) o->by_weight = flow_completion(r, g->out[at]);
     for (int node = 0; node < m->nodes; node++) o->own[node] = INFINITY;
     set reachable = set_none();
     for (at++; at < g->first_out[place + 1]; at++) {
         const arc *a = &g->arcs[g->out[at]];
         o->own[a->head] = MIN(o->own[a->head], additive_excess(r, a));
-        if (is_live(a)) reachable = set_union(reachable, set_union(g->below[a->to], set_of(a->head)));
+        if (is_live(a))
+            reachable = set_union(reachable, set_union(g->below[a->to], set_of(a->head)));
     }
     if (place == m->source) o->needed = set_minus(m->everyone, reachable);
     FOR_NODES(node, set_minus(m->everyone, set_union(o->needed, set_of(o->node)))) {
@@ -66,10 +68,12 @@ void outlook_init(outlook *o, const relaxation *r, const suppliers *s, double bo
     }
 }
 
-double outlook_full(const outlook *o, set nodes, int weight, double enough) {
+double outlook_full(const outlook *o, set nodes, int weight, double enough, int64_t *effort) {
     const relaxation *r = o->r;
     const graph *g = r->g;
     const model *m = g->m;
+    const int size = set_size(nodes);
+    *effort += 20 + 4 * size;
     /* Every node outside the set needs a parent outside it. */
     double others = o->usual_total;
     set displaced = set_none();
@@ -87,12 +91,15 @@ double outlook_full(const outlook *o, set nodes, int weight, double enough) {
     double least = INFINITY;
     FOR_ARCS_INTO(i, g, o->place) {
         const arc *a = &g->arcs[i];
+        const double beyond = r->by_flow ? 0 : MAX(others, r->distance[a->from]);
+        *effort += 2;
+        if (!r->by_flow && (a->excess + beyond >= least || start + (a->excess + beyond) > enough))
+            continue;
         if (weight + m->weight[a->head] > a->most || !is_live(a) ||
             set_any(set_minus(nodes, g->below[a->from])))
             continue;
         if (r->by_flow) return start;
-        const double beyond = MAX(others, r->distance[a->from]);
-        if (a->excess + beyond >= least) continue;
+        *effort += 4 * size;
         double carrying = r->lower[i] - tolls(m, r->v)[a->head];
         FOR_NODES(k, nodes) {
             const double on_line = fare(r, a, k) + a->gradient * m->weight[k];

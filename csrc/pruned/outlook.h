@@ -19,9 +19,9 @@ typedef struct {
     int place, node;
     const double *by_weight; /* by flow only */
     double bound;
-    set needed;                /* the nodes that have no other way in */
-    set dependents[MAX_NODES]; /* the nodes whose best supplier each node is */
-    double own[MAX_NODES];     /* the excess of the undecided arc from this place */
+    set needed;                           /* the nodes that have no other way in */
+    set dependents[MAX_NODES];            /* the nodes whose best supplier each node is */
+    double own[MAX_NODES];                /* the excess of the undecided arc from this place */
     double usual[MAX_NODES], usual_total; /* the least excess while all suppliers are free */
 } outlook;
 
@@ -37,6 +37,6 @@ static inline double outlook_quick(const outlook *o, int weight) {
 }
 
 /* A stronger one, from its set. Any result above `enough` stands for infinity. */
-double outlook_full(const outlook *o, set nodes, int weight, double enough);
+double outlook_full(const outlook *o, set nodes, int weight, double enough, int64_t *effort);
 
 #endif

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "subproblem.h"
-#include "tune.h"
 
 enum { ROUND = 8 };
 
@@ -36,7 +35,8 @@ static subproblem *create(search *s, const subproblem *like) {
     if (!part) return NULL;
     *part = like ? *like : (subproblem){.bound = -INFINITY};
     part->memory = (arena){.allowance = m->allowance};
-    part->arcs = like ? TAKE(&part->memory, like->count, arc) : all_arcs(m, &part->memory, &part->count);
+    part->arcs =
+        like ? TAKE(&part->memory, like->count, arc) : all_arcs(m, &part->memory, &part->count);
     part->v = TAKE(&part->memory, dimension(m), double);
     if (part->memory.failed) {
         discard(s, part);
@@ -99,7 +99,6 @@ static int play_round(search *s, int64_t *splits) {
     for (int i = 0; i < s->size; i++) {
         const verdict v = s->verdicts[i];
         if (s->found[i].cost < s->best.cost) s->best = s->found[i];
-        if (T(LOG,0) && (*splits < 30 || T(LOG,0)>1 || *splits%100==0)) fprintf(stderr,"node d%d end %d bound %.1f U %.1f open %d arcs %d q %d/%d/%d effort %.3f\n",round[i]->depth,v.end,round[i]->bound,s->best.cost,s->count,round[i]->count,v.split.kind,v.split.node,v.split.value,(double)v.effort*1e-9);
         if (v.end == CLOSED) discard(s, round[i]);
         else if (v.end != SPLIT) enqueue(s, round[i]);
         if (v.end == OUT_OF_MEMORY || (v.end == SPLIT && !divide(s, round[i], v.split, splits)))

@@ -38,7 +38,11 @@ static inline int set_pop(set *a) {
 }
 
 #define FOR_NODES(node, nodes) \
-    for (struct { set left; int at; } node##_walk = {nodes, 0}; node##_walk.at >= 0;) \
+    for (struct { \
+             set left; \
+             int at; \
+         } node##_walk = {nodes, 0}; \
+         node##_walk.at >= 0;) \
         for (int node; (node = node##_walk.at = set_pop(&node##_walk.left)) >= 0;)
 
 #endif

@@ -1,5 +1,4 @@
 #include "forests.h"
-#include "tune.h"
 
 typedef struct {
     sparse dp;
@@ -37,7 +36,6 @@ static bool grow_level(stage *work, relaxation *r, int level, double *dropped) {
         states_free(&shop->done, &shop->memory);
         shop->done = shop->next;
         *dropped = MIN(*dropped, shop->dropped);
-        if (T(LOG,0)>2 && shop->done.count>100) fprintf(stderr,"      level %d node %d states %d effort %.3f\n",level,node_at(g->m,work->places[i]),shop->done.count,(double)shop->effort*1e-9);
     }
     if (*work->dp.effort_left < 0) *dropped = -INFINITY;
     return changed;
@@ -76,11 +74,15 @@ double sparse_solve(relaxation *r, sparse_plan plan, tree *best) {
     const model *m = r->g->m;
     arena memory = {.allowance = m->allowance};
     _Atomic int64_t effort_left = plan.effort;
-    stage work = {.dp = {.r = r, .plan = plan, .effort_left = &effort_left, .of = TAKE(&memory, m->places, workshop)}};
+    stage work = {.dp = {.r = r,
+                         .plan = plan,
+                         .effort_left = &effort_left,
+                         .of = TAKE(&memory, m->places, workshop)}};
     list_suppliers(&work.dp.suppliers, r, &memory);
     double bound = -INFINITY;
     if (!memory.failed) {
-        for (int place = 0; place < m->places; place++) work.dp.of[place] = (workshop){.memory.allowance = m->allowance, .dropped = INFINITY};
+        for (int place = 0; place < m->places; place++)
+            work.dp.of[place] = (workshop){.memory.allowance = m->allowance, .dropped = INFINITY};
         bound = solve(&work, r, best);
         for (int place = 0; place < m->places; place++) arena_clear(&work.dp.of[place].memory);
     }

@@ -1,75 +1,72 @@
 #include "split.h"
-#include "tune.h"
 
+/* Never zero, so that some question is asked while there is a choice. */
 static double doubt(double share) { return MAX(0, MIN(share, 1 - share)) + 1e-6; }
 
-static void rank(question *best, int *count, int most, question q) {
-    if (q.score <= 0) return;
-    int at = *count < most ? (*count)++ : most;
-    for (; at && best[at - 1].score < q.score; at--)
-        if (at < most) best[at] = best[at - 1];
-    if (at < most) best[at] = q;
+static void propose(question *chosen, question q) {
+    if (q.score > chosen->score) *chosen = q;
 }
 
-/* The best question of each kind about a node. Doubt counts for more the more the node carries. */
-static void ask_about(const volume *s, int node, question *asked) {
+/* Cut where the mean weights on the two sides differ most, midway between those means. Returns the
+ * mean weight, counted in average nodes. */
+static double ask_about_weight(const volume *s, int node, question *chosen) {
     const graph *g = s->r->g;
     const model *m = g->m;
-    double by_link[MAX_NODES + 2] = {0}, by_level[MAX_NODES + 2] = {0}, total = 1e-9;
-    int least = m->total, most = 0, first_link = INT32_MAX, last_link = 0;
+    int least = m->total, most = 0;
     FOR_ARCS_INTO_NODE(i, g, node) {
-        first_link = MIN(first_link, g->arcs[i].link);
-        last_link = MAX(last_link, g->arcs[i].link);
         least = MIN(least, g->arcs[i].least);
         most = MAX(most, g->arcs[i].most);
     }
+    const double *use = s->weight_use + node * (m->total + 1),
+                 per_node = (double)m->total / m->nodes;
+    double count = 1e-9, sum = 0, lower_count = 0, lower_sum = 0;
+    for (int q = least; q <= most; q++) count += use[q], sum += q * use[q];
+    for (int q = least; q < most; q++) {
+        lower_count += use[q];
+        lower_sum += q * use[q];
+        if (lower_count < 1e-6 || count - lower_count < 1e-6) continue;
+        const double low = lower_sum / lower_count,
+                     high = (sum - lower_sum) / (count - lower_count);
+        propose(chosen, (question){BY_WEIGHT, node, MIN(most - 1, MAX(q, (int)((low + high) / 2))),
+                                   doubt(lower_count / count) * (high - low) / per_node});
+    }
+    return sum / count / per_node;
+}
+
+/* Doubt about a node counts for more the more it carries or, without flows, the higher it lies. */
+static void ask_about(const volume *s, int node, question *chosen) {
+    const graph *g = s->r->g;
+    const model *m = g->m;
+    double by_link[MAX_NODES + 2] = {0}, by_level[MAX_NODES + 2] = {0}, total = 0, height = 0;
+    int first_link = INT32_MAX, last_link = 0, deepest = 0;
+    FOR_ARCS_INTO_NODE(i, g, node) {
+        first_link = MIN(first_link, g->arcs[i].link);
+        last_link = MAX(last_link, g->arcs[i].link);
+    }
     FOR_ARCS_INTO_NODE(i, g, node) {
         const double use = g->arcs[i].use + 1e-9;
+        deepest = level_at(m, g->arcs[i].to);
         by_link[g->arcs[i].link - first_link] += use;
-        by_level[level_at(m, g->arcs[i].to)] += use;
+        by_level[deepest] += use;
+        height += use * MAX(0, m->levels - 1 - deepest);
         total += use;
     }
-    const double *by_weight = s->weight_use + node * (m->total + 1);
-    double count = 1e-9, sum = 0, carried = 1;
-    for (int q = least; q <= most; q++) count += by_weight[q], sum += q * by_weight[q];
-    if (m->total) carried += sum / count * m->nodes / m->total;
-    else for (int level = 0; level < m->levels; level++) carried += T(CARRY,1) * by_level[level] / total * (m->levels - 1 - level);
-
-    for (int kind = 0; kind < 3; kind++) asked[kind] = (question){kind, node, 0, 0};
+    const double stake = 1 + (m->total ? ask_about_weight(s, node, chosen) : height / total);
     for (int link = first_link; link <= last_link && first_link < last_link; link++) {
-        const double score = T(WLINK,1) * carried * doubt(by_link[link - first_link] / total);
-        if (by_link[link - first_link] > 0 && score > asked[BY_LINK].score)
-            asked[BY_LINK] = (question){BY_LINK, node, link, score};
+        const double share = by_link[link - first_link] / total;
+        if (share > 0) propose(chosen, (question){BY_LINK, node, link, stake * doubt(share)});
     }
-    const int deepest = level_at(m, g->arcs[g->first_in[place_of(m, node + 1, 0)] - 1].to);
     double share = 0;
     for (int level = 0; level < deepest; level++) {
         share += by_level[level] / total;
-        const double score = T(WLEVEL,1) * carried * doubt(share);
-        if (share > 0 && score > asked[BY_LEVEL].score)
-            asked[BY_LEVEL] = (question){BY_LEVEL, node, level, score};
-    }
-    /* Cut where the mean weights on the two sides differ most, midway between those means. */
-    double lower_count = 0, lower_sum = 0;
-    for (int q = least; q < most; q++) {
-        lower_count += by_weight[q];
-        lower_sum += q * by_weight[q];
-        if (lower_count < 1e-6 || count - lower_count < 1e-6) continue;
-        const double low = lower_sum / lower_count, high = (sum - lower_sum) / (count - lower_count);
-        const double score = T(WWEIGHT,1) * doubt(lower_count / count) * (high - low) * m->nodes / m->total;
-        if (score > asked[BY_WEIGHT].score)
-            asked[BY_WEIGHT] = (question){BY_WEIGHT, node, MIN(most - 1, MAX(q, (int)((low + high) / 2))), score};
+        if (share > 0) propose(chosen, (question){BY_LEVEL, node, level, stake * doubt(share)});
     }
 }
 
-int list_questions(const volume *s, question *best, int most) {
-    int count = 0;
-    for (int node = 0; node < s->r->g->m->nodes; node++) {
-        question asked[3];
-        ask_about(s, node, asked);
-        for (int kind = 0; kind < 3; kind++) rank(best, &count, most, asked[kind]);
-    }
-    return count;
+bool choose_question(const volume *s, question *chosen) {
+    chosen->score = 0;
+    for (int node = 0; node < s->r->g->m->nodes; node++) ask_about(s, node, chosen);
+    return chosen->score > 0;
 }
 
 void answer(const model *m, arc *arcs, int count, question q, bool yes) {
@@ -78,7 +75,8 @@ void answer(const model *m, arc *arcs, int count, question q, bool yes) {
         if (q.kind == BY_WEIGHT) {
             if (yes) a->most = (int16_t)MIN(a->most, q.value);
             else a->least = (int16_t)MAX(a->least, q.value + 1);
-        } else if ((q.kind == BY_LINK ? a->link == q.value : level_at(m, a->to) <= q.value) != yes) {
+        } else if ((q.kind == BY_LINK ? a->link == q.value : level_at(m, a->to) <= q.value) !=
+                   yes) {
             a->most = -1;
         }
     }

@@ -11,9 +11,9 @@ typedef struct {
     double score;
 } question;
 
-/* The questions on which the averaged relaxed solutions are most divided, best first. Both answers
- * to each remove something from the graph. Returns how many: 0 if one tree at most is left. */
-int list_questions(const volume *s, question *best, int most);
+/* The question on which the averaged relaxed solutions are most divided. Both answers remove
+ * something from the graph. False if there is none, as each node has one arc left. */
+bool choose_question(const volume *s, question *chosen);
 
 /* Narrow a copy of the graph's arcs to one answer. */
 void answer(const model *m, arc *arcs, int count, question q, bool yes);

@@ -4,9 +4,21 @@
 
 #include "local.h"
 #include "sparse.h"
-#include "tune.h"
-#include <time.h>
-static double now(void){struct timespec t; timespec_get(&t,TIME_UTC); static double s; double x=(double)t.tv_sec+1e-9*(double)t.tv_nsec; if(!s)s=x; return x-s;}
+
+/* How hard a subproblem is worked on. These settings affect only speed. */
+typedef struct {
+    int steps;        /* of the volume algorithm, in a round */
+    double stride;    /* its first */
+    double slow;      /* a round is slow if it closes less of the gap than this */
+    int patience;     /* slow rounds in a row before a split */
+    double searching; /* the local search's effort, relative to the bound's */
+    double last_try;  /* the least effort of the sparse program before a split */
+} policy;
+
+static const policy WHOLE = {100, 0.5, 0.03, 3, 0.1, 1e7}, PART = {50, 0.025, 0.05, 1, 0.03, 3e5};
+
+static const double SPARSE_SHARE = 0.3; /* of the bound's effort */
+static const double EFFORT_A_STATE = 2000, MOST_FLOW_EFFORT = 2e7;
 
 typedef struct {
     const model *m;
@@ -17,8 +29,6 @@ typedef struct {
     relaxation r;
     volume s;
     int64_t bounding, searching; /* the effort spent on the bound, and in the sparse program */
-    double failed_gap;           /* at which the sparse program last gave up */
-    int64_t failed_effort;
 } explorer;
 
 /* The highest computed bound that a better tree can have. */
@@ -51,62 +61,70 @@ static void eliminate(explorer *x) {
     else eliminate_by_node(&x->r, gap);
 }
 
-static bool run_sparse(explorer *x, int64_t effort, bool beam) {
-    const int budget = x->m->problem->state_budget;
+static bool run_sparse(explorer *x, double effort, bool beam) {
     const int64_t before = x->r.effort;
-    const double fit = beam ? sqrt((double)effort / x->g.count / T(BEAM,1)) : (double)effort / T(STATES,2000);
-    const sparse_plan plan = {x->s.bound, limit(x), (int)MAX(1, MIN(budget, fit)), beam, beam ? 4 * effort : effort};
-    const double t0=now();
+    /* A beam must get through every arc, at a cost of up to the square of its width each. */
+    const double states = beam ? sqrt(effort / 4 / x->g.count) : effort / EFFORT_A_STATE;
+    const sparse_plan plan = {.bound = x->s.bound,
+                              .limit = limit(x),
+                              .beam = beam,
+                              .states = (int)MAX(1, MIN(x->m->problem->state_budget, states)),
+                              .effort = (int64_t)effort};
     const double bound = sparse_solve(&x->r, plan, x->best);
     x->searching += x->r.effort - before;
-    if (T(LOG,0)>1 || (T(LOG,0) && !x->part->depth)) fprintf(stderr,"   dp beam=%d states %d -> %.1f best %.1f effort %.3f/%.3f time %.3f\n",beam,plan.states,bound,x->best->cost,(double)(x->r.effort-before)*1e-9,(double)effort*1e-9,now()-t0);
     return raise_bound(x, bound);
 }
 
-static bool can_go_by_flow(const explorer *x) {
-    return !x->r.by_flow && x->m->layered && x->m->total && flow_effort(&x->g) < T(FLOWMAX,2e7);
+/* Try the sparse program if it has effort to spend and some hope, or if a split is next. */
+static bool try_to_finish(explorer *x, const policy *p, int slow_rounds) {
+    const double earned = SPARSE_SHARE * (double)x->bounding, spare = earned - (double)x->searching;
+    const bool last = slow_rounds >= p->patience;
+    const bool hopeful =
+        slow_rounds || limit(x) - x->s.bound < 0.3 * x->m->spread || x->g.count < 8 * x->m->nodes;
+    if (!last && !(hopeful && spare > earned / 4)) return true;
+    const double effort = MAX(spare, last ? p->last_try : PART.last_try);
+    if (!run_sparse(x, effort, false)) return false;
+    return p != &WHOLE || !slow_rounds || run_sparse(x, 2 * effort, true);
 }
 
-/* Returns whether the subproblem is still open. */
-static bool narrow_down(explorer *x) {
+/* The relaxation by flow takes over when the one by node stalls, or is hardly cheaper. */
+static bool should_go_by_flow(const explorer *x, bool stalled, int64_t step_effort) {
+    if (x->r.by_flow || !x->m->layered || !x->m->total) return false;
+    const int64_t effort = flow_effort(&x->g);
+    return (double)effort < MOST_FLOW_EFFORT && (stalled || effort < 3 * step_effort);
+}
+
+/* Raise the bound, drop arcs and improve the tree in turn, for as long as that pays. Like the
+ * functions above, it returns whether the subproblem is still open. */
+static bool narrow_down(explorer *x, const policy *p) {
     const model *m = x->m;
-    const bool root = x->part->depth == 0;
     if (!settle(x)) return false;
-    volume_restart(&x->s, root ? T(STRIDE,0.5) : T(STRIDE1,0.2));
-    for (int round = 0, stalls = 0; !stopped(m->run); round++) {
-        const double before = x->s.bound;
-        const int64_t start = x->r.effort;
-        const int arcs = x->g.count;
-        const int steps = root && !round ? 20 : (int)(root ? T(STEPS,100) : T(STEPS1,50));
-        volume_climb(&x->s, steps, MIN(x->best->cost, m->ceiling + m->spread), limit(x));
+    volume_restart(&x->s, p->stride);
+    for (int slow_rounds = 0; slow_rounds < p->patience && !stopped(m->run);) {
+        const double old_bound = x->s.bound, old_cost = x->best->cost;
+        const int old_arcs = x->g.count;
+        /* The first round is short, since the steps need a tree to aim at. */
+        const int steps = p == &WHOLE && !x->bounding ? p->steps / 5 : p->steps;
+        int64_t effort = -x->r.effort;
+        volume_climb(&x->s, steps, MIN(old_cost, m->ceiling + m->spread), limit(x));
+        x->bounding += effort += x->r.effort;
         if (!raise_bound(x, x->s.bound)) return false;
-        x->bounding += x->r.effort - start;
         eliminate(x);
-        const double known = x->best->cost;
-        improve(&x->g, (int64_t)((double)(x->r.effort - start) * (root ? T(LS,0.1) : T(LS1,0.03))), &x->part->random, x->best);
+        improve(&x->g, x->r.team, (int64_t)(p->searching * (double)effort), &x->part->random,
+                x->best);
         if (!raise_bound(x, x->s.bound)) return false;
 
-        const double gap = limit(x) - x->s.bound, gain = x->s.bound - before;
-        const double spare = T(DPSHARE,0.5) * (double)x->bounding - (double)x->searching;
-        const bool slow = !(gain > (root ? T(SLOW,0.02) : T(SLOW1,0.08)) * MIN(gap, fabs(x->s.bound - m->base) + m->spread) + rounding_margin(&x->r, x->s.bound)) && x->best->cost == known && x->g.count > 0.9 * arcs;
-        stalls = slow ? stalls + 1 : 0;
-        if (T(LOG,0)>1 || (T(LOG,0) && root)) fprintf(stderr,"%.3f d%d r%d flow=%d arcs %d L %.2f U %.1f stride %.4f norm %.3f effort %.3f\n",now(),x->part->depth,round,x->r.by_flow,x->g.count,x->s.bound,x->best->cost,x->s.stride,x->s.norm,(double)x->r.effort*1e-9);
-        if (gain < T(SLOWMIX,0.1) * gap) x->s.mixing = MAX(T(MIXMIN,0.02), x->s.mixing / 2);
-        const bool last = stalls >= (root ? T(STALLS,3) : T(STALLS1,1));
-        if (last || spare > 0.25 * T(DPSHARE,0.5) * (double)x->bounding) {
-            const int64_t effort = (int64_t)MAX(spare, last && root ? T(DPMIN,1e7) : 3e5);
-            if (!run_sparse(x, effort, false)) return false;
-            if (root && gain < 0.5 * gap && !run_sparse(x, effort / 2, true)) return false;
-        }
-        const bool switching = (last || (root && stalls)) && can_go_by_flow(x);
-        x->r.by_flow |= switching;
+        const double gap = MIN(limit(x) - x->s.bound, fabs(x->s.bound - m->base) + m->spread);
+        const bool gained =
+            x->s.bound - old_bound > p->slow * gap + rounding_margin(&x->r, x->s.bound);
+        slow_rounds = gained || x->best->cost < old_cost ? 0 : slow_rounds + 1;
+        if (!try_to_finish(x, p, slow_rounds)) return false;
+
+        const bool by_flow = should_go_by_flow(x, slow_rounds, effort / steps);
+        x->r.by_flow |= by_flow;
         if (!settle(x)) return false;
-        if (switching) {
-            volume_restart(&x->s, T(STRIDE2,0.1));
-            stalls = 0;
-        } else if (last) {
-            break;
-        }
+        if (by_flow) volume_restart(&x->s, MAX(x->s.stride, 0.1));
+        if (by_flow || x->g.count < 0.7 * old_arcs) slow_rounds = 0;
     }
     return true;
 }
@@ -119,15 +137,16 @@ verdict explore(const model *m, subproblem *part, pool *team, tree *best) {
     x.r.by_flow = part->by_flow;
     x.r.v = part->v;
     verdict result = {.end = CLOSED};
-    if (!x.memory.failed && narrow_down(&x)) {
+    if (!x.memory.failed && narrow_down(&x, part->depth ? &PART : &WHOLE)) {
         result.end = SPLIT;
-        if (!list_questions(&x.s, &result.split, 1)) {
+        if (!choose_question(&x.s, &result.split)) {
             tree last;
             for (int a = 0; a < x.g.count; a++) last.link[x.g.arcs[a].head] = x.g.arcs[a].link;
             offer(m, &last, best);
             result.end = CLOSED;
         }
-        if (x.s.centre != part->v) memcpy(part->v, x.s.centre, (size_t)dimension(m) * sizeof(double));
+        if (x.s.centre != part->v)
+            memcpy(part->v, x.s.centre, (size_t)dimension(m) * sizeof(double));
         part->by_flow = x.r.by_flow;
     }
     part->count = x.g.count;

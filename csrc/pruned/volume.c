@@ -1,7 +1,13 @@
 #include "volume.h"
 
 #include <string.h>
-#include "tune.h"
+
+/* A new subgradient's share of the average is between mixing / MIXING_RANGE and mixing. A narrower
+ * range can stall the ascent far from the optimum. */
+static const double FIRST_MIXING = 0.3, LAST_MIXING = 0.15, MIXING_RANGE = 15;
+/* The stride grows after a good step, and shrinks after PATIENCE bad ones. */
+static const double LONGEST_STRIDE = 2, LENGTHEN = 1.1, SHORTEN = 0.6;
+enum { PATIENCE = 14 };
 
 void volume_init(volume *s, relaxation *r, arena *owner, double *start) {
     const model *m = r->g->m;
@@ -14,7 +20,7 @@ void volume_init(volume *s, relaxation *r, arena *owner, double *start) {
 
 void volume_restart(volume *s, double stride) {
     s->stride = stride;
-    s->mixing = T(MIX, 0.1);
+    s->mixing = FIRST_MIXING;
     s->failures = 0;
     s->fresh = true;
 }
@@ -48,7 +54,7 @@ void volume_settle(volume *s) {
         for (int k = 0; k < m->width; k++)
             if (!set_has(g->below[place], k))
                 multipliers(m, s->centre, place)[k] = INFINITY,
-                multipliers(m, s->direction, place)[k] = 0;
+                                          multipliers(m, s->direction, place)[k] = 0;
     memcpy(s->trial, s->centre, (size_t)dimension(m) * sizeof(double));
     rescale(s, 1);
     s->bound = evaluate(s, s->centre);
@@ -60,13 +66,13 @@ void volume_settle(volume *s) {
         for (const pick *p = (r)->picks; p < (r)->picks + (r)->picked; p++) { \
             const arc *a = &(r)->g->arcs[p->arc]; \
             FOR_NODES(k, p->load) { \
-                if (a->from != (m)->source) ENTRY((int64_t)a->from * (m)->width + k, p->times); \
-                if (k != a->head) ENTRY((int64_t)a->to * (m)->width + k, -p->times); \
+                if (a->from != (m)->source) ENTRY((int64_t)a->from *(m)->width + k, p->times); \
+                if (k != a->head) ENTRY((int64_t)a->to *(m)->width + k, -p->times); \
             } \
-            if ((r)->by_flow) ENTRY((int64_t)(m)->places * (m)->width + a->head, -p->times); \
+            if ((r)->by_flow) ENTRY((int64_t)(m)->places *(m)->width + a->head, -p->times); \
         } \
         for (int node = 0; (r)->by_flow && node < (m)->nodes; node++) \
-            ENTRY((int64_t)(m)->places * (m)->width + node, 1); \
+            ENTRY((int64_t)(m)->places *(m)->width + node, 1); \
     } while (0)
 
 /* Mix the picks into the averages. Returns their subgradient's product with the old direction. */
@@ -83,8 +89,9 @@ static double absorb(volume *s) {
     /* The share that makes the new direction shortest, within limits. */
     const double apart = norm - 2 * along + s->norm;
     double share = apart > 0 ? (s->norm - along) / apart : s->mixing;
-    share = s->fresh ? 1 : MAX(s->mixing / T(MIXR,10), MIN(s->mixing, share));
-    s->norm = share * share * norm + 2 * share * (1 - share) * along + (1 - share) * (1 - share) * s->norm;
+    share = s->fresh ? 1 : MAX(s->mixing / MIXING_RANGE, MIN(s->mixing, share));
+    s->norm = share * share * norm + 2 * share * (1 - share) * along +
+              (1 - share) * (1 - share) * s->norm;
     if (!s->fresh) s->scale *= 1 - share;
     s->fresh = false;
     share /= s->scale;
@@ -123,6 +130,7 @@ VECTORISED(step_task, take_step);
 
 void volume_climb(volume *s, int steps, double target, double enough) {
     const model *m = s->r->g->m;
+    const double start = s->bound;
     if (s->fresh) absorb(s);
     for (; steps > 0 && s->bound <= enough && s->norm > 1e-12 && !stopped(m->run); steps--) {
         /* A poor tree, or none, must not set the scale. */
@@ -138,12 +146,13 @@ void volume_climb(volume *s, int steps, double target, double enough) {
             s->trial = old;
             s->bound = bound;
             s->failures = 0;
-            if (along >= 0) s->stride = MIN(T(SMAX,2), s->stride * T(UP,1.1));
-        } else if (++s->failures >= T(RED,20)) {
+            if (along >= 0) s->stride = MIN(LONGEST_STRIDE, s->stride * LENGTHEN);
+        } else if (++s->failures >= PATIENCE) {
             s->failures = 0;
-            s->stride *= T(DOWN,0.66);
+            s->stride *= SHORTEN;
         }
     }
+    if (s->bound - start < 0.1 * (enough - s->bound)) s->mixing = LAST_MIXING;
     rescale(s, 1);
     s->bound = evaluate(s, s->centre);
 }

@@ -109,7 +109,9 @@ class Search:
         """The tree of these entering links, less the optional leaves that cost nothing."""
         network = self.network
         parents = {node: int(self.tails[i]) for node, i in enumerate(links) if self.links[i] >= 0}
-        free = {node for node in parents if network.optional[node] and self.floor[links[node], 0] == 0}
+        free = {
+            node for node in parents if network.optional[node] and self.floor[links[node], 0] == 0
+        }
         while self.floors.exact and (idle := free & (parents.keys() - parents.values())):
             parents = {node: tail for node, tail in parents.items() if node not in idle}
         return parents
