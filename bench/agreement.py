@@ -7,7 +7,7 @@ import random
 import sys
 from unittest import mock
 
-from hopdp.solver.api import solve_limits
+from hopdp.solver.limits import solve_limits
 from hopdp.solver.pruned import coarse, method
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch

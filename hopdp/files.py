@@ -21,7 +21,7 @@ def require_writable(path: PathLike) -> None:
 def write_file(path: PathLike, content: str | bytes) -> None:
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     if _is_stream(Path(path)):
-        with _reporting(path):
+        with reporting(path):
             Path(path).write_bytes(data)
         return
     with _temporary(path) as (temporary, target):
@@ -37,7 +37,7 @@ def _is_stream(path: Path) -> bool:
 
 
 @contextlib.contextmanager
-def _reporting(path: PathLike) -> Iterator[None]:
+def reporting(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -47,7 +47,7 @@ def _reporting(path: PathLike) -> Iterator[None]:
 @contextlib.contextmanager
 def _temporary(path: PathLike) -> Iterator[tuple[Path, Path]]:
     """A new empty file, and the file beside it that `path` leads to."""
-    with _reporting(path):
+    with reporting(path):
         target = Path(os.path.realpath(path))
         if target.exists():
             target.open("ab").close()

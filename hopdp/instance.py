@@ -94,6 +94,39 @@ class Instance:
             f"cost {self._cost_label}>"
         )
 
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        demands: Any = None,
+        *,
+        source: Hashable | None = None,
+        ids: Sequence[Hashable] | None = None,
+        **fields: Any,
+    ) -> "Instance":
+        """From a square matrix of `c`, or a mapping from attribute names to such matrices.
+
+        Rows are tails; None or inf is no arc. `ids` default to 0, 1, ... and the source to the
+        first. `demands` is a mapping, or a sequence with or without the source's entry. `fields`
+        are the constructor's keywords, such as `cost` and `hops`.
+        """
+        from hopdp import adapters
+
+        return adapters.from_matrix(matrix, demands, source, ids, fields)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, source: Hashable | None = None, *, demand: str = "demand", **fields: Any
+    ) -> "Instance":
+        """From any networkx graph. Nodes may have `demand`, `optional` and `pos`.
+
+        An edge's numbers become attributes, and a lone cost, weight, distance or length is `c`. It
+        may have a `capacity`, and a formula or callable as its `cost`.
+        """
+        from hopdp import adapters
+
+        return adapters.from_networkx(graph, source, demand, fields)
+
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, such as `cost`, `hops` or `breakpoint`."""
         return dataclasses.replace(self, **changes)

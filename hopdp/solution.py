@@ -40,6 +40,12 @@ class Solution:
         """Each supplied node's parent."""
         return {arc.head: arc.tail for arc in self.arcs}
 
+    def to_networkx(self) -> Any:
+        """The tree as a DiGraph whose edges have `flow`, `depth` and `cost`."""
+        from hopdp import adapters
+
+        return adapters.to_networkx(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `hopdp solve --json` prints."""
         fields = {**vars(self), "arcs": [dict(vars(arc)) for arc in self.arcs]}

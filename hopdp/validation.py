@@ -141,8 +141,8 @@ def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
             raise expected((*path, key), "a number", value)
         if lowered in attributes:
             raise FieldError((*path, key), "given twice (attribute names ignore case)")
-        if lowered in ("cost", "capacity"):
-            raise FieldError((*path, key), f"this is the arc's own {lowered!r}, not an attribute")
+        if lowered == "capacity":
+            raise FieldError((*path, key), "this is the arc's own 'capacity', not an attribute")
         attributes[lowered] = number
     capacity = arc.capacity
     if capacity is not None:

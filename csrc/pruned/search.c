@@ -16,6 +16,8 @@ typedef struct {
     tree best;
     subproblem **open; /* by falling bound */
     int count, capacity;
+    subproblem *whole;       /* as it was before the first split */
+    int64_t effort, retried; /* in all, and up to the last retry */
     /* The round in progress. */
     int size;
     subproblem **round;
@@ -88,6 +90,16 @@ static void explore_task(void *context, int64_t i, int worker) {
     s->verdicts[i] = explore(&s->m, s->round[i], s->size == 1 ? s->team : NULL, &s->found[i]);
 }
 
+/* Where the bound is weak, more states beat more splits. So each time that the effort has doubled,
+ * a share of it goes to the sparse program on the whole problem. Returns whether that ended it. */
+static bool retry_whole(search *s) {
+    if (!s->whole || !s->count || s->effort < 2 * s->retried) return false;
+    s->retried = s->effort;
+    s->whole->depth = 1;
+    s->whole->grant = (double)s->effort / 4;
+    return explore(&s->m, s->whole, s->team, &s->best).end == CLOSED;
+}
+
 /* Returns a hopdp_status. */
 static int play_round(search *s, int64_t *splits) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
@@ -98,14 +110,20 @@ static int play_round(search *s, int64_t *splits) {
     int status = HOPDP_OK;
     for (int i = 0; i < s->size; i++) {
         const verdict v = s->verdicts[i];
+        s->effort += v.effort;
+        if (v.end == SPLIT && round[i]->depth == 0) {
+            s->whole = create(s, round[i]);
+            s->retried = s->effort;
+        }
         if (s->found[i].cost < s->best.cost) s->best = s->found[i];
         if (v.end == CLOSED) discard(s, round[i]);
         else if (v.end != SPLIT) enqueue(s, round[i]);
         if (v.end == OUT_OF_MEMORY || (v.end == SPLIT && !divide(s, round[i], v.split, splits)))
             status = HOPDP_NO_MEMORY;
     }
+    const bool ended = retry_whole(s);
     int beaten = 0;
-    while (beaten < s->count && s->open[beaten]->bound > to_beat(&s->m, &s->best))
+    while (beaten < s->count && (ended || s->open[beaten]->bound > to_beat(&s->m, &s->best)))
         discard(s, s->open[beaten++]);
     s->count -= beaten;
     memmove(s->open, s->open + beaten, (size_t)s->count * sizeof *s->open);
@@ -136,6 +154,7 @@ int hopdp_pruned(hopdp_run *run, const hopdp_problem *problem, hopdp_result *res
     memcpy(result->link, s.best.link, (size_t)problem->nodes * sizeof(int32_t));
     pool_finish(s.team);
     while (s.count) discard(&s, s.open[--s.count]);
+    discard(&s, s.whole);
     arena_clear(&s.memory);
     return status;
 }

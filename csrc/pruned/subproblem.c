@@ -82,7 +82,7 @@ static bool try_to_finish(explorer *x, const policy *p, int slow_rounds) {
     const bool hopeful =
         slow_rounds || limit(x) - x->s.bound < 0.3 * x->m->spread || x->g.count < 8 * x->m->nodes;
     if (!last && !(hopeful && spare > earned / 4)) return true;
-    const double effort = MAX(spare, last ? p->last_try : PART.last_try);
+    const double effort = MAX(spare, last ? p->last_try + x->part->grant : PART.last_try);
     if (!run_sparse(x, effort, false)) return false;
     return p != &WHOLE || !slow_rounds || run_sparse(x, 2 * effort, true);
 }

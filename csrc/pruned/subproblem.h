@@ -11,6 +11,7 @@ typedef struct {
     double *v;    /* multipliers to start from */
     bool by_flow; /* the relaxation that they are for */
     double bound; /* none of its trees that beat the best one costs less */
+    double grant; /* effort for the sparse program, beyond what it earns */
     int depth;
     uint64_t random;
 } subproblem;

@@ -14,7 +14,18 @@ from hopdp import __version__
 from hopdp.cli.output import Exit, tell
 from hopdp.errors import HopdpError, InternalError, suggest
 
-COMMANDS = ("solve", "frontier")
+COMMANDS = (
+    "solve",
+    "frontier",
+    "verify",
+    "batch",
+    "score",
+    "generate",
+    "info",
+    "convert",
+    "export",
+    "heuristic",
+)
 
 
 class _Commands(click.Group):

@@ -4,9 +4,10 @@ import click
 
 import hopdp
 from hopdp.cli import options
-from hopdp.cli.output import columns, deliver, exit_code, figure
+from hopdp.cli.output import deliver, exit_code, figure
 from hopdp.cli.progress import progress_line
 from hopdp.cli.report import heading
+from hopdp.layout import columns
 
 
 @click.command("frontier")
@@ -15,6 +16,7 @@ from hopdp.cli.report import heading
 @options.solving()
 @options.json
 @options.output
+@options.plot("cost against hop limit")
 @options.quiet
 def command(
     file: str,
@@ -22,6 +24,7 @@ def command(
     solving: dict[str, Any],
     use_json: bool,
     output: str | None,
+    plot: str | None,
     quiet: bool,
 ) -> int:
     """Find the optimum for each hop limit up to --hops."""
@@ -36,4 +39,8 @@ def command(
     if reasons := [solution.reason for solution in solutions if solution.reason]:
         parts.append(columns([("infeasible:", reasons[-1])], "<<"))
     deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output)
+    if plot:
+        from hopdp import plots
+
+        plots.save(plots.plot_frontier(solutions), plot)
     return exit_code(solutions)

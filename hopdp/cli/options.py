@@ -6,9 +6,11 @@ from typing import Any
 
 import click
 
+from hopdp.baselines import MODELS
 from hopdp.costs import FAMILIES
 from hopdp.files import require_writable
-from hopdp.formats import FORMATS
+from hopdp.formats.reading import FORMATS
+from hopdp.formats.tables.cells import DECIMALS
 from hopdp.solver.settings import BACKENDS, METHODS
 
 Command = Callable[..., Any]
@@ -56,22 +58,35 @@ reading = _group(
     ),
     capacity=click.option("--capacity", type=float, help="The largest flow on every arc."),
     source=click.option("--source", metavar="NODE", help="The source node."),
+    demands=click.option("--demands", metavar="FILE", help="A table of id and demand."),
     undirected=click.option("--undirected", is_flag=True, help="Use arcs in both directions."),
     instance=click.option("--instance", metavar="NAME", help="For a file that holds several."),
     format=click.option(
-        "--format", type=click.Choice(list(FORMATS)), help="The file's format.  [default: detected]"
+        "--format",
+        type=click.Choice(FORMATS),
+        metavar="NAME",
+        help=f"One of {', '.join(FORMATS)}.  [default: detected]",
     ),
     encoding=click.option("--encoding", help="The file's text encoding.  [default: detected]"),
+    decimal=click.option(
+        "--decimal",
+        type=click.Choice(DECIMALS),
+        help="A table's decimal mark.  [default: detected]",
+    ),
 )
 
+time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Wall time.")
 solving = _group(
     "solving",
     method=click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True),
+    model=click.option(
+        "--model", type=click.Choice(MODELS), help="For --method mip.  [default: layered]"
+    ),
     backend=click.option(
         "--backend", type=click.Choice(BACKENDS), default="auto", show_default=True
     ),
     threads=click.option("--threads", type=int, metavar="N", help="[default: all usable cores]"),
-    time_limit=click.option("--time-limit", type=float, metavar="SECONDS", help="Wall time."),
+    time_limit=time_limit,
     memory_limit=click.option("--memory-limit", metavar="SIZE", help="For example 4G."),
 )
 
@@ -80,3 +95,18 @@ output = click.option(
     "-o", "--output", metavar="FILE", callback=writable, help="Also save the result, as JSON."
 )
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+seed = click.option("--seed", type=int, default=0, show_default=True)
+
+
+def plot(subject: str, *, dot: bool = False) -> Decorator:
+    def check(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+        if path is not None:
+            from hopdp.plots.canvas import PICTURES, require_plottable
+
+            require_plottable(path, PICTURES + (".dot", ".gv") * dot)
+        return path
+
+    kinds = "PNG, SVG, PDF or DOT" if dot else "PNG, SVG or PDF"
+    return click.option(
+        "--plot", metavar="FILE", callback=check, help=f"Draw {subject}, as {kinds}."
+    )

@@ -2,11 +2,12 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any
 
 from hopdp.files import write_file
+from hopdp.layout import printable
 from hopdp.solution import Solution
 
 
@@ -27,11 +28,6 @@ def exit_code(solutions: Sequence[Solution]) -> Exit:
     return Exit.OK if "optimal" in statuses else Exit.INFEASIBLE
 
 
-def printable(value: object) -> str:
-    """Users' text with control characters spelt out, so that it cannot steer a terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
-
-
 def tell(message: str) -> None:
     print(f"hopdp: {printable(message)}", file=sys.stderr)
 
@@ -43,9 +39,14 @@ def emit(text: str, path: str | None = None) -> None:
         write_file(path, text + "\n")
 
 
+def as_json(data: Any) -> str:
+    """JSON has no infinity, so that becomes null."""
+    return json.dumps(json.loads(json.dumps(data), parse_constant=lambda _: None), indent=2)
+
+
 def deliver(text: str, data: Any, use_json: bool, path: str | None) -> None:
     """Print a result as text or JSON. A file gets the JSON, which programs can read back."""
-    document = json.dumps(data, indent=2, allow_nan=False)
+    document = as_json(data)
     try:
         if path is not None:
             emit(document, path)
@@ -56,13 +57,3 @@ def deliver(text: str, data: Any, use_json: bool, path: str | None) -> None:
 
 def figure(value: float | None) -> str:
     return "-" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
-
-
-def columns(rows: Iterable[Sequence[object]], align: str) -> str:
-    """A plain table. `align` has < or > for each column."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, align, widths, strict=True)).rstrip()
-        for row in cells
-    )

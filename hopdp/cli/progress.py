@@ -55,7 +55,7 @@ def _bounds(progress: Progress) -> str:
     cost, bound = progress.cost, progress.lower_bound
     parts = [
         "no tree yet" if cost is None else f"best {cost:.10g}",
-        "no bound yet" if bound is None else f"bound {bound:.10g}",
+        *([] if bound is None else [f"bound {bound:.10g}"]),
     ]
     if cost and bound is not None:
         parts.append(f"gap {(cost - bound) / abs(cost):.2%}")

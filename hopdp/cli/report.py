@@ -3,9 +3,11 @@
 import sys
 from collections.abc import Hashable, Iterator
 
-from hopdp.cli.output import columns, figure
+from hopdp.cli.output import deliver, figure
 from hopdp.costs import FAMILIES
+from hopdp.files import write_file
 from hopdp.instance import Instance
+from hopdp.layout import columns
 from hopdp.numeric import plain
 from hopdp.solution import Solution
 
@@ -35,7 +37,20 @@ def method_and_time(solution: Solution) -> str:
     return f"method {solution.method}, {solution.backend} back end, {solution.seconds:.3f} s"
 
 
-def solution_text(instance: Instance, solution: Solution) -> str:
+def present(
+    instance: Instance, solution: Solution, use_json: bool, output: str | None, plot: str | None
+) -> None:
+    deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output)
+    if plot:
+        from hopdp import plots
+
+        if plot.lower().endswith((".dot", ".gv")):
+            write_file(plot, plots.to_dot(solution))
+        else:
+            plots.save(plots.plot_tree(solution, instance), plot)
+
+
+def _solution_text(instance: Instance, solution: Solution) -> str:
     facts = [
         *heading(instance),
         ("hop limit", str(solution.hops or "none")),

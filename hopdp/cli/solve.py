@@ -4,9 +4,9 @@ import click
 
 import hopdp
 from hopdp.cli import options
-from hopdp.cli.output import deliver, exit_code
+from hopdp.cli.output import exit_code
 from hopdp.cli.progress import progress_line
-from hopdp.cli.report import solution_text
+from hopdp.cli.report import present
 
 
 @click.command("solve")
@@ -15,6 +15,7 @@ from hopdp.cli.report import solution_text
 @options.solving()
 @options.json
 @options.output
+@options.plot("the tree", dot=True)
 @options.quiet
 def command(
     file: str,
@@ -22,11 +23,12 @@ def command(
     solving: dict[str, Any],
     use_json: bool,
     output: str | None,
+    plot: str | None,
     quiet: bool,
 ) -> int:
     """Find the optimal tree."""
     instance = hopdp.read(file, **reading)
     with progress_line(quiet) as progress:
         solution = hopdp.solve(instance, **solving, progress=progress)
-    deliver(solution_text(instance, solution), solution.to_dict(), use_json, output)
+    present(instance, solution, use_json, output, plot)
     return exit_code([solution])

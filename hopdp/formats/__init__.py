@@ -1,5 +1,1 @@
-"""Instance files: one module a format, chosen from the file's content."""
-
-from hopdp.formats.reading import FORMATS, read
-
-__all__ = ["FORMATS", "read"]
+"""Instance files: one module a format, over one shared decoder (`document`)."""

@@ -1,6 +1,7 @@
 """OR-Library's capacitated minimum spanning tree files (Gouveia; Sharaiha): bundles of matrices."""
 
 import itertools
+import math
 import re
 
 from hopdp.errors import quote, suggest
@@ -9,16 +10,21 @@ from hopdp.formats.draft import Draft
 from hopdp.formats.numbers import Numbers, node_count
 from hopdp.instance import Arc, Node
 
+_NAME = re.compile(r"(?i)\S+\.(txt|dat)|(tc|te|cm|priz)\d[\w-]*")
 _RULE = re.compile(r"-{4,}")
 
 
 def recognise(document: Document) -> bool:
-    """A name or none, then rows of numbers, the first of them a size alone (or demands)."""
-    lines = [text.split() for _, text in itertools.islice(document.lines(), 4)]
-    name = lines.pop(0) if to_number(lines[0][0]) is None else [""]
-    numeric = all(to_number(words[0]) is not None for words in lines)
-    return (
-        len(name) == 1 and "," not in name[0] and ";" not in name[0] and len(lines) > 0 and numeric
+    """A block's usual name, or a size followed by as many numbers as it calls for."""
+    lines = [text for _, text in itertools.islice(document.lines(), 3)]
+    if any(_NAME.fullmatch(text) for text in lines) and not re.search("[,;]", lines[-1]):
+        return True
+    size = next((text for text in lines if to_number(text.split()[0]) is not None), "")
+    count = len(document.text.partition(size or " ")[2].split()) + len(size.split()) - 1
+    return size.isdigit() or (
+        count > 1
+        and size.partition(" ")[0] in (str(math.isqrt(count) - i) for i in (0, 1))
+        and math.isqrt(count) ** 2 == count
     )
 
 
@@ -75,9 +81,7 @@ def _blocks(document: Document) -> dict[str, Numbers]:
             current = None
             continue
         # Within a block only a file's name starts another: "nan" or "12a" is a bad number.
-        named = to_number(text.split()[0]) is None and (
-            current is None or re.fullmatch(r"(?i)\S+\.(txt|dat)|(tc|te|cm|priz)\d\S*", text)
-        )
+        named = to_number(text.split()[0]) is None and (current is None or _NAME.fullmatch(text))
         if named or current is None:
             name = re.sub(r"(?i)\.(txt|dat)$", "", text) if named else document.stem
             if name in blocks:
@@ -85,7 +89,8 @@ def _blocks(document: Document) -> dict[str, Numbers]:
             current = blocks[name] = Numbers(document, quote(name), line)
         if not named:
             current.add(line, text)
-    return blocks
+    # A title above the first name is no block, but a last name with no numbers is one cut short.
+    return {name: block for name, block in blocks.items() if block.values or block is current}
 
 
 def _choose(document: Document, names: list[str], wanted: str | None) -> str:

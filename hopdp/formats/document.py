@@ -38,9 +38,12 @@ class Document:
     name: str
     data: bytes
     encoding: str | None = None
+    decimal: str | None = None
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str], encoding: str | None = None) -> "Document":
+    def open(
+        cls, path: str | os.PathLike[str], encoding: str | None = None, decimal: str | None = None
+    ) -> "Document":
         """Read a file, or standard input for "-". A gzipped one is unpacked."""
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, found {quote(path)}")
@@ -61,7 +64,7 @@ class Document:
             raise InputError(f"{name}: cannot read it: {cause}") from None
         if len(data) > MAX_BYTES:
             raise InputError(f"{name}: it is larger than the limit of {MAX_BYTES >> 20} MiB")
-        return cls(name, data, encoding)
+        return cls(name, data, encoding, decimal)
 
     @property
     def stem(self) -> str:

@@ -23,6 +23,8 @@ class Draft:
     arc_lines: list[int] = field(default_factory=list)
     lacks_demands: str | None = None
     """The error to give unless demands come from elsewhere."""
+    blank_demands: dict[Hashable, InputError] | None = None
+    """Where a table gives demands: the error for each node without one, unless the source."""
 
     def finder(self) -> Callable[[Hashable], Hashable | None]:
         """Finds a node by its id or, since flags and cells are text, by its spelling."""
@@ -30,9 +32,35 @@ class Draft:
         known = {str(name): name for name in ids} | {name: name for name in ids}
         return lambda name: known.get(name, known.get(str(name)))
 
-    def move_source(self, wanted: Hashable) -> None:
+    def list_source(self) -> None:
         if self.source is not None and all(node.id != self.source for node in self.nodes):
             self.nodes.append(Node(self.source))
+
+    def _evident_source(self) -> Hashable:
+        ids = [node.id for node in self.nodes if not node.optional]
+        entered = {arc.head for arc in self.arcs if arc.head != arc.tail}
+        clues: dict[str, list[Hashable]] = {
+            "no arc enters it": [
+                i for i in ids if i not in entered and self.fields.get("directed", True)
+            ],
+            "it alone has no demand": list(self.blank_demands or ()),
+            "its demand alone is 0": [
+                n.id
+                for n in self.nodes
+                if n.demand == 0 and not n.optional and self.blank_demands == {}
+            ],
+            "of its name": [i for i in ids if str(i).lower() in ("source", "depot", "root")],
+        }
+        found = {names[0]: clue for clue, names in reversed(clues.items()) if len(names) == 1}
+        if len(found) != 1:
+            raise self.document.error(
+                None, f"the source is not evident; pass --source with one of {quote(ids)}"
+            )
+        source, clue = found.popitem()
+        self.document.warn(f"taking {quote(source)} as the source, because {clue} (see --source)")
+        return source
+
+    def move_source(self, wanted: Hashable) -> None:
         if (source := self.finder()(wanted)) is None:
             hint = suggest(wanted, (node.id for node in self.nodes))
             raise self.document.error(None, f"the source {quote(wanted)} is not a node{hint}")
@@ -50,6 +78,11 @@ class Draft:
     def finish(self) -> Instance:
         if self.lacks_demands:
             raise self.document.error(None, self.lacks_demands)
+        if self.source is None:
+            self.source = self._evident_source()
+        for name, missing in (self.blank_demands or {}).items():
+            if name != self.source:
+                raise missing
         if demand := self._clear_source():
             self.document.warn(
                 f"the demand of {demand} at the source {quote(self.source)} is ignored"

@@ -1,15 +1,17 @@
 """hopdp's own instance format."""
 
+import functools
 import json
 import math
-from collections.abc import Collection, Hashable
+import re
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
-from hopdp.costs import parse
+from hopdp.costs import names_in
 from hopdp.errors import FieldError, InputError, quote, suggest
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
-from hopdp.instance import Arc, Node
+from hopdp.instance import Arc, Instance, Node
 from hopdp.validation import Path, expected
 
 FORMAT = "hopdp-instance"
@@ -26,14 +28,14 @@ class _Object(dict[str, Any]):
 
     def __init__(self, pairs: list[tuple[str, Any]]) -> None:
         super().__init__(pairs)
-        self.repeated = None
+        self.pairs, self.repeated = pairs, None
         if len(self) < len(pairs):
             keys = sorted(key for key, _ in pairs)
             self.repeated = next(key for i, key in enumerate(keys) if key == keys[i + 1])
 
 
 def recognise(document: Document) -> bool:
-    return document.text.lstrip().startswith(("{", "["))
+    return bool(re.match(r'\s*(\{|\[\s*[][{"])', document.text))
 
 
 def load(document: Document) -> Any:
@@ -97,7 +99,7 @@ def as_id(path: Path, value: Any) -> Hashable:
     return value  # type: ignore[no-any-return]
 
 
-def read(document: Document) -> Draft:
+def read(document: Document, cost: Any = None) -> Draft:
     try:
         top = as_object((), load(document))
         check_format(top, FORMAT)
@@ -106,7 +108,7 @@ def read(document: Document) -> Draft:
             document,
             as_id(("source",), top["source"]),
             [_node(*item) for item in as_items(("nodes",), top["nodes"])],
-            [_arc(*item, top.get("cost")) for item in as_items(("arcs",), top["arcs"])],
+            [_arc(*item, (cost, top.get("cost"))) for item in as_items(("arcs",), top["arcs"])],
             {key: top[key] for key in _OPTIONS if top.get(key) is not None},
         )
     except FieldError as error:
@@ -123,11 +125,13 @@ def _node(path: Path, value: Any) -> Node:
     )
 
 
-def _arc(path: Path, value: Any, default_cost: Any) -> Arc:
+def _arc(path: Path, value: Any, costs: tuple[Any, Any]) -> Arc:
     arc = as_object(path, value, ("tail", "head"))
     attributes = {key: each for key, each in arc.items() if key not in _ARC_KEYS}
     for key in attributes:
-        refuse_near_miss((*path, key), key, arc.get("cost", default_cost))
+        # A misspelt `capacity` or `cost` would pass for an unused attribute.
+        if (hint := _near_miss(key)) and key.lower() not in names_in(arc.get("cost"), *costs):
+            raise FieldError((*path, key), f"the cost does not use {quote(key)}{hint}")
     return Arc(
         as_id((*path, "tail"), arc["tail"]),
         as_id((*path, "head"), arc["head"]),
@@ -137,12 +141,48 @@ def _arc(path: Path, value: Any, default_cost: Any) -> Arc:
     )
 
 
-def refuse_near_miss(path: Path, name: str, cost: Any) -> None:
-    """A misspelt `capacity` or `cost` would pass for an unused attribute and change the optimum."""
-    if len(name) > 2 and (hint := suggest(name, ("cost", "capacity"), 0.75)):
+@functools.lru_cache(maxsize=256)
+def _near_miss(name: str) -> str:
+    return suggest(name, ("cost", "capacity"), 0.75) if len(name) > 2 else ""
+
+
+def write(instance: Instance) -> str:
+    """One node or arc a line. JSON has no infinity, but a number's place can hold a formula."""
+
+    def line(fields: dict[str, Any]) -> str:
+        given = {key: value for key, value in fields.items() if value is not None}
+        if given.get("cost") == math.inf:
+            given["cost"] = "inf"
         try:
-            used = isinstance(cost, str) and name.lower() in parse(cost).names
-        except InputError:
-            return  # the formula's own error comes next
-        if not used:
-            raise FieldError(path, f"the cost does not use {quote(name)}{hint}")
+            return json.dumps(given, ensure_ascii=False, allow_nan=False, default=_number)
+        except ValueError:
+            raise InputError(f"JSON cannot hold the infinite value in {quote(given)}") from None
+
+    def block(items: Iterable[dict[str, Any]]) -> str:
+        return "[\n" + ",\n".join(f"    {line(item)}" for item in items) + "\n  ]"
+
+    top = {"format": FORMAT, "version": VERSION, "source": instance.source}
+    top |= {key: getattr(instance, key) for key in _OPTIONS}
+    nodes = block({**vars(node), "optional": node.optional or None} for node in instance.nodes)
+    arcs = block(
+        {
+            "tail": arc.tail,
+            "head": arc.head,
+            **_attributes(arc),
+            "cost": arc.cost,
+            "capacity": arc.capacity,
+        }
+        for arc in instance.arcs
+    )
+    return f'{{\n  {line(top)[1:-1]},\n  "nodes": {nodes},\n  "arcs": {arcs}\n}}\n'
+
+
+def _attributes(arc: Arc) -> dict[str, Any]:
+    """Attribute names ignore case, so capitals set one apart from an arc's own key."""
+    return {
+        key.upper() if key in _ARC_KEYS else key: value for key, value in arc.attributes.items()
+    }
+
+
+def _number(value: Any) -> int | float:
+    return int(value) if value == int(value) else float(value)

@@ -1,32 +1,47 @@
 """`read`: find a file's format, read it, and apply the user's options."""
 
 import dataclasses
-import os
 from collections.abc import Hashable
 
 from hopdp import validation
 from hopdp.costs import Cost
 from hopdp.errors import choose, quote
-from hopdp.formats import capmst, ccnfp, json_format
+from hopdp.files import PathLike
+from hopdp.formats import capmst, ccnfp, json_format, steinlib, tables, tsplib
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
+from hopdp.formats.tables.cells import DECIMALS
+from hopdp.formats.tables.grid import is_workbook
+from hopdp.formats.tables.nodes import add_demands
 from hopdp.instance import Instance
 
-FORMATS = {"json": json_format, "ccnfp": ccnfp, "capmst": capmst}
+# In the order in which they are tried: those with the surest marks first.
+_READERS = {
+    "json": json_format,
+    "ccnfp": ccnfp,
+    "stp": steinlib,
+    "tsplib": tsplib,
+    "capmst": capmst,
+    "csv": tables,
+}
+_ALIASES = {"steinlib": "stp", "cvrplib": "tsplib", "tsv": "csv", "xlsx": "csv"}
+FORMATS = (*_READERS, *_ALIASES)
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     hops: int | None = None,
     cost: Cost | None = None,
     breakpoint: float | None = None,
     capacity: float | None = None,
     source: Hashable | None = None,
+    demands: PathLike | None = None,
     undirected: bool = False,
     instance: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Instance:
     """Read an instance from a file, or from standard input for "-". Options override the file."""
     overrides = {
@@ -37,15 +52,14 @@ def read(
         else validation.amount(("breakpoint",), breakpoint),
         "directed": False if undirected else None,
     }
-    document = Document.open(path, encoding)
-    if format is not None:
-        choose("format", format, FORMATS)
-    reader = FORMATS[format or detect(document)]
-    draft: Draft = capmst.read(document, instance) if reader is capmst else reader.read(document)
-    name = draft.fields.get("name", document.stem)
-    if reader is not capmst and instance not in (None, name):
-        raise document.error(None, f"it has no instance {quote(instance)}; it holds {quote(name)}")
+    if decimal is not None:
+        choose("decimal mark", decimal, DECIMALS)
+    draft = _draft(Document.open(path, encoding, decimal), format, instance, cost)
     draft.fields |= {name: value for name, value in overrides.items() if value is not None}
+    if demands is not None or source is not None:
+        draft.list_source()
+    if demands is not None:
+        add_demands(draft, Document.open(demands, encoding, decimal))
     if source is not None:
         draft.move_source(source)
     if capacity is not None:
@@ -54,14 +68,43 @@ def read(
     return draft.finish()
 
 
-def detect(document: Document) -> str:
+def instances_in(document: Document, format: str | None) -> list[str | None]:
+    """The `instance` option for each instance of a file."""
+    names = capmst.names(document) if _format(document, format) == "capmst" else []
+    return [*names] if len(names) > 1 else [None]
+
+
+def _draft(
+    document: Document, format: str | None, instance: str | None, cost: Cost | None
+) -> Draft:
+    format = _format(document, format)
+    if format == "capmst":
+        return capmst.read(document, instance)
+    if is_workbook(document):
+        return tables.read(document, instance, cost)
+    # Where a file names its own attributes, the cost tells them from notes and misspellings.
+    draft: Draft = _READERS[format].read(
+        document, **({"cost": cost} if format in ("csv", "json") else {})
+    )
+    if instance not in (None, name := draft.fields.get("name", document.stem)):
+        raise document.error(None, f"it has no instance {quote(instance)}; it holds {quote(name)}")
+    return draft
+
+
+def _format(document: Document, given: str | None) -> str:
+    if given is not None:
+        choose("format", given, FORMATS)
+    if is_workbook(document):
+        return "csv"
     line, text = next(document.lines(), (None, ""))
     if line is None:
         raise document.error(None, "the file is empty")
-    for name, module in FORMATS.items():
+    if given is not None:
+        return _ALIASES.get(given, given)
+    for name, module in _READERS.items():
         if module.recognise(document):
             return name
-    raise document.error(
-        line,
-        f"expected one of the formats {', '.join(FORMATS)} (see --format), found {quote(text)}",
+    problem = (
+        f"expected one of the formats {', '.join(_READERS)} (see --format), found {quote(text)}"
     )
+    raise document.error(line, problem)

@@ -1,5 +1,6 @@
 """Run the method that the user asked for or, for `auto`, the one that suits the instance."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from hopdp.errors import TooLargeError
@@ -25,18 +26,19 @@ def outcomes(
             f"this instance has {pricer.network.size} demand nodes; the most that hopdp can solve "
             f"is {MAX_NODES}"
         )
-    if settings.method == "pruned":
-        method = Pruned if pricer.network.size else Full
-        return zip(limits, method(pricer, limits, settings).outcomes(), strict=True)
+    if settings.method == "pruned" and pricer.network.size:
+        return Pruned(pricer, limits, settings).outcomes(
+            easiest_first=pricer.watch.limit < math.inf
+        )
     full = Full(pricer, limits, settings)
     if settings.method == "full" or settings.backend == "numba":
-        return zip(limits, _only_full(full), strict=True)
+        return _only_full(full)
     if full.steps < QUICK_STEPS and full.fits():
-        return zip(limits, full.outcomes(), strict=True)
+        return full.outcomes()
     return _pruned_first(pricer, full, limits, settings)
 
 
-def _only_full(full: Full) -> Iterator[Outcome]:
+def _only_full(full: Full) -> Iterator[tuple[int, Outcome]]:
     try:
         yield from full.outcomes()
     except TooLargeError as error:
@@ -56,7 +58,9 @@ def _pruned_first(
     try:
         if fallback:
             watch.limit = start + SHARE * full.seconds(likely=True)
-        for limit, outcome in zip(limits, Pruned(pricer, limits, settings).outcomes(), strict=True):
+        for limit, outcome in Pruned(pricer, limits, settings).outcomes(
+            easiest_first=deadline < math.inf
+        ):
             if outcome.proven:
                 unproven.remove(limit)
             yield limit, outcome
@@ -67,4 +71,4 @@ def _pruned_first(
         watch.limit = deadline
     if unproven and full.fits():
         watch.check()
-        yield from zip(unproven, Full(pricer, unproven, settings).outcomes(), strict=True)
+        yield from Full(pricer, unproven, settings).outcomes()

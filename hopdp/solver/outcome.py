@@ -8,7 +8,7 @@ from hopdp import checker
 from hopdp.errors import InternalError, TooLargeError, quote
 from hopdp.instance import Instance
 from hopdp.numeric import WHOLE_LIMIT, plain
-from hopdp.solution import Solution, Status
+from hopdp.solution import Solution, Status, TreeArc
 from hopdp.solver.network import least_depths
 
 TOLERANCE = 1e-9
@@ -43,10 +43,11 @@ def conclude(
     if math.isfinite(outcome.lower_bound):
         bound = outcome.lower_bound if outcome.magnitude is None else int(outcome.lower_bound)
     if outcome.cost == math.inf:
-        status, cost, audit = "infeasible" if outcome.proven else "unknown", None, None
+        status, cost = "infeasible" if outcome.proven else "unknown", None
+        arcs: tuple[TreeArc, ...] = ()
     else:
-        audit = _confirm(instance, hops, outcome)
-        status, cost = "optimal" if outcome.proven else "feasible", plain(audit.cost)
+        cost, arcs = _confirm(instance, hops, outcome)
+        status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound
     return Solution(
         status=status,
@@ -60,7 +61,7 @@ def conclude(
         cost_function=instance._cost_label,
         source=instance.source,
         reason=(out_of_reach(instance, hops) or _blocked(hops)) if status == "infeasible" else None,
-        arcs=audit.arcs if audit else (),
+        arcs=arcs,
     )
 
 
@@ -72,21 +73,23 @@ def require_exact(largest_sum: float) -> None:
         )
 
 
-def _confirm(instance: Instance, hops: int | None, outcome: Outcome) -> checker.Audit:
+def _confirm(
+    instance: Instance, hops: int | None, outcome: Outcome
+) -> tuple[int | float, tuple[TreeArc, ...]]:
     if outcome.magnitude is not None:
         require_exact(outcome.cost + outcome.magnitude)
-    audit = checker.audit(instance, outcome.parents, hops)
-    faults = list(audit.violations)
+    audit = checker.audit(instance, [(tail, head) for head, tail in outcome.parents.items()], hops)
+    faults, cost = list(audit.violations), plain(audit.cost or 0)
     whole = outcome.magnitude is not None and all(type(arc.cost) is int for arc in audit.arcs)
     slack = 0 if whole else TOLERANCE * sum(abs(arc.cost) for arc in audit.arcs)
-    if not faults and not abs(audit.cost - outcome.cost) <= slack:
-        faults.append(f"it claims a cost of {outcome.cost}, but its tree costs {plain(audit.cost)}")
+    if not faults and not abs(cost - outcome.cost) <= slack:
+        faults.append(f"it claims a cost of {outcome.cost}, but its tree costs {cost}")
     if faults:
         raise InternalError(
             f"the answer of method {outcome.method} failed its check: {'; '.join(faults)}. "
             "Unless a cost function gave different values for the same flow, this is a bug in hopdp"
         )
-    return audit
+    return cost, audit.arcs
 
 
 def out_of_reach(instance: Instance, hops: int | None) -> str | None:

@@ -9,7 +9,7 @@ from hopdp.solver import native
 from hopdp.solver.resources import parse_size, usable_cpus
 from hopdp.validation import count
 
-METHODS = ("auto", "full", "pruned")
+METHODS = ("auto", "full", "pruned", "mip")
 BACKENDS = ("auto", "c", "numba")
 MAX_THREADS = 256
 
@@ -22,6 +22,7 @@ class Settings:
     backend: str
     threads: int
     memory_limit: int | None = None
+    model: str | None = None
     isa: int | None = None
     """A `hopdp_isa` to use in place of the best one. Tests and benchmarks compare them."""
     state_budget: int = 1 << 22
@@ -29,14 +30,21 @@ class Settings:
 
     @classmethod
     def checked(
-        cls, method: str, backend: str, threads: int | None, memory_limit: int | str | None
+        cls,
+        method: str,
+        backend: str,
+        threads: int | None,
+        memory_limit: int | str | None,
+        model: str | None = None,
     ) -> "Settings":
         choose("method", method, METHODS)
         choose("backend", backend, BACKENDS)
         if method == "pruned" and (backend == "numba" or not native.core()):
             cause = "the Numba back end does not have it" if native.core() else NO_CORE
             raise HopdpError(f"method pruned needs the C core, and {cause}; method full works")
-        if backend != "numba" and not native.core():
+        if method == "mip":
+            backend = "highs"
+        elif backend != "numba" and not native.core():
             if backend == "c":
                 raise HopdpError(NO_CORE)
             _announce_fallback()
@@ -46,6 +54,7 @@ class Settings:
             "c" if backend == "auto" else backend,
             min(MAX_THREADS, usable_cpus() if threads is None else count("threads", threads)),
             None if memory_limit is None else parse_size(memory_limit),
+            model,
         )
 
 

@@ -9,8 +9,8 @@ import hopdp
 from bench import textbook
 from bench.instances import complete
 from hopdp.solver import native
-from hopdp.solver.api import solve_limits
 from hopdp.solver.full import layout, links, program
+from hopdp.solver.limits import solve_limits
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
 from tests.reference import brute_force, random_instance, same_cost

@@ -1,3 +1,6 @@
+import pytest
+
+import hopdp
 from tests.known import disagreements, known_optima
 
 
@@ -11,3 +14,23 @@ def test_full_reproduces_every_textbook_row(data):
 
 def test_numba_reproduces_a_sample(data):
     assert disagreements(data, textbook_rows(data)[::13], method="full", backend="numba") == []
+
+
+def test_pruned_reproduces_every_row(data):
+    assert disagreements(data, known_optima(data), method="pruned") == []
+
+
+@pytest.mark.parametrize(
+    ("name", "optima"), [("tc40-1", [609, 548, 522]), ("te40-1", [708, 627, 590])]
+)
+def test_published_hmst_optima(data, name, optima):
+    instance = hopdp.read(data / "capmst/capmst1.txt", instance=name)
+    assert [(s.status, s.cost) for s in hopdp.frontier(instance, 5)[2:]] == [
+        ("optimal", c) for c in optima
+    ]
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("b01", 82), ("b02", 83), ("b03", 138)])
+def test_published_steiner_optima(data, name, optimum):
+    solution = hopdp.solve(hopdp.read(data / f"steinlib/{name}.stp"), time_limit=120)
+    assert (solution.status, solution.cost) == ("optimal", optimum)

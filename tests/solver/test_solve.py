@@ -197,7 +197,7 @@ def test_container_limits_are_read(tmp_path):
     ("change", "complaint"),
     [
         ({"cost": 4.0}, "claims a cost of 4"),
-        ({"parents": {1: 0, 2: 1}}, "node 3 is not connected"),
+        ({"parents": {1: 0, 2: 1}}, "missing node: 3"),
         ({"parents": {1: 0, 2: 1, 3: 1}}, "no arc 1 -> 3"),
     ],
 )

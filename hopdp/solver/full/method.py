@@ -68,7 +68,7 @@ class Full:
         require_memory(what, self.memory(links.cost.itemsize), limit, links.cost.nbytes)
         return links
 
-    def outcomes(self) -> Iterator[Outcome]:
+    def outcomes(self) -> Iterator[tuple[int, Outcome]]:
         """One outcome for each limit, in rising order."""
         network, links, kernels = self.network, self.links, self._kernels()
         self.watch.status = lambda: Progress(
@@ -78,12 +78,12 @@ class Full:
         )
         goal = State(network.source, network.everyone, self.limits[-1])
         optima = Program(links, kernels).optima(goal, self.limits)
-        for _ in self.limits:
+        for hops in self.limits:
             if (found := next(optima, None)) is not None:
                 _, cost, parents = found
             named = {network.ids[head]: network.ids[tail] for head, tail in parents.items()}
             total = cost + links.offset
-            yield Outcome("full", total, total, named, links.magnitude)
+            yield hops, Outcome("full", total, total, named, links.magnitude)
 
     def _kernels(self) -> Kernels:
         if self.settings.backend == "c":

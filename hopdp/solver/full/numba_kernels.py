@@ -6,29 +6,20 @@ several Python threads solve at once.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
+from hopdp.jit import compiled
 from hopdp.solver.full.kernels import THREADED_STEPS, Values
 from hopdp.solver.full.layout import BLOCK_BITS, Rows
 from hopdp.solver.full.links import Links
 from hopdp.solver.watch import Watch
 
-F = TypeVar("F", bound=Callable[..., Any])
-
 LANE_BITS = 4
 LANES = 96
 """The 81 ways to split the lowest members, padded to a multiple of the unrolled vector loop."""
 TILE = 16
-
-
-def _compiled(function: F) -> F:
-    try:
-        return cast(F, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # nowhere to write the cache
-        return cast(F, numba.njit(nogil=True)(function))
 
 
 def _lane_sets(digit: int) -> Rows:
@@ -40,7 +31,7 @@ def _lane_sets(digit: int) -> Rows:
 IN_BRANCH, IN_REST = _lane_sets(1), _lane_sets(2)
 
 
-@_compiled
+@compiled
 def _index_of(node: int, members: int) -> int:
     index = 1
     for lower in range(node):
@@ -48,7 +39,7 @@ def _index_of(node: int, members: int) -> int:
     return index
 
 
-@_compiled
+@compiled
 def _convolve_tile(best: Values, branch: Values, rest: Values) -> None:
     """Rows go in pairs, which takes three steps for each two stores."""
     for whole in range(0, len(best), 2):
@@ -68,7 +59,7 @@ def _convolve_tile(best: Values, branch: Values, rest: Values) -> None:
             part = (part - 1) & whole if part else -1
 
 
-@_compiled
+@compiled
 def _pack(out: Values, values: Values, picks: Rows, tile: int, inf: Any) -> Values:
     finite = np.zeros(len(out) // tile, np.bool_)
     for row in range(len(out)):
@@ -79,7 +70,7 @@ def _pack(out: Values, values: Values, picks: Rows, tile: int, inf: Any) -> Valu
     return finite
 
 
-@_compiled
+@compiled
 def _merge(values: Values, offset: int, top: int, middle: int, inf: Any, stop: Values) -> None:
     forests, branches = values[offset:], values[offset + (1 << top) :]
     size = 1 << min(top, BLOCK_BITS)
@@ -117,7 +108,7 @@ def _merge(values: Values, offset: int, top: int, middle: int, inf: Any, stop: V
             out[at] = min(out[at], best[row, lane])
 
 
-@_compiled
+@compiled
 def _branch_link(
     out: Values, members: int, forest: Values, child_members: int, cost: Values, stride: Rows
 ) -> None:
@@ -141,7 +132,7 @@ def _branch_link(
         at_cost += steps[k, 2]
 
 
-@_compiled
+@compiled
 def _branch(
     links: tuple[Rows, Rows, Rows, Rows, Values, Values],
     below: Rows,

@@ -1,6 +1,7 @@
 """Link costs as the search wants them: by a small whole weight that stands for the flow."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,7 @@ class Floors:
     step: float
     tolerance: float
 
-    @property
+    @cached_property
     def never_fall(self) -> bool:
         """Whether more flow is never cheaper, as far as the floors show."""
         finite = self.floor < np.inf

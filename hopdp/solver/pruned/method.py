@@ -2,12 +2,13 @@
 
 import dataclasses
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from hopdp.solver.outcome import Outcome
 from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned.floors import exact_floors
+from hopdp.solver.pruned import coarse
+from hopdp.solver.pruned.floors import Floors, exact_floors
 from hopdp.solver.pruned.search import Result, Search
 from hopdp.solver.resources import available_memory, require_memory
 from hopdp.solver.settings import Settings
@@ -20,59 +21,65 @@ DEEP = 12
 
 
 class Pruned:
-    """The method for one network and some hop limits, the largest of which is the network's."""
+    """The method for one network and some rising hop limits."""
 
-    def __init__(self, pricer: Pricer, limits: Collection[int], settings: Settings) -> None:
-        self.pricer, self.network = pricer, pricer.network
-        self.limits, self.settings = limits, settings
-        self._flat = not pricer.depends_on_flow()
-        costs = len(self.network.links) * (self.network.total + 1)
-        self._exact = self._flat or (
-            self.network.total < MAX_EXACT_WEIGHT and costs < MAX_EXACT_COSTS
-        )
+    def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
+        self.network, self.limits, self.settings = pricer.network, limits, settings
+        self.search = Search(pricer, floors_for(pricer, settings.memory_limit), settings)
 
-    @cached_property
-    def search(self) -> Search:
-        from hopdp.solver.pruned import coarse
+    def outcomes(self, *, easiest_first: bool = False) -> Iterator[tuple[int, Outcome]]:
+        """An outcome for each limit.
 
-        columns = 1 if self._flat else self.network.total + 1 if self._exact else coarse.WEIGHT
-        need = 3 * 8 * len(self.network.links) * columns
-        require_memory("method pruned's table of costs", need, self.settings.memory_limit)
-        pricer = self.pricer
-        floors = exact_floors(pricer, self._flat) if self._exact else coarse.coarse_floors(pricer)
-        return Search(pricer, floors, self.settings)
-
-    def outcomes(self) -> Iterator[Outcome]:
-        """One outcome for each limit, in rising order. Each tree starts the next search."""
-        best = Result(math.inf, -math.inf, {})
-        for hops in self.limits:
-            start = best.parents if best.cost < math.inf else None
-            if hops >= min(DEEP, self.network.size) and self.search.floors.never_fall:
-                found = self._unlimited
-                if _depth(found.parents) > hops:
-                    found = self._run(hops, start, found.bound)
-            else:
-                found = self._run(hops, start)
-            best = (
-                found if found.cost <= best.cost else dataclasses.replace(best, bound=found.bound)
-            )
+        Going down, an optimal tree also settles every limit that it fits. Going up, each tree
+        starts the next search, and a time limit that comes finds the most limits settled.
+        """
+        last = Result(math.inf, -math.inf, {})
+        for hops in self.limits if easiest_first else reversed(self.limits):
+            if easiest_first:
+                last = self._solve(hops, dataclasses.replace(last, bound=-math.inf))
+            elif last.bound < last.cost or _depth(last.parents) > hops:
+                fits = _depth(last.parents) <= hops
+                last = self._solve(hops, last if fits else Result(math.inf, last.bound, {}))
             ids = self.network.ids
-            parents = {ids[head]: ids[tail] for head, tail in best.parents.items()}
-            yield Outcome("pruned", best.cost, best.bound, parents, self.search.magnitude)
+            parents = {ids[head]: ids[tail] for head, tail in last.parents.items()}
+            yield hops, Outcome("pruned", last.cost, last.bound, parents, self.search.magnitude)
+
+    def _solve(self, hops: int, known: Result) -> Result:
+        """Improve on a tree and a bound that are `known` to hold for this limit."""
+        if hops >= min(DEEP, self.network.size) and self.search.floors.never_fall:
+            relaxed = self._unlimited
+            if _depth(relaxed.parents) <= hops:
+                return _combined(known, relaxed)
+            known = _combined(known, Result(math.inf, relaxed.bound, {}))
+        return _combined(known, self._run(hops, known.parents if known.cost < math.inf else None))
 
     @cached_property
     def _unlimited(self) -> Result:
         return self._run(None, None)
 
-    def _run(
-        self, hops: int | None, start: dict[int, int] | None, bound: float = -math.inf
-    ) -> Result:
-        search = self.search
+    def _run(self, hops: int | None, start: dict[int, int] | None) -> Result:
         memory = available_memory() * 3 // 4
         if self.settings.memory_limit is not None:
-            memory = min(memory, self.settings.memory_limit - 2 * search.floor.nbytes)
-        found = search.run(hops, start, memory)
-        return dataclasses.replace(found, bound=min(found.cost, max(found.bound, bound)))
+            memory = min(memory, self.settings.memory_limit - 2 * self.search.floor.nbytes)
+        return self.search.run(hops, start, memory)
+
+
+def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
+    """Exact floors if their table is small enough, and coarse ones otherwise."""
+    flat, links, total = (
+        not pricer.depends_on_flow(),
+        len(pricer.network.links),
+        pricer.network.total,
+    )
+    exact = flat or (total < MAX_EXACT_WEIGHT and links * total < MAX_EXACT_COSTS)
+    columns = 1 if flat else total + 1 if exact else coarse.WEIGHT
+    require_memory("the table of costs", 3 * 8 * links * columns, memory_limit)
+    return exact_floors(pricer, flat) if exact else coarse.coarse_floors(pricer)
+
+
+def _combined(a: Result, b: Result) -> Result:
+    best = b if b.cost <= a.cost else a
+    return dataclasses.replace(best, bound=min(best.cost, max(a.bound, b.bound)))
 
 
 def _depth(parents: dict[int, int]) -> int:

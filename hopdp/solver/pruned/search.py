@@ -12,6 +12,7 @@ from hopdp.solver.native import pointer
 from hopdp.solver.outcome import require_exact
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.pruned.callback import PriceCallback
+from hopdp.solver.pruned.entries import EntryTable
 from hopdp.solver.pruned.floors import Floors
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import OutOfTime
@@ -27,29 +28,15 @@ class Result:
     splits: int = 0
 
 
-class Search:
+class Search(EntryTable):
     """A network's links and costs as a `hopdp_problem`, to be solved for any hop limit."""
 
     def __init__(self, pricer: Pricer, floors: Floors, settings: Settings) -> None:
+        super().__init__(pricer, floors, np.flatnonzero(_useful(pricer, floors)))
         self.pricer, self.floors, self.settings = pricer, floors, settings
-        self.network = network = pricer.network
-        size = network.size
-        optional = np.flatnonzero(network.optional)
-        useful = np.flatnonzero(_useful(pricer, floors))
-        links = np.concatenate([useful, np.full(len(optional), -1)])
-        tails = np.concatenate([network.tails[useful], np.full(len(optional), size + 1)])
-        heads = np.concatenate([network.heads[useful], optional])
-        order = np.lexsort((tails, heads))
-        self.links = links[order]
-        self.tails, self.heads = tails[order].astype(np.int32), heads[order].astype(np.int32)
-
-        omission = self.links < 0
-        self.floor, self.slope = floors.floor[self.links], floors.slope[self.links]
-        self.floor[omission], self.slope[omission] = np.inf, 0
-        self.floor[omission, 0] = 0
+        size, omission = self.network.size, self.links < 0
         self.dearest = np.full(size, -np.inf)
         np.maximum.at(self.dearest, self.heads, np.where(omission, 0, floors.dearest[self.links]))
-        self.demands = pricer.amounts(network.demands).value
 
         least = np.zeros(size)
         lowest = self.floor.min(axis=1) + np.minimum(self.slope, 0) * self.demands.sum()
@@ -74,7 +61,7 @@ class Search:
             "tail": pointer("int32_t", self.tails),
             "head": pointer("int32_t", self.heads),
             "weight": pointer("int32_t", floors.weights),
-            "shortest": pointer("int32_t", self._shortest(hops or size)),
+            "shortest": pointer("int32_t", self.shortest(hops or size)),
             "demand": pointer("double", self.demands),
             "slope": pointer("double", self.slope),
             "floor": pointer("double", self.floor),
@@ -118,15 +105,6 @@ class Search:
 
     def _rounded_up(self, bound: float) -> float:
         return float(math.ceil(bound)) if self.floors.whole and math.isfinite(bound) else bound
-
-    def _shortest(self, hops: int) -> native.Array:
-        """Each node's link in a breadth-first tree. A node that is too deep must be optional."""
-        depths = np.array([*self.network.depths, hops - 1])
-        depth = np.where(self.links < 0, hops + 0.5, depths[self.tails] + 1)
-        order = np.lexsort((depth, self.heads))
-        return order[np.searchsorted(self.heads[order], np.arange(self.network.size))].astype(
-            np.int32
-        )
 
 
 def _useful(pricer: Pricer, floors: Floors) -> native.Array:

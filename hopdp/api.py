@@ -1,0 +1,116 @@
+"""`solve` and `frontier`."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from hopdp.baselines import MODELS
+from hopdp.errors import InputError, choose, quote
+from hopdp.instance import Instance
+from hopdp.solution import Progress, Solution
+from hopdp.solver import native
+from hopdp.solver.limits import solve_limits
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import Watch
+from hopdp.validation import amount, hop_limit
+
+LONGEST_FRONTIER = 1000
+
+
+def solve(
+    instance: Instance,
+    hops: int | None = None,
+    *,
+    method: str = "auto",
+    model: str | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """The cheapest tree at most `hops` arcs deep; by default, the instance's own limit.
+
+    `method` is "auto", "full", "pruned" or "mip" (with a `model`). `time_limit` is in seconds of
+    wall time; `memory_limit` is in bytes, or text such as "4G". `progress` is called several times
+    a second. Check the solution's `status` before its `cost`.
+    """
+    return solve_each(
+        instance,
+        [limit_in_force(instance, hops)],
+        progress=progress,
+        method=method,
+        model=model,
+        backend=backend,
+        threads=threads,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )[0]
+
+
+def frontier(instance: Instance, hops: int | None = None, **options: Any) -> list[Solution]:
+    """The solutions for the hop limits 1, 2, ..., `hops`. Options are as for `solve`.
+
+    With no limit, or one above 1000, the list ends where more hops stop lowering the cost.
+    """
+    hops = limit_in_force(instance, hops)
+    if hops is not None and hops <= LONGEST_FRONTIER:
+        return solve_each(instance, range(1, hops + 1), **options)
+    deepest = max(1, min(len(instance._demands), hops or math.inf))
+    solutions = solve_each(instance, range(1, int(deepest) + 1), **options)
+    final = solutions[-1]
+    if final.status == "optimal":
+        del solutions[[each.cost for each in solutions].index(final.cost) + 1 :]
+    return [final] if final.status == "infeasible" else solutions
+
+
+def solve_each(
+    instance: Instance,
+    limits: Sequence[int | None],
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    **options: Any,
+) -> list[Solution]:
+    """One solution for each limit, where None is no limit."""
+    watch = start_watch(options.get("time_limit"), progress)
+    settings = check_options(**options)
+    if settings.method != "mip":
+        return solve_limits(instance, limits, settings, watch)
+    from hopdp.baselines import mip
+
+    return solve_limits(instance, limits, settings, watch, mip.outcomes)
+
+
+def check_options(
+    *,
+    method: str = "auto",
+    model: str | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+) -> Settings:
+    start_watch(time_limit)
+    if model is not None:
+        choose("model", model, MODELS)
+        if method != "mip":
+            raise InputError(f"a model is for method mip, not {method}")
+    return Settings.checked(method, backend, threads, memory_limit, model)
+
+
+def has_pruned(backend: str) -> bool:
+    return backend != "numba" and native.core() is not None
+
+
+def start_watch(
+    time_limit: float | None, progress: Callable[[Progress], object] | None = None
+) -> Watch:
+    if time_limit is not None:
+        time_limit = float(amount(("time limit",), time_limit, finite=False))
+    return Watch(time_limit, progress)
+
+
+def limit_in_force(instance: Instance, hops: int | None) -> int | None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected a hopdp.Instance (see hopdp.read), found {quote(instance)}")
+    return instance.hops if hops is None else hop_limit(hops)

@@ -1,0 +1,99 @@
+"""Run a heuristic against the clock, and have its best tree checked."""
+
+import importlib
+import math
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from hopdp import api, checker
+from hopdp.baselines import ALGORITHMS
+from hopdp.baselines.heuristics.moves import Problem
+from hopdp.errors import InputError, choose
+from hopdp.instance import Instance
+from hopdp.solution import Progress, Solution
+from hopdp.solver.network import Network
+from hopdp.solver.outcome import Outcome, conclude, out_of_reach
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.pruned.entries import EntryTable
+from hopdp.solver.pruned.method import floors_for
+from hopdp.solver.watch import OutOfTime
+from hopdp.validation import expected
+
+
+def heuristic(
+    instance: Instance,
+    hops: int | None = None,
+    *,
+    algorithm: str,
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """A tree by "haco", "mpga", "savings" or "levels": `feasible` or `unknown`, never a proof.
+
+    The same seed gives the same tree, unless the time limit cuts the run short.
+    """
+    watch = api.start_watch(time_limit, progress)
+    choose("algorithm", algorithm, ALGORITHMS)
+    if not hasattr(seed, "__index__") or seed < 0:
+        raise expected(("seed",), "a whole number of at least 0", seed)
+    hops = api.limit_in_force(instance, hops)
+    network = Network(instance, hops)
+    pricer = Pricer(network, watch)
+    if algorithm in ("savings", "levels") and (pricer.depends_on_flow() or any(network.optional)):
+        raise InputError(
+            f"{algorithm} is for HMST: no optional nodes, and no costs or capacities that depend "
+            "on flow; use haco or mpga"
+        )
+    best, record = Outcome(algorithm, math.inf if network.size else 0), math.inf
+    watch.status = lambda: Progress(
+        method=algorithm, seconds=watch.seconds, cost=best.cost if best.parents else None
+    )
+    try:
+        if out_of_reach(instance, hops):
+            best = Outcome(algorithm)
+        elif network.size:
+            search = importlib.import_module(f"{__package__}.{algorithm}").search
+            for estimate, tree in search(_problem(pricer), np.random.default_rng(seed)):
+                if estimate < record:
+                    record, best = estimate, _better(best, network, tree.tolist())
+                watch.check()
+    except OutOfTime:
+        pass
+    return conclude(instance, hops, best, "numba", watch.seconds)
+
+
+def _better(best: Outcome, network: Network, tree: list[int]) -> Outcome:
+    """The tree's outcome if it is valid and truly cheaper: searches see only penalised costs."""
+    ids = network.ids
+    parents: dict[Hashable, Hashable] = {
+        ids[j]: ids[i] for j, i in enumerate(tree) if i <= network.size
+    }
+    audit = checker.audit(network.instance, [(t, h) for h, t in parents.items()], network.hops)
+    if audit.violations or audit.cost is None or audit.cost >= best.cost:
+        return best
+    return Outcome(best.method, float(audit.cost), parents=parents)
+
+
+def _problem(pricer: Pricer) -> Problem:
+    network, floors = pricer.network, floors_for(pricer, None)
+    table = EntryTable(pricer, floors, np.arange(len(network.links)))
+    link = np.full((network.size + 2, network.size), -1)
+    link[table.tails, table.heads] = np.arange(len(table.links))
+    largest = (
+        np.abs(table.floor[table.floor < np.inf]).max(initial=0)
+        + np.abs(table.slope).max() * table.demands.sum()
+    )
+    return Problem(
+        hops=network.hops,
+        link=link,
+        first=np.searchsorted(table.heads, np.arange(network.size + 1)),
+        tail=table.tails.astype(np.int64),
+        floor=table.floor,
+        slope=table.slope,
+        weight=floors.weights.astype(np.int64),
+        demand=table.demands,
+        shortest=table.tails[table.shortest(network.hops)].astype(np.int64),
+        penalty=float(2 * network.size * largest + 1),
+    )

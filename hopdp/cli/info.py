@@ -1,0 +1,51 @@
+from typing import Any
+
+import click
+
+import hopdp
+from hopdp.cli import options
+from hopdp.cli.output import deliver, figure
+from hopdp.cli.report import heading
+from hopdp.layout import columns
+from hopdp.solver.resources import format_size
+
+_UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 0.0))
+
+
+@click.command("info")
+@click.argument("file")
+@options.reading()
+@options.json
+@options.output
+def command(file: str, reading: dict[str, Any], use_json: bool, output: str | None) -> None:
+    """Show what was read, and what method full would need."""
+    instance = hopdp.read(file, **reading)
+    info = hopdp.info(instance)
+    facts = [
+        *heading(instance),
+        ("source", str(info.source)),
+        *([("optional nodes", str(info.optional_nodes))] if info.optional_nodes else []),
+        ("total demand", figure(info.total_demand)),
+        ("hop limit", str(info.hops or "none")),
+        ("least feasible H", _least_hops(instance, info)),
+        *([("infeasible", info.reason)] if info.reason else []),
+        ("method full", _needs(info)),
+    ]
+    deliver(columns(facts, "<<"), vars(info), use_json, output)
+
+
+def _least_hops(instance: hopdp.Instance, info: hopdp.Info) -> str:
+    capped = any(arc.capacity is not None for arc in instance.arcs)
+    return (
+        f"{info.least_hops}{' (capacities may need more)' * capped}" if info.least_hops else "none"
+    )
+
+
+def _needs(info: hopdp.Info) -> str:
+    if info.full_seconds is None or info.full_bytes is None:
+        return "far out of reach"
+    unit, length = next(each for each in _UNITS if info.full_seconds >= 2 * each[1])
+    return (
+        f"about {info.full_seconds / (length or 1):.3g} {unit} and {format_size(info.full_bytes)} "
+        "of memory with integer costs; twice that with decimals"
+    )

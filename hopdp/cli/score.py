@@ -1,0 +1,59 @@
+from pathlib import Path
+
+import click
+
+import hopdp
+from hopdp import layout
+from hopdp.cli import options
+from hopdp.cli.output import Exit, as_json, emit, tell
+from hopdp.oracle.scoring import GROUPS
+
+_SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_SHOWN = 20
+
+
+@click.command("score")
+@click.argument("truth")
+@click.argument("results", nargs=-1, required=True)
+@click.option(
+    "--by", default="size,hops,cost", show_default=True, help=f"Any of {', '.join(GROUPS)}."
+)
+@click.option(
+    "--format", type=click.Choice(list(layout.FORMATS)), help="[default: by the suffix of -o]"
+)
+@options.json
+@click.option(
+    "-o", "--output", metavar="FILE", callback=options.writable, help="Write the table here."
+)
+@options.plot("the distribution of gaps")
+def command(
+    truth: str,
+    results: tuple[str, ...],
+    by: str,
+    format: str | None,
+    use_json: bool,
+    output: str | None,
+    plot: str | None,
+) -> int:
+    """Tabulate a heuristic's gaps against the ground truth from batch."""
+    if output and any(Path(output).resolve() == Path(each).resolve() for each in (truth, *results)):
+        raise hopdp.InputError(f"{output}: the table would overwrite its own input")
+    score = hopdp.score(truth, results, by=by.replace(",", " ").split())
+    if use_json:
+        emit(
+            as_json({"rows": score.rows, "problems": score.problems, "notes": score.notes}), output
+        )
+    else:
+        emit(
+            score.table(format or _SUFFIXES.get(Path(output or "").suffix.lower(), "table")), output
+        )
+    for messages in (score.problems, score.notes):
+        for message in messages[:_SHOWN]:
+            tell(message)
+        if len(messages) > _SHOWN:
+            tell(f"and {len(messages) - _SHOWN} more; --json lists them all")
+    if plot:
+        from hopdp import plots
+
+        plots.save(plots.plot_gaps(score), plot)
+    return Exit.INFEASIBLE if score.problems else Exit.OK

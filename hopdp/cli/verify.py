@@ -1,0 +1,92 @@
+import math
+from typing import Any
+
+import click
+
+import hopdp
+from hopdp.checker import Pair
+from hopdp.cli import options
+from hopdp.cli.output import Exit, deliver, figure
+from hopdp.cli.progress import progress_line
+from hopdp.cli.report import heading, method_and_time
+from hopdp.layout import columns
+
+
+@click.command("verify")
+@click.argument("file")
+@click.argument("tree")
+@options.reading()
+@click.option("--claimed-cost", type=float, help="Check this cost too.")
+@click.option("--no-solve", is_flag=True, help="Check and price the tree, but find no optimum.")
+@options.solving()
+@options.json
+@options.output
+@options.quiet
+def command(
+    file: str,
+    tree: str,
+    reading: dict[str, Any],
+    claimed_cost: float | None,
+    no_solve: bool,
+    solving: dict[str, Any],
+    use_json: bool,
+    output: str | None,
+    quiet: bool,
+) -> int:
+    """Check a tree, price it, and compare it with the optimum.
+
+    TREE is solution JSON, a table of tail and head, or a list or mapping of parents.
+    """
+    instance = hopdp.read(file, **reading)
+    with progress_line(quiet) as progress:
+        report = hopdp.verify(
+            instance,
+            tree,
+            claimed_cost=claimed_cost,
+            solve=not no_solve,
+            **solving,
+            progress=progress,
+        )
+    facts = [
+        *heading(instance),
+        ("hop limit", str(report.hops or "none")),
+        ("tree", "valid" if report.valid else "invalid"),
+        *(("", violation) for violation in report.violations),
+        ("cost", figure(report.cost)),
+        *_comparison(report),
+    ]
+    deliver(columns(facts, "<<"), report.to_dict(), use_json, output)
+    if not report.valid:
+        return Exit.INFEASIBLE
+    return Exit.OK if no_solve or report.optimum is not None else Exit.UNPROVEN
+
+
+def _comparison(report: hopdp.Report) -> list[tuple[str, str]]:
+    if (solution := report.solution) is None:
+        return []
+    proven = solution.status in ("optimal", "infeasible")
+    result = solution.reason or figure(report.optimum) if proven else "not proven"
+    facts = [("optimum", f"{result} ({method_and_time(solution)})")]
+    if not proven:
+        facts.append(("lower bound", figure(report.lower_bound)))
+    for label, gap in (("gap", report.gap), ("gap to bound", report.gap_to_bound)):
+        if gap is not None and report.cost is not None and report.lower_bound is not None:
+            relative = f"{gap:.4%}" if math.isfinite(gap) else "infinite"
+            facts.append(
+                (
+                    label,
+                    f"{relative} ({figure(report.cost - report.lower_bound)} above)"
+                    if gap
+                    else "0",
+                )
+            )
+    if report.gap != 0 and (report.extra_arcs or report.missing_arcs):
+        facts += [
+            ("only in the tree", _arcs(report.extra_arcs)),
+            ("only in the optimum", _arcs(report.missing_arcs)),
+        ]
+    return facts
+
+
+def _arcs(pairs: tuple[Pair, ...]) -> str:
+    return ", ".join(f"{tail} -> {head}" for tail, head in pairs) or "-"

@@ -1,0 +1,114 @@
+"""SteinLib's STP files. Terminals have a demand of 1, and the other nodes are optional."""
+
+import re
+from collections import defaultdict
+
+from hopdp.errors import quote, suggest
+from hopdp.formats.document import Document, to_number
+from hopdp.formats.draft import Draft
+from hopdp.formats.numbers import MAX_NODES, Numbers, node_count
+from hopdp.instance import Arc, Node
+
+# For each section, its keywords and how many numbers follow each.
+_GRAMMAR = {
+    "graph": {"nodes": 1, "edges": 1, "arcs": 1, "e": 3, "a": 3},
+    "terminals": {"terminals": 1, "root": 1, "t": 1},
+    "coordinates": {"dd": 3, "ddd": 4},
+}
+_PASSED_OVER = ("comment", "comments", "tree decomposition")
+_SECTION = re.compile(r"(?i)section\b[\s:]*(.*?)[\s:]*")
+
+
+def recognise(document: Document) -> bool:
+    return bool(re.search(r"(?im)^\s*(33D32945\s|section[\s:]+(graph|comment))", document.text))
+
+
+def read(document: Document) -> Draft:
+    records, name, last_line = _records(document)
+
+    def single(keyword: str) -> Numbers:
+        if len(found := records[keyword]) == 1:
+            return found[0]
+        line = found[1].line if found else last_line
+        raise document.error(line, f"expected one {keyword.title()} line, found {len(found)}")
+
+    size = node_count(document, single("nodes").line, single("nodes").values[0], MAX_NODES)
+
+    def node(record: Numbers, at: int = 0) -> int:
+        if (value := record.values[at]) % 1 or not 1 <= value <= size:
+            raise document.error(
+                record.lines[at], f"expected a node from 1 to {size}, found {value}"
+            )
+        return int(value)
+
+    # Some directed files count their arcs under Edges.
+    links = records["e"] + records["a"]
+    counts = [single(keyword) for keyword in ("edges", "arcs") if records[keyword]] or [
+        single("edges")
+    ]
+    for stated, listed, what in (
+        (counts, links, "edges or arcs"),
+        ([single("terminals")], records["t"], "terminals"),
+    ):
+        if (count := sum(each.values[0] for each in stated)) != len(listed):
+            raise document.error(stated[0].line, f"expected {count} {what}, found {len(listed)}")
+
+    terminals: dict[int, None] = {}
+    for record in records["t"]:
+        if node(record) in terminals:
+            raise document.error(record.line, f"duplicate terminal {node(record)}")
+        terminals[node(record)] = None
+    root = node(single("root")) if records["root"] else next(iter(terminals), None)
+    positions = {node(r): tuple(r.values[1:]) for r in records["dd"] + records["ddd"]}
+    nodes = [
+        Node(i, optional=i not in terminals and i != root, position=positions.get(i))
+        for i in range(1, size + 1)
+    ]
+    arcs = [Arc(node(r), node(r, 1), {"c": r.values[2]}) for r in links]
+    if records["a"]:
+        arcs += [Arc(node(r, 1), node(r), {"c": r.values[2]}) for r in records["e"]]
+    fields = {"directed": bool(records["a"]), "name": name or document.stem}
+    return Draft(document, root, nodes, arcs, fields)
+
+
+def _records(document: Document) -> tuple[dict[str, list[Numbers]], str, int]:
+    """The numbers after each keyword, the instance's name, and the last line."""
+    records: dict[str, list[Numbers]] = defaultdict(list)
+    section, name, line, record = "", "", 1, None
+    for line, text in document.lines():
+        if heading := _SECTION.fullmatch(text):
+            section, record = " ".join(heading[1].lower().split()), None
+            if section not in (*_GRAMMAR, *_PASSED_OVER):
+                hint = suggest(section, _GRAMMAR)
+                raise document.error(
+                    line, f"the section {quote(heading[1])} is not supported{hint}"
+                )
+        elif text.lower() in ("end", "eof"):
+            section = ""
+        elif section in _PASSED_OVER:
+            if named := re.fullmatch(r'(?i)name[\s:]+"?(.*?)"?', text):
+                name = named[1]
+        elif section:
+            for word in text.partition("#")[0].replace(":", " ").split():
+                known = _GRAMMAR[section]
+                if word.lower() in known:
+                    record = Numbers(document, f"the {word} line", line)
+                    records[word.lower()].append(record)
+                elif record and (
+                    to_number(word) is not None
+                    or len(record.values) < known[record.title.split()[1].lower()]
+                ):
+                    record.add(line, word)
+                else:
+                    expected = ", ".join(each.title() for each in known)
+                    raise document.error(
+                        line,
+                        f"expected {expected} or END, found {quote(word)}{suggest(word, known)}",
+                    )
+        elif records and not text.startswith("#"):
+            raise document.error(line, f"expected SECTION or EOF, found {quote(text)}")
+    for known in _GRAMMAR.values():
+        for keyword, count in known.items():
+            for each in records[keyword]:
+                each.exactly(count, "as its keyword requires")
+    return records, name, line

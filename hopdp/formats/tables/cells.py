@@ -1,0 +1,102 @@
+"""What a cell means: a node's id, text, or a number as some locale writes it."""
+
+import math
+import re
+from collections.abc import Hashable, Iterable
+
+from hopdp.errors import quote
+from hopdp.formats.document import Document, to_number
+
+Cell = str | int | float
+"""Text, or a workbook's number. An empty cell is ""."""
+
+DECIMALS = ("point", "comma")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_SPACERS = "[ \u00a0\u202f\u2009'\u2019]"
+
+
+def _numeral(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{group}]|{_SPACERS})\d{{3}})+)"
+    return re.compile(
+        rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+    )
+
+
+_NUMERALS = {"point": _numeral(".", ","), "comma": _numeral(",", ".")}
+
+
+def _needs_guard(text: str, typed: bool) -> bool:
+    bare = text.lstrip("'")
+    return bare.startswith(("=", "+", "-", "@", "\t", "\r")) or bool(
+        typed and _INTEGER.fullmatch(bare)
+    )
+
+
+def guard(text: str, *, typed: bool = False) -> str:
+    """Text that a spreadsheet will not run as a formula; if `typed`, nor take for an integer."""
+    return f"'{text}" if _needs_guard(text, typed) else text
+
+
+def unguard(text: str, *, typed: bool = False) -> str:
+    return text[1:] if text.startswith("'") and _needs_guard(text, typed) else text
+
+
+def node_id(cell: Cell) -> Hashable:
+    """An integer if that is what the cell spells. So "007" and "1.0" stay text."""
+    text = str(cell)
+    return int(text) if _INTEGER.fullmatch(text) else unguard(text, typed=True)
+
+
+def _readings(cell: Cell) -> dict[str, int | float]:
+    """The cell's value under each decimal mark with which it is a number."""
+    if not isinstance(cell, str):
+        return dict.fromkeys(DECIMALS, cell) if math.isfinite(cell) else {}
+    if cell.isascii() and cell.isdigit() and len(cell) < 300:
+        return dict.fromkeys(DECIMALS, int(cell))
+    text = cell.replace("\u2212", "-")
+    if text.lower().lstrip("+") in ("inf", "infinity", "\u221e"):
+        return dict.fromkeys(DECIMALS, math.inf)
+    readings = {}
+    for mark, (decimal, group) in zip(DECIMALS, ((".", ","), (",", ".")), strict=True):
+        if _NUMERALS[mark].fullmatch(text):
+            value = to_number(re.sub(f"[{group}]|{_SPACERS}", "", text).replace(decimal, "."))
+            if value is not None:
+                readings[mark] = value
+    return readings
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(_readings(cell))
+
+
+class NumberStyle:
+    """The decimal mark of one file: the user's choice, or the one that its numbers show."""
+
+    def __init__(
+        self, document: Document, cells: Iterable[tuple[int, Cell]], delimiter: str
+    ) -> None:
+        self.document, self.delimiter = document, delimiter
+        self.mark, self.reason = document.decimal, f"--decimal {document.decimal}"
+        for line, cell in () if self.mark else cells:
+            if len(readings := _readings(cell)) == 1:
+                self.mark, self.reason = next(iter(readings)), f"{quote(cell)} on line {line}"
+                break
+
+    def number(self, line: int, cell: Cell, what: str) -> int | float:
+        readings = _readings(cell)
+        if not readings:
+            found = quote(cell) if cell != "" else "an empty cell"
+            raise self.document.error(line, f"expected a number for {what}, found {found}")
+        if self.mark is None:
+            # Without other evidence, only a semicolon casts doubt on 1.234.
+            if len(set(readings.values())) > 1 and ("," in str(cell) or self.delimiter == ";"):
+                raise self.document.error(
+                    line,
+                    f"{quote(cell)} is ambiguous: {readings['point']} with a decimal point, or "
+                    f"{readings['comma']} with a decimal comma; pass --decimal point or comma",
+                )
+            return next(iter(readings.values()))
+        if self.mark not in readings:
+            problem = f"expected a decimal {self.mark}, as with {self.reason}, found {quote(cell)}"
+            raise self.document.error(line, problem)
+        return readings[self.mark]

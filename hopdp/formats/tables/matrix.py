@@ -1,0 +1,143 @@
+"""A square matrix of weights, with or without labels. Rows are tails; an empty cell is no arc."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+from hopdp.errors import quote, suggest
+from hopdp.formats.draft import Draft
+from hopdp.formats.numbers import node_count
+from hopdp.formats.tables.cells import Cell, NumberStyle, is_number, node_id
+from hopdp.formats.tables.grid import Grid, Row
+from hopdp.formats.tables.table import ARC_ENDS, describe
+from hopdp.instance import Arc, Node
+
+
+def read(grid: Grid) -> Draft:
+    document, rows = grid.document, _without_margins(grid)
+    top, side = _has_labels(grid, rows)
+    header = rows.pop(0) if top else None
+    if side:
+        rows = [row for row in rows if row.width]
+    size = max(row.width for row in ([header] if header else rows)) - side
+    if not header and not side:  # the last columns may be empty
+        square = all(len(row.cells) == len(rows) for row in rows)
+        size = max(size, min(len(rows[0].cells), sum(square or row.width > 0 for row in rows)))
+    if len(rows) != size:
+        rows = [row for row in rows if row.width]
+    first = header or rows[0]
+    if len(rows) != size:
+        raise document.error(
+            rows[min(size, len(rows) - 1)].line if rows else first.line,
+            f"expected a square matrix, found {len(rows)} rows of {size} columns; or a header with "
+            f"tail and head, or x and y, found {describe(first, [*ARC_ENDS, 'xy'])}",
+        )
+    node_count(document, first.line, size)
+
+    tails = _labels(grid, [(row.line, row[0]) for row in rows]) if side else None
+    heads = (
+        _labels(grid, [(header.line, c) for c in header.cells[side : side + size]])
+        if header
+        else None
+    )
+    heads = heads or tails or list(range(1, size + 1))
+    cells = ((row.line, cell) for row in rows for cell in row.cells[side:])
+    style = NumberStyle(document, cells, grid.delimiter)
+    draft = Draft(document, None, [Node(name) for name in heads], [])
+    for tail, row in zip(tails or heads, rows, strict=True):
+        if tail not in heads:
+            raise document.error(
+                row.line, f"no column is labelled {quote(tail)}{suggest(tail, heads)}"
+            )
+        if row.width > side + size or len(row.cells) < side + size - (tail == heads[-1]):
+            found = max(row.width, min(len(row.cells), side + size)) - side
+            raise document.error(row.line, f"expected {size} cells of weights, found {found}")
+        for column, head in enumerate(heads, start=side):
+            if row[column] != "" and head != tail:
+                weight = style.number(row.line, row[column], f"{quote(tail)} -> {quote(head)}")
+                if weight < math.inf:
+                    draft.arcs.append(Arc(tail, head, {"c": weight}))
+    return draft
+
+
+def _without_margins(grid: Grid) -> list[Row]:
+    """Drop titles above the matrix, and empty columns to its left that it is too wide to own."""
+    rows, start = grid.rows, 0
+    for at, row in enumerate(rows):
+        filled = [cell for cell in row.cells if cell != ""]
+        if len(filled) > 1 or any(map(is_number, filled)):
+            break
+        start = at + 1 if filled else start
+    rows = rows[start:]
+    if not (count := sum(row.width > 0 for row in rows)):
+        raise grid.document.error(None, "expected a table, found no row with two cells")
+    while (
+        max(row.width for row in rows) > count
+        and all(row[0] == "" for row in rows)
+        and _is_margin(rows)
+    ):
+        rows = [Row(row.line, row.cells[1:]) for row in rows]
+    first = next(at for at, row in enumerate(rows) if row.width)
+    return (
+        rows[first:]
+        if any(map(_is_text, rows[first].cells)) or len(rows) > max(len(r.cells) for r in rows)
+        else rows
+    )
+
+
+def _is_margin(rows: list[Row]) -> bool:
+    """Whether an empty first column is a margin, rather than a node that no arc enters."""
+    return max(row.width for row in rows) > len(rows) or any(
+        _is_text(c) for row in rows for c in row.cells[:3]
+    )
+
+
+def _is_text(cell: Cell) -> bool:
+    return cell != "" and not is_number(cell) and str(cell).lower() not in ("-", "nan", "na", "n/a")
+
+
+def _counts(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return any([*map(str, cells)] == [*map(str, range(i, i + len(cells)))] for i in (0, 1))
+
+
+def _has_labels(grid: Grid, rows: list[Row]) -> tuple[bool, bool]:
+    """Whether the first row, and the first column, are labels."""
+    filled = [row for row in rows if row.width]
+    corner, *across = rows[0].cells[: max(1, rows[0].width)]
+    down = [row[0] for row in filled[1:]]
+    top, side = (
+        bool(cells) and 2 * sum(map(_is_text, cells)) > len(cells) for cells in (across, down)
+    )
+    if (
+        not is_number(corner)
+        and across
+        and {*map(str, across)} == {*map(str, down)}
+        and len({*across} - {""}) == len(across)
+    ):
+        if (
+            corner != ""
+            or any(map(_is_text, across))
+            or any(row[i] != "" for i, row in enumerate(filled))
+        ):
+            return True, True
+        # A symmetric matrix with an empty diagonal looks just like one with numbers for labels.
+        labels = _counts(across) and len(across) > 1
+        grid.document.warn(
+            f"reading the first row and column as {'labels' if labels else 'weights'}; text in "
+            "the corner cell would mark labels"
+        )
+        return labels, labels
+    if top:
+        return True, side or corner == ""
+    if corner == "" and _counts(across) and len(across) > 2 and _counts(down):
+        return True, True
+    return len(filled) == len(across) + 2 and _counts([corner, *across]), side
+
+
+def _labels(grid: Grid, cells: list[tuple[int, Cell]]) -> list[Hashable]:
+    labels: dict[Hashable, None] = {}
+    for line, cell in cells:
+        if cell == "" or node_id(cell) in labels:
+            raise grid.document.error(line, f"expected a new node's label, found {quote(cell)}")
+        labels[node_id(cell)] = None
+    return list(labels)

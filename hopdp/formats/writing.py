@@ -1,0 +1,80 @@
+"""`write`: save an instance, unless the format would lose part of it."""
+
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hopdp.costs import FAMILIES
+from hopdp.errors import InputError, choose, quote
+from hopdp.files import PathLike, write_file
+from hopdp.formats import ccnfp, json_format, tables
+from hopdp.formats.document import Document
+from hopdp.formats.draft import Draft
+from hopdp.formats.tables import arc_list
+from hopdp.instance import Instance
+from hopdp.numeric import exact
+
+WRITERS: dict[str, tuple[Callable[[Instance], str], Callable[[Document], Draft]]] = {
+    "json": (json_format.write, json_format.read),
+    "csv": (arc_list.write, tables.read),
+    "ccnfp": (ccnfp.write, ccnfp.read),
+}
+_SUFFIXES = {".json": "json", ".csv": "csv", ".ccnfp": "ccnfp", ".txt": "ccnfp"}
+
+
+def write(instance: Instance, path: PathLike, *, format: str | None = None) -> None:
+    """Save as "json", "csv" or "ccnfp"; by default, as the path's suffix says."""
+    write_file(path, as_text(instance, format or format_for(path)))
+
+
+def format_for(path: PathLike) -> str:
+    if (suffix := Path(path).suffix.lower()) not in _SUFFIXES:
+        raise InputError(
+            f"{path}: expected the suffix {', '.join(_SUFFIXES)}, or a format to write"
+        )
+    return _SUFFIXES[suffix]
+
+
+def as_text(instance: Instance, format: str) -> str:
+    """The text is read back and compared, so nothing can be lost unnoticed."""
+    choose("format", format, WRITERS)
+    writer, reader = WRITERS[format]
+    if any(callable(instance._cost_of(arc)) for arc in instance.arcs) or callable(instance.cost):
+        raise InputError("a file cannot hold a Python callable as a cost; use a formula")
+    for name in (instance.source, *instance._demands):
+        if not isinstance(name, str) and not hasattr(name, "__index__") and type(name) is not float:
+            raise InputError(f"a file cannot hold the node id {quote(name)}; use text or numbers")
+    text = writer(instance)
+    advice = "" if format == "json" else "; JSON can hold more"
+    try:
+        copy = reader(Document("the result", text.encode("utf-8", "backslashreplace"))).finish()
+    except InputError as error:
+        raise InputError(f"format {format} cannot hold this instance ({error}){advice}") from None
+    before, after = _content(instance), _content(copy)
+    if lost := [what for what in before if before[what] != after[what]]:
+        raise InputError(f"format {format} would lose or change {', '.join(lost)}{advice}")
+    return text
+
+
+def _content(instance: Instance) -> dict[str, Any]:
+    def cost(value: Any) -> Any:
+        return "".join(FAMILIES.get(value, value).split()) if isinstance(value, str) else value
+
+    links = [(ends, arc) for ends, arcs in instance._links.items() for arc in arcs]
+    return {
+        "the source": instance.source,
+        "the hop limit": instance.hops,
+        "the cost function": cost(instance.cost),
+        "the breakpoint": exact(instance.breakpoint),
+        "the nodes' ids or demands": instance._demands,
+        "which nodes are optional": {n.id for n in instance.nodes if n.optional},
+        "the coordinates": {n.id: n.position for n in instance.nodes if n.position},
+        "the arcs or their attributes": Counter((ends, arc.attributes) for ends, arc in links),
+        "the capacities": Counter(
+            (ends, a.capacity) for ends, a in links if a.capacity is not None
+        ),
+        "the arcs' own costs": Counter(
+            (ends, cost(a.cost)) for ends, a in links if a.cost is not None
+        ),
+    }

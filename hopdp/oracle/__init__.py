@@ -1,0 +1,1 @@
+"""The jobs that users build on the solver: verify, batch, score and generate."""

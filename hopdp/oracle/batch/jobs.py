@@ -1,0 +1,156 @@
+"""The unit of work in a batch. A job holds its instance, so a worker needs no files."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import hopdp
+from hopdp import api
+from hopdp.errors import HopdpError, InternalError
+from hopdp.instance import Instance
+from hopdp.numeric import exact
+from hopdp.oracle import gaps
+from hopdp.oracle.batch.ledger import Row, make_row
+from hopdp.solution import Solution
+from hopdp.solver.outcome import TOLERANCE
+
+LONGEST_FULL_CHECK = 600
+"""Seconds that `full` may need as a second method, before a MIP is asked instead."""
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of everything that decides the optimum, other than the hop limit.
+
+    Stored tables hold it, so it must never change.
+    """
+
+    def number(value: Any) -> str | None:
+        return value if value is None or isinstance(value, str) else f"={exact(value)}"
+
+    nodes = [
+        [repr(n.id), number(n.demand), n.optional]
+        for n in instance.nodes
+        if n.id != instance.source
+    ]
+    arcs = [
+        f"{a.tail!r} {a.head!r} {number(a.cost)!r} {number(a.capacity)} "
+        + " ".join(f"{name!r}{number(value)}" for name, value in sorted(a.attributes.items()))
+        for a in instance.arcs
+    ]
+    content = [
+        repr(instance.source),
+        instance.directed,
+        number(instance.cost),
+        number(instance.breakpoint),
+    ]
+    return hashlib.sha256(json.dumps([*content, sorted(nodes), sorted(arcs)]).encode()).hexdigest()[
+        :20
+    ]
+
+
+@dataclass(frozen=True)
+class Job:
+    """One instance and cost, for some (hop limit, seed) runs. `labels` start each of its rows."""
+
+    instance: Instance
+    labels: Row
+    runs: list[tuple[int | None, int | None]]
+    options: dict[str, Any]
+    cross_check: bool
+
+    def row(self, hops: int | None, seed: int | None, /, **values: object) -> Row:
+        return make_row(
+            {
+                **self.labels,
+                "hops": hops,
+                "seed": seed,
+                "hopdp_version": hopdp.__version__,
+                **values,
+            }
+        )
+
+    def failed(self, error: BaseException) -> list[Row]:
+        message = (
+            str(error) if isinstance(error, HopdpError) else f"{type(error).__name__}: {error}"
+        )
+        return [self.row(*run, status="error", message=message) for run in self.runs]
+
+
+def perform(job: Job) -> list[Row]:
+    try:
+        return list(_rows(job))
+    except (HopdpError, InternalError) as error:
+        return job.failed(error)
+
+
+def _rows(job: Job) -> Iterator[Row]:
+    limits = [hops for hops, _ in job.runs]
+    if algorithm := job.labels["algorithm"]:
+        limit = job.options.get("time_limit")
+        solutions = [
+            hopdp.heuristic(
+                job.instance, hops, algorithm=algorithm, seed=seed or 0, time_limit=limit
+            )
+            for hops, seed in job.runs
+        ]
+    else:
+        solutions = api.solve_each(job.instance, limits, **job.options)
+    checks = _cross_check(job, solutions) if job.cross_check else [{}] * len(solutions)
+    for run, solution, check in zip(job.runs, solutions, checks, strict=True):
+        tree = [[arc.tail, arc.head] for arc in solution.arcs]
+        values = {
+            name: getattr(solution, name)
+            for name in ("status", "cost", "lower_bound", "seconds", "method")
+        }
+        values["message"] = solution.reason
+        values["tree"] = None if solution.cost is None else json.dumps(tree, separators=(",", ":"))
+        yield job.row(*run, **values | check)
+
+
+def _cross_check(job: Job, solutions: list[Solution]) -> list[dict[str, str]]:
+    """Solve each case again by a method that shares no search code with the first."""
+    checks: list[dict[str, str]] = [{}] * len(solutions)
+    for first in {solution.method for solution in solutions}:
+        own = [i for i, solution in enumerate(solutions) if solution.method == first]
+        limits = [solutions[i].hops for i in own]
+        second = _second_method(job, first, None if None in limits else max(filter(None, limits)))
+        options: dict[str, Any] = job.options | {"method": second, "model": None}
+        try:
+            others = api.solve_each(job.instance, limits, **options)
+        except HopdpError as error:
+            for i in own:
+                checks[i] = {"message": f"no cross-check by {second}: {error}"}
+            continue
+        for i, other in zip(own, others, strict=True):
+            checks[i] = _compared(solutions[i], other)
+    return checks
+
+
+def _second_method(job: Job, first: str, hops: int | None) -> str:
+    if first != "pruned" and api.has_pruned(job.options.get("backend", "auto")):
+        return "pruned"
+    seconds = hopdp.info(job.instance.replace(hops=hops)).full_seconds
+    affordable = seconds is not None and seconds < (
+        job.options.get("time_limit") or LONGEST_FULL_CHECK
+    )
+    return "full" if first == "mip" or (first == "pruned" and affordable) else "mip"
+
+
+def _compared(first: Solution, second: Solution) -> dict[str, str]:
+    for a, b in ((first, second), (second, first)):
+        if a.cost is None or (b.lower_bound is None and b.status != "infeasible"):
+            continue
+        scale = sum(abs(arc.cost) for arc in a.arcs)
+        if b.lower_bound is None or (
+            a.cost < b.lower_bound and not gaps.same(a.cost, b.lower_bound, TOLERANCE, scale)
+        ):
+            return {
+                "status": "error", "cost": "", "lower_bound": "",
+                "message": f"methods disagree, which is a bug: {a.method} found cost {a.cost}, but "
+                f"{b.method} says {b.status} with a bound of {b.lower_bound}",
+            }  # fmt: skip
+    if first.status == second.status and first.status in ("optimal", "infeasible"):
+        return {"cross_check": second.method}
+    return {"message": f"no cross-check by {second.method}: one method stopped without a proof"}

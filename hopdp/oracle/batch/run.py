@@ -1,0 +1,137 @@
+"""The `batch` function."""
+
+import contextlib
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hopdp import api, validation
+from hopdp.baselines import ALGORITHMS
+from hopdp.errors import InputError, choose
+from hopdp.files import PathLike
+from hopdp.oracle.batch import workers
+from hopdp.oracle.batch.ledger import Ledger
+from hopdp.oracle.batch.plan import Grid, case_of, list_files, make_plan
+
+_READING = (
+    "capacity",
+    "source",
+    "demands",
+    "undirected",
+    "instance",
+    "format",
+    "encoding",
+    "decimal",
+)
+_SOLVING = ("method", "model", "backend", "threads", "time_limit", "memory_limit")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchResult:
+    """The counts are over this grid's rows, of which `reused` come from an earlier run."""
+
+    statuses: Mapping[str, int]
+    reused: int
+    unchecked: int
+    errors: tuple[str, ...]
+
+
+def batch(
+    paths: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    hops: int | Iterable[int | None] | None = None,
+    cost: str | Iterable[str] | None = None,
+    breakpoint: float | Iterable[float] | None = None,
+    cross_check: bool = False,
+    algorithm: str | None = None,
+    runs: int = 1,
+    seed: int = 0,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **options: Any,
+) -> BatchResult:
+    """Solve files and folders for each hop limit, cost and breakpoint, into the CSV `output`.
+
+    Cases that the table already holds are skipped. With an `algorithm`, that heuristic is run
+    `runs` times a case instead. Jobs go to the `executor`, the Dask `scheduler`, or else this
+    machine's cores. `progress(done, total)` counts rows. `options` are those of `read` and `solve`.
+    """
+    for name in options:
+        choose("option", name, _READING + _SOLVING)
+    solving = {
+        name: value for name, value in options.items() if name in _SOLVING and value is not None
+    }
+    api.check_options(**solving)
+    if algorithm is not None:
+        choose("algorithm", algorithm, ALGORITHMS)
+    if (cross_check and algorithm) or (runs != 1 and not algorithm):
+        raise InputError("--runs needs an --algorithm, and --cross-check cannot have one")
+    if any(map(callable, costs := _axis(cost))):
+        raise InputError("a batch must fingerprint its costs, so it takes formulas, not callables")
+    grid = Grid(
+        hops=[validation.hop_limit(each) for each in _axis(hops)],
+        costs=[
+            each if each is None else str(validation.valid_cost(("cost",), each)) for each in costs
+        ],
+        breakpoints=[
+            each if each is None else float(validation.amount(("breakpoint",), each))
+            for each in _axis(breakpoint)
+        ],
+        seeds=range(seed, seed + validation.count("runs", runs)) if algorithm else [None],
+        algorithm=algorithm,
+        cross_check=cross_check,
+        reading={
+            name: os.fspath(value) if name == "demands" and value else value
+            for name, value in options.items()
+            if name in _READING
+        },
+        solving=solving,
+    )
+    files = list_files(_axis(paths), [output, *filter(None, [options.get("demands")])])
+
+    with contextlib.ExitStack() as stack:
+        if scheduler is not None:
+            executor = stack.enter_context(workers.dask_executor(scheduler))
+        ledger = stack.enter_context(Ledger(Path(output)))
+        plan = make_plan(files, grid, ledger.rows, Path(output).parent)
+        ledger.keep(list(filter(plan.stands, ledger.rows)))
+        ledger.append(plan.errors)
+        # The largest first, so that no core is left alone with one at the end.
+        jobs = sorted(plan.jobs, key=lambda job: -len(job.instance.nodes))
+        results = (
+            workers.run_on(executor, jobs)
+            if executor
+            else workers.run_locally(jobs, solving.get("threads"))
+        )
+        done = len(plan.done)
+        for rows in stack.enter_context(contextlib.closing(results)):
+            ledger.append(rows)
+            done += len(rows)
+            if progress:
+                progress(done, len(plan.wanted))
+
+    rows = plan.errors + [row for row in ledger.rows if case_of(row) in plan.wanted]
+    failed = [row for row in rows if row["status"] == "error"]
+    return BatchResult(
+        statuses=dict(Counter(row["status"] for row in rows)),
+        reused=len(plan.done),
+        unchecked=sum(not row["cross_check"] for row in rows) - len(failed) if cross_check else 0,
+        errors=tuple(
+            dict.fromkeys(
+                f"{row['instance']}: {row['message']}" if row["fingerprint"] else row["message"]
+                for row in failed
+            )
+        ),
+    )
+
+
+def _axis(values: Any) -> list[Any]:
+    if isinstance(values, str | os.PathLike) or not isinstance(values, Iterable):
+        return [values]
+    return list(values) or [None]

@@ -1,0 +1,118 @@
+"""`score`: a heuristic's results against ground truth, summed up by size, hop limit and cost."""
+
+import os
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hopdp import layout
+from hopdp.errors import InputError, choose
+from hopdp.files import PathLike
+from hopdp.oracle import records
+from hopdp.oracle.matching import Matcher, Run
+
+GROUPS = {
+    "size": "size",
+    "hops": "hops",
+    "cost": "cost_function",
+    "breakpoint": "breakpoint",
+    "instance": "instance",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Score:
+    """`problems` are results that are wrong or match no case. `notes` list what was left out."""
+
+    runs: tuple[Run, ...]
+    by: tuple[str, ...]
+    problems: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """A row for each algorithm and group, and one for all its runs. Shares and gaps are
+        fractions; gaps are over the feasible runs."""
+        rows = []
+        for algorithm in dict.fromkeys(run.algorithm for run in self.runs):
+            own = [run for run in self.runs if run.algorithm == algorithm]
+            groups: dict[tuple[Any, ...], list[Run]] = {}
+            for run in own:
+                groups.setdefault(tuple(getattr(run, GROUPS[name]) for name in self.by), []).append(
+                    run
+                )
+            ordered = sorted(groups.items(), key=lambda item: [(v is None, v) for v in item[0]])
+            for key, runs in [*ordered, *([(("all",) * len(self.by), own)] * (len(groups) > 1))]:
+                gaps = [run.gap for run in runs if run.gap is not None]
+                rows.append(
+                    {
+                        "algorithm": algorithm,
+                        **dict(zip(self.by, key, strict=True)),
+                        "runs": len(runs),
+                        "feasible": len(gaps) / len(runs),
+                        "optimal": gaps.count(0) / len(runs),
+                        "mean_gap": statistics.fmean(gaps) if gaps else None,
+                        "worst_gap": max(gaps, default=None),
+                    }
+                )
+        return rows
+
+    def table(self, format: str = "table") -> str:
+        """The rows as "table", "csv", "markdown" or "latex", with shares and gaps in percent."""
+        choose("table format", format, layout.FORMATS)
+        digits = {"feasible": 1, "optimal": 1, "mean_gap": 2, "worst_gap": 2}
+        names = ["algorithm", *self.by, "runs", *digits]
+
+        def cell(name: str, value: Any) -> object:
+            if name in digits:
+                return (
+                    ""
+                    if value is None
+                    else layout.Figure(f"{100 * value:.{digits[name] + 4 * (format == 'csv')}f}")
+                )
+            return "none" if value is None else value
+
+        header = [f"{name}_percent" if name in digits else name for name in names]
+        if format != "csv":
+            header = [name.replace("_percent", " %").replace("_", " ") for name in header]
+        align = "".join("<" if name in ("algorithm", "cost", "instance") else ">" for name in names)
+        return layout.FORMATS[format](
+            [header, *([cell(n, row[n]) for n in names] for row in self.rows)], align
+        )
+
+
+def score(
+    truth: PathLike,
+    results: records.Source | Sequence[PathLike],
+    *,
+    by: Sequence[str] = ("size", "hops", "cost"),
+) -> Score:
+    """Score `results` (tables, or a list of dicts) against the table that `batch` wrote.
+
+    A result has `instance`, whichever of `hops`, `cost_function` and `breakpoint` it takes to name
+    its case, a `cost` or a `tree`, and perhaps an `algorithm`.
+    """
+    by = (by,) if isinstance(by, str) else tuple(by)
+    for name in by:
+        choose("group", name, GROUPS)
+    cases = [
+        case for case in records.load(truth) if not case["algorithm"] and case["status"] != "error"
+    ]
+    if not any(case["status"] for case in cases):
+        raise InputError(f"{truth}: expected ground truth from hopdp batch, found no solved case")
+    matcher = Matcher(cases, Path(truth).parent)
+    given: list[Any] = [results] if isinstance(results, str | os.PathLike) else list(results)
+    runs: list[Run] = []
+    for source in [given] if all(isinstance(each, Mapping) for each in given) else given:
+        if not (loaded := records.load(source)):
+            raise InputError(f"expected results to score, found none in {source}")
+        runs += matcher.runs(loaded, "heuristic" if isinstance(source, list) else Path(source).stem)
+    matcher.note_missing()
+    return Score(
+        runs=tuple(runs),
+        by=by,
+        problems=tuple(matcher.problems),
+        notes=tuple(dict.fromkeys(matcher.notes)),
+    )

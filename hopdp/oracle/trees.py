@@ -1,0 +1,146 @@
+"""Trees in the forms that users' code produces, as (tail, head) pairs in the instance's ids."""
+
+import os
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hopdp.checker import Pair
+from hopdp.errors import FieldError
+from hopdp.formats import json_format
+from hopdp.formats.document import Document
+from hopdp.formats.tables import grid
+from hopdp.formats.tables.cells import node_id
+from hopdp.formats.tables.table import ARC_ENDS, Table
+from hopdp.instance import Instance
+from hopdp.numeric import Number, as_number
+from hopdp.solution import Solution
+from hopdp.validation import expected
+
+_CHILD_COLUMNS = [("parent", child) for child in ("child", "node", "id")]
+
+
+@dataclass(frozen=True)
+class Tree:
+    pairs: list[Pair]
+    claimed_cost: Number | None = None
+
+
+def as_tree(instance: Instance, tree: Any) -> Tree:
+    """From a solution, a mapping, a list of pairs or of parents, a graph, or a file of those."""
+    if isinstance(tree, str | os.PathLike):
+        document = Document.open(tree)
+        try:
+            return as_tree(instance, _load(instance, document))
+        except FieldError as error:
+            raise document.error(None, str(error)) from None
+    ids = _Ids(instance)
+    if isinstance(tree, Solution):
+        tree = tree.to_dict()
+    if hasattr(tree, "is_directed"):
+        return Tree(
+            _oriented([ids.pair(*edge) for edge in tree.edges()], instance, tree.is_directed())
+        )
+    if isinstance(tree, Mapping) and isinstance(tree.get("arcs"), list):
+        json_format.check_format(dict(tree), "hopdp-solution")
+        if (claimed := tree.get("cost")) is not None and as_number(claimed) is None:
+            raise expected(("cost",), "a number", claimed)
+        return Tree(
+            [ids.item(("arcs", i), a) for i, a in enumerate(tree["arcs"])], as_number(claimed)
+        )
+    if hasattr(tree, "items"):
+        return Tree(ids.from_parents([*getattr(tree, "pairs", tree.items())]))
+    if not isinstance(tree, Iterable):
+        raise expected((), "a tree: a mapping to parents, or a list of arcs or of parents", tree)
+    items = tree.tolist() if hasattr(tree, "tolist") else list(tree)
+    if items and all(ids.is_single(item) for item in items):
+        return Tree(ids.from_parents(zip(ids.in_order(len(items)), items, strict=True)))
+    return Tree([ids.item((index,), item) for index, item in enumerate(items)])
+
+
+class _Ids:
+    """Files and JSON keys turn ids into text, so an unknown id is also looked up by spelling."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.all = list(dict.fromkeys([node.id for node in instance.nodes]))
+        if instance.source not in self.all:
+            self.all.insert(0, instance.source)
+        self.known = {str(name): name for name in self.all} | {name: name for name in self.all}
+
+    def find(self, name: Any) -> Hashable:
+        if not isinstance(name, Hashable):
+            raise expected((), "a node id", name)
+        return self.known.get(name, self.known.get(str(name), name))
+
+    def pair(self, tail: Any, head: Any) -> Pair:
+        return self.find(tail), self.find(head)
+
+    def is_single(self, item: Any) -> bool:
+        if isinstance(item, tuple):
+            return any(item == name for name in self.all)
+        return not isinstance(item, list | Mapping) and not hasattr(item, "head")
+
+    def item(self, path: tuple[str | int, ...], item: Any) -> Pair:
+        if isinstance(item, Mapping) and {"tail", "head"} <= item.keys():
+            return self.pair(item["tail"], item["head"])
+        if isinstance(item, list | tuple) and len(item) == 2:
+            return self.pair(*item)
+        if hasattr(item, "tail") and hasattr(item, "head"):
+            return self.pair(item.tail, item.head)
+        raise expected(path, "an arc with a tail and a head", item)
+
+    def from_parents(self, entries: Iterable[tuple[Any, Any]]) -> list[Pair]:
+        """None, -1 and (for the source) itself mean no parent."""
+        pairs = [self.pair(parent, child) for child, parent in entries]
+        nobody = [name for name in (None, -1, "", "-") if name not in self.all]
+        return [(t, h) for t, h in pairs if t not in nobody and not t == h == self.instance.source]
+
+    def in_order(self, count: int) -> list[Hashable]:
+        """The nodes that a list of parents stands for: by id if those are integers."""
+        numbers = [name for name in self.all if isinstance(name, int)]
+        order: list[Hashable] = [*sorted(numbers)] if len(numbers) == len(self.all) else self.all
+        if count not in (len(order), len(order) - 1):
+            problem = f"expected {len(order) - 1} parents, or {len(order)} with the source's"
+            raise FieldError((), f"{problem}, found {count}")
+        return [name for name in order if count == len(order) or name != self.instance.source]
+
+
+def _oriented(edges: list[Pair], instance: Instance, directed: bool) -> list[Pair]:
+    """Edges pointed away from the source. One that closes a loop gives a node two parents."""
+    pairs: list[Pair] = []
+    queue = [instance.source]
+    while edges and not directed:
+        if not queue:
+            queue.append(edges[0][0])
+        tail = queue.pop(0)
+        heads = [a if b == tail else b for a, b in edges if tail in (a, b)]
+        edges = [edge for edge in edges if tail not in edge]
+        pairs += [(tail, head) for head in heads]
+        queue += heads
+    return pairs + edges
+
+
+def _load(instance: Instance, document: Document) -> Any:
+    if not grid.is_workbook(document):
+        if document.text.lstrip().startswith(("{", "[")):
+            return json_format.load(document)
+        words = [node_id(word) for word in re.findall(r"[^\s,;]+", document.text)]
+        if len(list(document.lines())) in (1, len(words)) and len(words) >= len(instance._demands):
+            return words[str(words[:1]).lower() == "['parent']" :]
+    cells, ids = grid.load(document), _Ids(instance)
+    rows = [row for row in cells.rows if row.width]
+    if (
+        rows
+        and all(row.width == 2 for row in rows)
+        and all(node_id(c) in ids.known for c in rows[0].cells[:2])
+        and not Table.find(cells, [*ARC_ENDS, *_CHILD_COLUMNS])
+    ):
+        return [[node_id(row[0]), node_id(row[1])] for row in rows]
+    table = Table.require(cells, [*ARC_ENDS, *_CHILD_COLUMNS])
+    tail, head = table.keys
+    if tail == "parent":
+        entries = [(table.node(row, head), node_id(table.cell(row, tail))) for row in table.rows]
+        return [list(pair) for pair in ids.from_parents(entries)]
+    return [[table.node(row, tail), table.node(row, head)] for row in table.rows]

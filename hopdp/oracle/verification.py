@@ -1,0 +1,107 @@
+"""`verify`: is a tree valid, what does it cost, and how far is it from optimal?"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hopdp import api, checker
+from hopdp.checker import Pair
+from hopdp.errors import InternalError
+from hopdp.instance import Instance
+from hopdp.numeric import as_number, plain
+from hopdp.oracle import gaps
+from hopdp.oracle.trees import as_tree
+from hopdp.solution import Solution, TreeArc
+from hopdp.solver.outcome import TOLERANCE
+from hopdp.validation import expected
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """`gap` is (cost - optimum) / |optimum|, for a valid tree and a proven optimum.
+
+    If the solve was stopped, `gap_to_bound` takes its place: the true gap is no larger in absolute
+    terms. `extra_arcs` and `missing_arcs` compare the tree with that of `solution`, if optimal.
+    """
+
+    valid: bool
+    violations: tuple[str, ...]
+    cost: int | float | None
+    hops: int | None
+    arcs: tuple[TreeArc, ...]
+    optimum: int | float | None = None
+    gap: float | None = None
+    lower_bound: int | float | None = None
+    gap_to_bound: float | None = None
+    extra_arcs: tuple[Pair, ...] = ()
+    missing_arcs: tuple[Pair, ...] = ()
+    solution: Solution | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `hopdp verify --json` prints. An infinite gap is null."""
+        fields = {k: None if v == math.inf else v for k, v in vars(self).items() if k != "arcs"}
+        return fields | {"solution": self.solution and self.solution.to_dict()}
+
+
+def verify(
+    instance: Instance,
+    tree: Any,
+    hops: int | None = None,
+    *,
+    claimed_cost: float | None = None,
+    solve: bool = True,
+    **options: Any,
+) -> Report:
+    """Check and price a tree and, unless `solve` is false, compare it with the optimum.
+
+    The tree is a solution, a {child: parent} mapping, a list of parents or of (tail, head) pairs, a
+    networkx graph, or the path of a file with one of those. `options` go to `hopdp.solve`.
+    """
+    hops = api.limit_in_force(instance, hops)
+    given = as_tree(instance, tree)
+    audit = checker.audit(instance, given.pairs, hops)
+    cost = None if audit.cost is None else plain(audit.cost)
+    violations = audit.violations
+    claimed = given.claimed_cost if claimed_cost is None else as_number(claimed_cost)
+    if claimed is None and claimed_cost is not None:
+        raise expected(("claimed cost",), "a number", claimed_cost)
+    scale = sum(abs(arc.cost) for arc in audit.arcs)
+    if (
+        cost is not None
+        and claimed is not None
+        and not gaps.same(plain(claimed), cost, gaps.CLAIM_TOLERANCE, scale * 1e-3)
+    ):
+        violations += (f"wrong cost: {plain(claimed)} is claimed, but the tree costs {cost}",)
+    report = Report(
+        valid=not violations, violations=violations, cost=cost, hops=hops, arcs=audit.arcs
+    )
+    if not solve:
+        return report
+
+    solution = api.solve(instance, hops, **options)
+    report = replace(report, solution=solution, lower_bound=solution.lower_bound)
+    if solution.status == "optimal":
+        best = [(arc.tail, arc.head) for arc in solution.arcs]
+        report = replace(
+            report,
+            optimum=solution.cost,
+            extra_arcs=tuple(pair for pair in given.pairs if pair not in best),
+            missing_arcs=tuple(pair for pair in best if pair not in given.pairs),
+        )
+    bound = math.inf if solution.status == "infeasible" else solution.lower_bound
+    if audit.violations or cost is None or bound is None:
+        return report
+    scale = max(scale, sum(abs(arc.cost) for arc in solution.arcs))
+    tied = bound < math.inf and gaps.same(cost, bound, TOLERANCE, scale)
+    if cost < bound and not tied:
+        raise InternalError(
+            f"this valid tree costs {cost}, but method {solution.method} claims that none costs "
+            f"less than {bound}. This is a bug in hopdp: please report it with the instance "
+            "and tree"
+        )
+    gap = 0.0 if tied else gaps.gap(cost, bound)
+    return (
+        replace(report, gap=gap)
+        if solution.status == "optimal"
+        else replace(report, gap_to_bound=gap)
+    )

@@ -1,0 +1,52 @@
+"""Solve one instance for several hop limits, with the work shared between them."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from hopdp.errors import TooLargeError
+from hopdp.instance import Instance
+from hopdp.solution import Solution
+from hopdp.solver import choice
+from hopdp.solver.network import Network, least_depths
+from hopdp.solver.outcome import Outcome, conclude
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import OutOfTime, Watch
+
+Method = Callable[[Pricer, Sequence[int], Settings], Iterator[tuple[int, Outcome]]]
+
+
+def solve_limits(
+    instance: Instance,
+    limits: Sequence[int | None],
+    settings: Settings,
+    watch: Watch,
+    method: Method = choice.outcomes,
+) -> list[Solution]:
+    """One solution for each limit. Its `seconds` are those at which it was settled."""
+    depths = least_depths(instance)
+    needed = max((depths.get(n.id, math.inf) for n in instance.nodes if not n.optional), default=0)
+    highest = None if None in limits else max(filter(None, limits))
+    network = Network(instance, highest)
+    # No tree is deeper than it has nodes.
+    capped = [min(limit or network.hops, network.hops) for limit in limits]
+    pending = sorted(
+        {key for limit, key in zip(limits, capped, strict=True) if needed <= (limit or len(depths))}
+    )
+
+    name = "full" if settings.method == "auto" else settings.method
+    found: dict[int, tuple[Outcome, float]] = {}
+    try:
+        for limit, outcome in method(Pricer(network, watch), pending, settings) if pending else ():
+            found[limit] = outcome, watch.seconds
+    except OutOfTime:
+        pass
+    except MemoryError:
+        raise TooLargeError("the system ran out of memory during the solve") from None
+
+    solutions = []
+    for given, key in zip(limits, capped, strict=True):
+        unsolved = Outcome(name, lower_bound=-math.inf if key in pending else math.inf)
+        outcome, seconds = found.get(key, (unsolved, watch.seconds))
+        solutions.append(conclude(instance, given, outcome, settings.backend, seconds))
+    return solutions

@@ -1,0 +1,53 @@
+"""Assertions for the test suite of a heuristic. Trees take any form that `hopdp.verify` does."""
+
+from typing import Any
+
+from hopdp.instance import Instance
+from hopdp.oracle.verification import Report, verify
+from hopdp.validation import amount
+
+__all__ = ["assert_optimal", "assert_valid"]
+
+
+def assert_valid(
+    instance: Instance, tree: Any, hops: int | None = None, *, claimed_cost: float | None = None
+) -> Report:
+    """Fail with every violation, unless the tree is valid. Nothing is solved."""
+    __tracebackhide__ = True
+    report = verify(instance, tree, hops, claimed_cost=claimed_cost, solve=False)
+    if not report.valid:
+        raise AssertionError("\n  ".join(["the tree is not valid:", *report.violations]))
+    return report
+
+
+def assert_optimal(
+    instance: Instance,
+    tree: Any,
+    hops: int | None = None,
+    *,
+    gap: float = 0.0,
+    claimed_cost: float | None = None,
+    **options: Any,
+) -> Report:
+    """Fail unless the tree is valid and proven within `gap` (0.05 is 5%) of the optimum."""
+    __tracebackhide__ = True
+    allowed = amount(("gap",), gap, finite=False)
+    valid = assert_valid(instance, tree, hops, claimed_cost=claimed_cost)
+    report = verify(instance, valid.arcs, hops, **options)
+    if report.gap is not None and report.gap > allowed:
+        raise AssertionError(
+            f"the tree costs {report.cost} and the optimum is {report.optimum}: a gap of "
+            f"{report.gap:.4%}, where {gap:.4%} is allowed\n"
+            f"  only in the tree: {list(report.extra_arcs)}\n"
+            f"  only in an optimal tree: {list(report.missing_arcs)}"
+        )
+    # With zero between the bound and the cost, the true relative gap could be anything.
+    straddles = (report.lower_bound or 0) < 0 < (report.cost or 0)
+    if report.gap is None and (
+        report.gap_to_bound is None or straddles or report.gap_to_bound > allowed
+    ):
+        raise AssertionError(
+            f"the solve stopped without a proof: the tree costs {report.cost}, and the lower "
+            f"bound is {report.lower_bound}"
+        )
+    return report

@@ -1,0 +1,153 @@
+import itertools
+import random
+
+import pytest
+
+import hopdp
+from bench import agreement
+from bench.instances import complete
+from hopdp import Arc, Instance, Node
+from hopdp.solver import choice, native
+from hopdp.solver.limits import solve_limits
+from hopdp.solver.network import Network
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.pruned import Pruned
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import Watch
+from tests.reference import brute_force, random_instance, same_cost
+
+
+@pytest.mark.parametrize("first", range(0, 160, 40))
+def test_agrees_with_full(first):
+    assert [
+        line for seed in range(first, first + 40) for line in agreement.disagreements(seed)
+    ] == []
+
+
+@pytest.mark.parametrize("time_limit", [None, 600], ids=["downwards", "upwards"])
+def test_frontier_matches_enumeration(time_limit):
+    for seed in range(60):
+        instance = random_instance(seed, 6)
+        found = hopdp.frontier(instance, 6, method="pruned", time_limit=time_limit)
+        assert all(map(same_cost, found, brute_force(instance))), instance
+
+
+def search(instance, hops, **options):
+    pricer = Pricer(Network(instance, hops), Watch())
+    method = Pruned(pricer, [hops], Settings("pruned", "c", **options))
+    return method.search.run(hops, None, 1 << 30)
+
+
+def test_a_small_budget_forces_splits_and_every_variant_takes_the_same_path():
+    instance = random_instance(3, 11, density=1.0, factor=1, shape="noise")
+    isas = range(native.core().lib.hopdp_best_isa() + 1)
+    first, *others = (
+        search(instance, 4, threads=t, isa=i, state_budget=1) for i in isas for t in (1, 3)
+    )
+    assert first.splits > 0
+    assert first.cost == first.bound == hopdp.solve(instance, 4, method="full").cost
+    assert all(other == first for other in others)
+
+
+def clusters(size, cost):
+    """Independent groups of up to eight shuffled nodes, whose optima add up."""
+    rng = random.Random(size)
+    ids = rng.sample(range(1, size + 1), size)
+    parts = []
+    for group in (ids[first : first + 8] for first in range(0, size, 8)):
+        arcs = [
+            Arc(tail, head, {"b": rng.randint(1, 9), "c": rng.randint(5, 60) * (1 if tail else 3)})
+            for tail, head in itertools.product([0, *group], group)
+        ]
+        parts.append(Instance(0, [Node(i, rng.randint(1, 3)) for i in group], arcs, cost=cost))
+    nodes = sorted((node for part in parts for node in part.nodes), key=lambda node: node.id)
+    return Instance(0, nodes, [arc for part in parts for arc in part.arcs], cost=cost), parts
+
+
+@pytest.mark.parametrize(("cost", "hops"), [("c", 3), ("c", None), ("b*x + c + 9*(x > 5)", 3)])
+@pytest.mark.parametrize("size", [63, 64, 65, 127, 128])
+def test_word_boundaries(size, cost, hops):
+    whole, parts = clusters(size, cost)
+    optimum = sum(hopdp.solve(part, hops, method="full").cost for part in parts)
+    assert same_cost(hopdp.solve(whole, hops, method="pruned", time_limit=300), optimum)
+
+
+@pytest.mark.parametrize("method", ["auto", "pruned"])
+def test_more_than_128_nodes_are_refused(method):
+    with pytest.raises(hopdp.TooLargeError, match=r"129 demand nodes; the most .* is 128"):
+        hopdp.solve(clusters(129, "c")[0], 3, method=method)
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        "b*x + c*1e8",
+        "b*x + 1e8*c*(1 + (x > threshold))",
+        "c * sqrt(x)",
+        "c * ceil(x / 1e9)",
+        "c if x <= 15e8 else inf",
+        "c*1e9 - b*x",
+        "b*x**2/1e17 + c",
+        "c + 1e9/x",
+        lambda tail, head, flow: flow // 10**8 * (tail + 2 * head) % 17,
+    ],
+)
+def test_nine_digit_demands(cost):
+    instance = complete(9, digits=9).replace(cost=cost)
+    expected = hopdp.solve(instance, 3, method="full")
+    assert same_cost(hopdp.solve(instance, 3, method="pruned", time_limit=300), expected.cost)
+
+
+def test_fine_demands_beyond_the_reach_of_full():
+    """The same problem in two measures of flow: one can be tabulated, and the other cannot."""
+    small = complete(30).replace(cost="b*x + c")
+    nodes = [Node(node.id, node.demand * 10**6 + (node.id == 1)) for node in small.nodes]
+    fine = hopdp.solve(small.replace(nodes=nodes, cost="b*x/1e6 + c"), 3, time_limit=300)
+    assert (fine.status, round(fine.cost)) == ("optimal", hopdp.solve(small, 3).cost)
+    with pytest.raises(hopdp.TooLargeError, match="write it as a formula"):
+        hopdp.solve(small.replace(nodes=nodes, cost=lambda tail, head, flow: flow), 3)
+
+
+def hard(size):
+    return random_instance(3, size, density=1.0, factor=1, shape="noise")
+
+
+def test_a_time_limit_leaves_a_tree_and_a_bound():
+    seen = []
+    solution = hopdp.solve(
+        complete(60).replace(cost="(b*x + c) % 101"), 6, time_limit=2, progress=seen.append
+    )
+    assert (solution.status, solution.method, len(solution.arcs)) == ("feasible", "pruned", 60)
+    assert 0 <= solution.lower_bound < solution.cost
+    assert seen[-1].lower_bound <= solution.lower_bound < solution.cost <= seen[-1].cost
+
+
+def test_every_memory_limit_leaves_true_claims():
+    instance = hard(11)
+    optimum = hopdp.solve(instance, 4, method="full").cost
+    statuses = set()
+    for kilobytes in (150, 250, 400, 600, 900, 1500, 30_000):
+        settings = Settings("pruned", "c", 1, kilobytes << 10, state_budget=1)
+        (found,) = solve_limits(instance, [4], settings, Watch())
+        statuses.add(found.status)
+        assert found.lower_bound is None or found.lower_bound <= optimum
+        assert found.cost is None or found.cost >= optimum
+    assert statuses == {"unknown", "feasible", "optimal"}
+
+
+def test_auto_falls_back_on_full(monkeypatch):
+    monkeypatch.setattr(choice, "QUICK_STEPS", 0)
+    monkeypatch.setattr(choice, "SHARE", 0)
+    solutions = hopdp.frontier(hard(12), 4)
+    assert {each.method for each in solutions} == {"full"}
+    assert [each.cost for each in solutions] == [
+        each.cost for each in hopdp.frontier(hard(12), 4, method="pruned")
+    ]
+
+
+def test_pruned_needs_the_c_core(monkeypatch):
+    monkeypatch.setattr(native, "core", lambda: None)
+    with pytest.raises(hopdp.HopdpError, match=r"needs the C core.*method full works"):
+        hopdp.solve(complete(5), method="pruned")
+    with pytest.raises(hopdp.TooLargeError, match="pruned reaches further, but needs the C core"):
+        hopdp.solve(complete(50), 3, backend="numba")
