@@ -34,7 +34,11 @@ static int list_arcs(const model *m, arc *out) {
 arc *all_arcs(const model *m, arena *owner, int *count) {
     *count = list_arcs(m, NULL);
     arc *arcs = TAKE(owner, *count, arc);
-    if (arcs) list_arcs(m, arcs);
+    if (!arcs) return NULL;
+    list_arcs(m, arcs);
+    /* Until there is a bound, this guides the first tree. */
+    for (arc *a = arcs; a < arcs + *count; a++)
+        a->excess = estimate(m, a->link, a->least, m->demands[a->head]) - m->cheapest[a->head];
     return arcs;
 }
 

@@ -188,7 +188,7 @@ static void iterate(walk *w, const int32_t *start, int64_t effort, tree *best) {
     }
 }
 
-static double appeal(const arc *a) { return a->use > 1e-3 ? a->use : -a->excess; }
+static double appeal(const arc *a) { return a->use > 1e-3 ? a->use : -MIN(a->excess, DBL_MAX); }
 
 static void list_options(walk *w, const graph *g) {
     const model *m = w->m;

@@ -99,11 +99,13 @@ static bool should_go_by_flow(const explorer *x, bool stalled, int64_t step_effo
 static bool narrow_down(explorer *x, const policy *p) {
     const model *m = x->m;
     if (!settle(x)) return false;
+    if (p == &WHOLE) improve(&x->g, NULL, 0, &x->part->random, x->best);
+    if (!raise_bound(x, x->s.bound)) return false;
     volume_restart(&x->s, p->stride);
     for (int slow_rounds = 0; slow_rounds < p->patience && !stopped(m->run);) {
         const double old_bound = x->s.bound, old_cost = x->best->cost;
         const int old_arcs = x->g.count;
-        /* The first round is short, since the steps need a tree to aim at. */
+        /* The first round is short, since the steps need a good tree to aim at. */
         const int steps = p == &WHOLE && !x->bounding ? p->steps / 5 : p->steps;
         int64_t effort = -x->r.effort;
         volume_climb(&x->s, steps, MIN(old_cost, m->ceiling + m->spread), limit(x));

@@ -1,12 +1,13 @@
 """What a reader found, before the user's options are applied and the whole is validated."""
 
 import dataclasses
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
 from hopdp.errors import FieldError, InputError, quote, suggest
 from hopdp.formats.document import Document
+from hopdp.ids import Finder
 from hopdp.instance import Arc, Instance, Node
 
 
@@ -26,11 +27,8 @@ class Draft:
     blank_demands: dict[Hashable, InputError] | None = None
     """Where a table gives demands: the error for each node without one, unless the source."""
 
-    def finder(self) -> Callable[[Hashable], Hashable | None]:
-        """Finds a node by its id or, since flags and cells are text, by its spelling."""
-        ids = [node.id for node in self.nodes]
-        known = {str(name): name for name in ids} | {name: name for name in ids}
-        return lambda name: known.get(name, known.get(str(name)))
+    def finder(self) -> Finder:
+        return Finder(node.id for node in self.nodes)
 
     def list_source(self) -> None:
         if self.source is not None and all(node.id != self.source for node in self.nodes):
@@ -61,8 +59,9 @@ class Draft:
         return source
 
     def move_source(self, wanted: Hashable) -> None:
-        if (source := self.finder()(wanted)) is None:
-            hint = suggest(wanted, (node.id for node in self.nodes))
+        find = self.finder()
+        if (source := find(wanted)) not in find.ids:
+            hint = suggest(wanted, find.ids)
             raise self.document.error(None, f"the source {quote(wanted)} is not a node{hint}")
         self.source = source
         self._clear_source()

@@ -35,7 +35,7 @@ class _Object(dict[str, Any]):
 
 
 def recognise(document: Document) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*[][{"])', document.text))
+    return bool(re.search(r'\A\s*(\{|\[\s*[][{"])|"nodes"\s*:', document.text[:10_000]))
 
 
 def load(document: Document) -> Any:
@@ -117,6 +117,8 @@ def read(document: Document, cost: Any = None) -> Draft:
 
 def _node(path: Path, value: Any) -> Node:
     node = as_object(path, value, ("id",), _NODE_KEYS)
+    if node.get("demand", 0) is None:
+        raise expected((*path, "demand"), "a number", None)
     return Node(
         as_id((*path, "id"), node["id"]),
         node.get("demand"),

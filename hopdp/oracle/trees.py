@@ -13,6 +13,7 @@ from hopdp.formats.document import Document
 from hopdp.formats.tables import grid
 from hopdp.formats.tables.cells import node_id
 from hopdp.formats.tables.table import ARC_ENDS, Table
+from hopdp.ids import Finder
 from hopdp.instance import Instance
 from hopdp.numeric import Number, as_number
 from hopdp.solution import Solution
@@ -60,22 +61,20 @@ def as_tree(instance: Instance, tree: Any) -> Tree:
 
 
 class _Ids:
-    """Files and JSON keys turn ids into text, so an unknown id is also looked up by spelling."""
+    """Reads the parts of a tree in one instance's ids."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.all = list(dict.fromkeys([node.id for node in instance.nodes]))
+        self.all = [node.id for node in instance.nodes]
         if instance.source not in self.all:
             self.all.insert(0, instance.source)
-        self.known = {str(name): name for name in self.all} | {name: name for name in self.all}
-
-    def find(self, name: Any) -> Hashable:
-        if not isinstance(name, Hashable):
-            raise expected((), "a node id", name)
-        return self.known.get(name, self.known.get(str(name), name))
+        self.find = Finder(self.all)
 
     def pair(self, tail: Any, head: Any) -> Pair:
-        return self.find(tail), self.find(head)
+        try:
+            return self.find(tail), self.find(head)
+        except TypeError:
+            raise expected((), "two node ids", [tail, head]) from None
 
     def is_single(self, item: Any) -> bool:
         if isinstance(item, tuple):
@@ -134,7 +133,7 @@ def _load(instance: Instance, document: Document) -> Any:
     if (
         rows
         and all(row.width == 2 for row in rows)
-        and all(node_id(c) in ids.known for c in rows[0].cells[:2])
+        and all(ids.find(node_id(c)) in ids.all for c in rows[0].cells[:2])
         and not Table.find(cells, [*ARC_ENDS, *_CHILD_COLUMNS])
     ):
         return [[node_id(row[0]), node_id(row[1])] for row in rows]

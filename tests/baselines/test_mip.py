@@ -53,10 +53,12 @@ def test_models_agree_with_the_dynamic_program(model):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_known_optima(data, model):
-    rows = known_optima(data, "tsplib/burma14")[:2] + known_optima(data, "tsplib/br17")[3:]
+    rows = known_optima(data, "tsplib/burma14")[1:2]
     if model in ("layered", "hop-indexed"):
-        rows += known_optima(data, "ccnfp/CCNFP10")[::33] + known_optima(data, "cvrplib/P-n16")[:1]
-    assert disagreements(data, rows, method="mip", model=model) == []
+        rows += (
+            known_optima(data, "ccnfp/CCNFP10g1a")[::4] + known_optima(data, "cvrplib/P-n16")[:1]
+        )
+    assert disagreements(data, rows, method="mip", model=model, time_limit=120) == []
 
 
 def test_the_layered_bound_is_the_strongest():

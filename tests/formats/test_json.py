@@ -34,6 +34,11 @@ def test_only_three_keys_are_required(save):
         ("[" * 100_000, "nested too deeply"),
         ('{"source": 1}', "expected the key 'nodes'"),
         (village(hop=3), r"unknown key 'hop' \(did you mean 'hops'\?\)"),
+        ("// mine\n" + village(), "line 1: invalid JSON"),
+        (
+            village().replace('"demand": 4', '"demand": null'),
+            r"nodes\[0\].demand: expected a number",
+        ),
         (village(version=2), "reads version 1, not 2; upgrade"),
         (village(format="hopdp-solution"), "format: expected 'hopdp-instance'"),
         (village(directed="no"), "directed: expected true or false"),

@@ -97,6 +97,16 @@ def test_errors_in_demands(save, text, message):
         hopdp.read(save(ARCS), demands=save(text, "demands.csv"))
 
 
+def test_accents_match_however_unicode_writes_them(save):
+    apart = "Zu\u0308rich"
+    assert hopdp.read(save(ARCS.replace("\nZürich", f"\n{apart}"))) == hopdp.read(save(ARCS))
+    assert hopdp.read(save(MATRIX.replace(",Zürich", f",{apart.upper()}"))) == hopdp.read(
+        save(MATRIX)
+    )
+    demands = save(f"id,demand\n{apart},2\nB,3\n", "demands.csv")
+    assert hopdp.read(save(ARCS), demands=demands)._demands == {"Zürich": 2, "B": 3}
+
+
 def test_undirected_is_suggested_where_it_would_help(save):
     path = save("from,to,weight\n1,2,1\n3,2,1\n")
     assert "--undirected" in hopdp.solve(hopdp.read(path, source=1)).reason
@@ -122,6 +132,7 @@ def test_undirected_is_suggested_where_it_would_help(save):
         ("tail,head,c,capacty\n0,1,1,1\n", "line 1: .* mean 'capacity'"),
         ("tail,head,c,demand\n0,1,1,1\n", "line 1: demands belong to nodes"),
         ("tail,head,cost,length\n0,1,1,1\n", "line 1: any of cost, length could be"),
+        (POINTS + "Total,11.5,12,6.5\n", "line 5: 'Total' looks like a row of totals"),
         ("tail,haed,c\n0,1,1\n", "mean 'head'"),
         ("tail,head,c\n1,2,1\n2,1,1\n", "pass --source"),
         ("id,x,y,demands\n1,0,0,0\n", "line 1: .* mean 'demand'"),
@@ -150,9 +161,9 @@ def workbook(path, **sheets):
 
 @pytest.mark.parametrize("text", [ARCS, POINTS, MATRIX])
 def test_workbooks(save, tmp_path, text):
-    assert hopdp.read(workbook(tmp_path / "case.xlsx", data=f"Title\n\n{text}")) == hopdp.read(
-        save(text)
-    )
+    assert hopdp.read(
+        workbook(tmp_path / "case.xlsx", notes="Read me", data=f"Title\n\n{text}")
+    ) == hopdp.read(save(text))
 
 
 def test_workbooks_are_not_guessed_at(tmp_path):

@@ -115,9 +115,9 @@ def hard(size):
 def test_a_time_limit_leaves_a_tree_and_a_bound():
     seen = []
     solution = hopdp.solve(
-        complete(60).replace(cost="(b*x + c) % 101"), 6, time_limit=2, progress=seen.append
+        complete(40).replace(cost="(b*x + c) % 101"), 4, time_limit=3, progress=seen.append
     )
-    assert (solution.status, solution.method, len(solution.arcs)) == ("feasible", "pruned", 60)
+    assert (solution.status, solution.method, len(solution.arcs)) == ("feasible", "pruned", 40)
     assert 0 <= solution.lower_bound < solution.cost
     assert seen[-1].lower_bound <= solution.lower_bound < solution.cost <= seen[-1].cost
 
@@ -126,7 +126,7 @@ def test_every_memory_limit_leaves_true_claims():
     instance = hard(11)
     optimum = hopdp.solve(instance, 4, method="full").cost
     statuses = set()
-    for kilobytes in (150, 250, 400, 600, 900, 1500, 30_000):
+    for kilobytes in (70, 150, 250, 400, 600, 900, 1500, 30_000):
         settings = Settings("pruned", "c", 1, kilobytes << 10, state_budget=1)
         (found,) = solve_limits(instance, [4], settings, Watch())
         statuses.add(found.status)

@@ -65,6 +65,7 @@ def optimise(
     highs, state = load(program, scale=scale, relaxed=relaxed), State()
     for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": threads}.items():
         highs.setOptionValue(name, value)
+    highs.setOptionValue("presolve", "off" if program.tight else "on")
 
     def take(values: Any, cost: float) -> None:
         state.cost, state.chosen = cost * scale, [c for c in program.arcs if values[c] > 0.5]

@@ -82,7 +82,7 @@ def layered(network: Network, costs: Costs, hops: int, watch: Watch) -> Program:
     An arc's flow is the demand of the commodities on it, which implies its conservation. Where no
     cost depends on flow, the flow variables are left out.
     """
-    program = Program()
+    program = Program(tight=True)
     positions = _positions(program, network, costs, hops, watch, flows=not costs.flat)
     loads = [each(p.x, -1) + each(p.y, costs.demands[p.head]) for p in positions]
     for k in range(network.size):

@@ -22,6 +22,8 @@ class Program:
     values: "array[float]" = field(default_factory=lambda: array("d"))
     arcs: dict[int, tuple[int, int]] = field(default_factory=dict)
     """The (tail, head) that each binary variable puts in the tree."""
+    tight: bool = False
+    """Its relaxation is nearly exact, and HiGHS is many times faster without presolving it."""
 
     def variable(self, name: str, cost: float = 0, low: float = 0, high: float = 1) -> int:
         self.names.append(name)

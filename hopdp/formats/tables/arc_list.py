@@ -2,7 +2,6 @@
 
 import csv
 import io
-from collections.abc import Hashable
 from typing import Any
 
 from hopdp.costs import Cost, names_in
@@ -11,6 +10,7 @@ from hopdp.formats.draft import Draft
 from hopdp.formats.tables.cells import Cell, NumberStyle, guard, is_number, node_id, unguard
 from hopdp.formats.tables.table import Table
 from hopdp.formats.weights import weight_names
+from hopdp.ids import spelling
 from hopdp.instance import Arc, Instance, Node
 
 MARK = "#hopdp-arcs"
@@ -54,11 +54,11 @@ def read(table: Table, cost: Cost | None) -> Draft:
         or all(cell == "" or is_number(cell) for _, cell in table.cells([name]))
     ]
 
-    nodes: dict[Hashable, Node] = {node.id: node for node in draft.nodes}
+    nodes: dict[str, Node] = {}
     for row, own in zip(table.rows, own_costs, strict=True):
         ends = [table.node(row, name) for name in table.keys]
-        for end in ends if not preamble else ():
-            nodes.setdefault(end, Node(end))
+        if not preamble:
+            ends = [nodes.setdefault(spelling(end), Node(end)).id for end in ends]
         values = {
             alias: style.number(row.line, cell, quote(name))
             for name in numeric

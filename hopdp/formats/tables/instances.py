@@ -11,10 +11,7 @@ from hopdp.formats.tables.table import ARC_ENDS, Table
 
 
 def recognise(document: Document) -> bool:
-    return bool(
-        re.search(r"\d", document.text)
-        and re.search(r"\S[,;| \t].*\n.*[,;| \t]", document.text[: 1 << 20])
-    )
+    return bool(re.search(r"[,;|\t]|\d +[-\d]", document.text[: 1 << 20]))
 
 
 def read(document: Document, sheet: str | None = None, cost: Cost | None = None) -> Draft:

@@ -9,6 +9,7 @@ from hopdp.formats.numbers import node_count
 from hopdp.formats.tables.cells import Cell, NumberStyle, is_number, node_id
 from hopdp.formats.tables.grid import Grid, Row
 from hopdp.formats.tables.table import ARC_ENDS, describe
+from hopdp.ids import spelling
 from hopdp.instance import Arc, Node
 
 
@@ -39,6 +40,9 @@ def read(grid: Grid) -> Draft:
         if header
         else None
     )
+    if heads and tails:  # a header may differ from the rows' labels in case
+        folded = {spelling(tail).casefold(): tail for tail in tails}
+        heads = [h if h in tails else folded.get(spelling(h).casefold(), h) for h in heads]
     heads = heads or tails or list(range(1, size + 1))
     cells = ((row.line, cell) for row in rows for cell in row.cells[side:])
     style = NumberStyle(document, cells, grid.delimiter)

@@ -36,14 +36,12 @@ def read_points(table: Table) -> Draft:
 def add_demands(draft: Draft, document: Document) -> None:
     """Replace all of the draft's demands by those of a table."""
     table = Table.require(grid.load(document), [(name, "demand") for name in ID_COLUMNS])
-    find, ids = draft.finder(), [node.id for node in draft.nodes]
+    find = draft.finder()
     given: dict[Hashable, Node] = {}
     lines: dict[Hashable, int] = {}
     for node, row in zip(_nodes(table), table.rows, strict=True):
-        if (name := find(node.id)) is None:
-            problem = (
-                f"{quote(node.id)} is not a node of {draft.document.name}{suggest(node.id, ids)}"
-            )
+        if (name := find(node.id)) not in find.ids:
+            problem = f"{quote(node.id)} is not a node of {draft.document.name}{suggest(node.id, find.ids)}"
             raise document.error(row.line, problem)
         given[name], lines[name] = node, row.line
     for index, node in enumerate(draft.nodes):
@@ -87,6 +85,10 @@ def _nodes(table: Table) -> list[Node]:
         name = table.node(row, label) if label else number
         if name in nodes:
             raise document.error(row.line, f"duplicate node id {quote(name)}")
+        if nodes and row is table.rows[-1] and str(name).lower().rstrip(":") in ("total", "sum"):
+            raise document.error(
+                row.line, f"{quote(name)} looks like a row of totals; remove it, or rename the node"
+            )
         cell, flag = table.cell(row, "demand"), str(table.cell(row, "optional")).lower()
         demand = None if cell == "" else style.number(row.line, cell, "the demand")
         if demand is not None and not 0 <= demand < math.inf:

@@ -47,7 +47,7 @@ def _cell(value: object) -> Cell:
 
 
 def _sheets(document: Document) -> dict[str, list[tuple[Any, Any]]]:
-    """For each sheet with data: each row's stored values, and its formulas."""
+    """For each sheet with a table: each row's stored values, and its formulas."""
     if not document.data.startswith(b"PK"):
         raise document.error(None, "this is an old or encrypted Excel file; save it as xlsx or CSV")
     openpyxl = require("openpyxl", "xlsx")
@@ -79,7 +79,7 @@ def _sheets(document: Document) -> dict[str, list[tuple[Any, Any]]]:
     return {
         title: list(zip(values[title], own, strict=True))
         for title, own in formulas.items()
-        if any(cell is not None for row in own for cell in row)
+        if any(sum(cell is not None for cell in row) > 1 for row in own)
     }
 
 
