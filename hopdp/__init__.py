@@ -28,6 +28,7 @@ _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
+    from hopdp import plots as plots, testing as testing
     from hopdp.api import frontier as frontier, solve as solve
     from hopdp.baselines.heuristics import heuristic as heuristic
     from hopdp.baselines.mip import export as export, lp_bound as lp_bound

@@ -37,12 +37,12 @@ def test_a_tree_lies_on_its_coordinates_and_width_shows_flow():
     instance = hopdp.generate(10, hops=3)
     solution = hopdp.solve(instance)
     ax = plots.plot_tree(solution, instance)
-    assert [text.get_position() for text in ax.texts] == [node.position for node in instance.nodes]
+    assert [text.xy for text in ax.texts[:-1]] == [node.position for node in instance.nodes]
     widths = sorted(
         (arc.flow, line.get_linewidth()) for arc, line in zip(solution.arcs, ax.lines, strict=False)
     )
     assert [w for _, w in widths] == sorted(w for _, w in widths) and widths[0][1] < widths[-1][1]
-    by_depth = {text.get_text(): text.get_position()[0] for text in plots.plot_tree(solution).texts}
+    by_depth = {text.get_text(): text.xy[0] for text in plots.plot_tree(solution).texts[:-1]}
     assert by_depth == {"0": 0} | {str(arc.head): arc.depth for arc in solution.arcs}
 
 

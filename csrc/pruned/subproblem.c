@@ -91,7 +91,7 @@ static bool try_to_finish(explorer *x, const policy *p, int slow_rounds) {
 static bool should_go_by_flow(const explorer *x, bool stalled, int64_t step_effort) {
     if (x->r.by_flow || !x->m->layered || !x->m->total) return false;
     const int64_t effort = flow_effort(&x->g);
-    return (double)effort < MOST_FLOW_EFFORT && (stalled || effort < 3 * step_effort);
+    return (double)effort < MOST_FLOW_EFFORT && (stalled || effort < 6 * step_effort);
 }
 
 /* Raise the bound, drop arcs and improve the tree in turn, for as long as that pays. Like the

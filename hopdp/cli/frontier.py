@@ -38,9 +38,10 @@ def command(
     ]
     if reasons := [solution.reason for solution in solutions if solution.reason]:
         parts.append(columns([("infeasible:", reasons[-1])], "<<"))
-    deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output)
-    if plot:
-        from hopdp import plots
 
-        plots.save(plots.plot_frontier(solutions), plot)
+    def draw() -> None:
+        if plot:
+            hopdp.plots.save(hopdp.plots.plot_frontier(solutions), plot)
+
+    deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output, draw)
     return exit_code(solutions)

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -44,15 +44,20 @@ def as_json(data: Any) -> str:
     return json.dumps(json.loads(json.dumps(data), parse_constant=lambda _: None), indent=2)
 
 
-def deliver(text: str, data: Any, use_json: bool, path: str | None) -> None:
-    """Print a result as text or JSON. A file gets the JSON, which programs can read back."""
-    document = as_json(data)
+def deliver(
+    text: str, data: Any, use_json: bool, path: str | None, draw: Callable[[], None] | None = None
+) -> None:
+    """Print a result as text or JSON. A file gets the JSON, which programs can read back.
+
+    Files come first, in case the pipe is closed; but their failure does not cost the printout.
+    """
     try:
-        if path is not None:
-            emit(document, path)
-    finally:  # a failed write must not cost the user the result
-        if path != "-":
-            emit(document if use_json else text)
+        if path not in (None, "-"):
+            emit(as_json(data), path)
+        if draw:
+            draw()
+    finally:
+        emit(as_json(data) if use_json or path == "-" else text)
 
 
 def figure(value: float | None) -> str:

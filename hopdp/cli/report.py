@@ -40,14 +40,16 @@ def method_and_time(solution: Solution) -> str:
 def present(
     instance: Instance, solution: Solution, use_json: bool, output: str | None, plot: str | None
 ) -> None:
-    deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output)
-    if plot:
-        from hopdp import plots
+    def draw() -> None:
+        if plot:
+            from hopdp import plots
 
-        if plot.lower().endswith((".dot", ".gv")):
-            write_file(plot, plots.to_dot(solution))
-        else:
-            plots.save(plots.plot_tree(solution, instance), plot)
+            if plot.lower().endswith((".dot", ".gv")):
+                write_file(plot, plots.to_dot(solution))
+            else:
+                plots.save(plots.plot_tree(solution, instance), plot)
+
+    deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output, draw)
 
 
 def _solution_text(instance: Instance, solution: Solution) -> str:

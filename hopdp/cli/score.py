@@ -53,7 +53,5 @@ def command(
         if len(messages) > _SHOWN:
             tell(f"and {len(messages) - _SHOWN} more; --json lists them all")
     if plot:
-        from hopdp import plots
-
-        plots.save(plots.plot_gaps(score), plot)
+        hopdp.plots.save(hopdp.plots.plot_gaps(score), plot)
     return Exit.INFEASIBLE if score.problems else Exit.OK

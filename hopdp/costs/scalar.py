@@ -26,8 +26,8 @@ def evaluate(term: Term, values: Mapping[str, Number]) -> Number:
     arguments = [evaluate(argument, values) for argument in term.arguments]
     try:
         result = _OPERATIONS[term.name](*arguments)
-        if not math.isnan(result):
-            return exact(+result)
+        if not math.isnan(result):  # which also refuses what float64 cannot approximate
+            return result if type(result) is int else exact(+result)
     except ZeroDivisionError:
         raise ArithmeticError("division by zero") from None
     except OverflowError:
@@ -48,7 +48,8 @@ def _power(base: Number, exponent: Number) -> Number:
     if not isinstance(base, float) and not isinstance(exponent, float):
         bits = max(base.numerator.bit_length(), base.denominator.bit_length())
         if exponent.denominator == 1 and bits * abs(exponent.numerator) <= _MAX_EXACT_BITS:
-            return Fraction(base) ** int(exponent)
+            power: Number = (base if exponent.numerator >= 0 else Fraction(base)) ** int(exponent)
+            return power
     return math.pow(base, exponent)
 
 

@@ -1,5 +1,6 @@
 """A tree: on the instance's coordinates if it has them, else by depth. Width shows flow."""
 
+import cmath
 import math
 from collections.abc import Hashable
 from typing import Any
@@ -10,6 +11,9 @@ from hopdp.plots.canvas import ACCENT, FAINT, INK, LITERAL, axes, set_title
 from hopdp.solution import Solution
 
 Places = dict[Hashable, tuple[float, float]]
+
+CROWD = 30
+"""From this many nodes on, labels on a map stand beside their nodes."""
 
 
 def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = None) -> Any:
@@ -44,29 +48,49 @@ def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = No
             zorder=1,
             solid_capstyle="round",
         )
-    size, in_tree = 9 if len(places) < 30 else 7, set(names)
-    for name, (x, y) in places.items():
+    crowded, in_tree = len(places) >= CROWD, set(names)
+    offsets = _clear_of_each_other(places) if crowded and on_map else {}
+    for name, place in places.items():
         colour = ACCENT if name == solution.source else INK if name in in_tree else FAINT
         box = {"boxstyle": "round,pad=0.22", "facecolor": "white", "edgecolor": colour}
-        ax.plot(x, y)
-        ax.text(
-            x,
-            y,
+        ax.plot(*place, "s" if name == solution.source else "o", color=colour, markersize=4)
+        ax.annotate(
             printable(name),
+            place,
+            offsets.get(name, (0, 0)),
+            textcoords="offset points",
             ha="center",
             va="center",
-            fontsize=size,
-            color=colour,
-            bbox=box,
+            fontsize=7.5 if crowded else 9,
             fontweight="bold" if name == solution.source else "normal",
+            color="black" if offsets and colour == INK else colour,
+            bbox=None if offsets else box,
             **LITERAL,
         )
+    if solution.arcs:
+        note = f"width shows flow, up to {heaviest:.6g}"
+        ax.text(1, 0, note, transform=ax.transAxes, ha="right", va="bottom", fontsize=8, color="grey")
     ax.margins(0.08, 0.08 if on_map else 0.04)
     cost = None if solution.cost is None else f"cost {solution.cost:.10g}"
     set_title(
         ax, solution.instance, solution.hops and f"H = {solution.hops}", solution.status, cost
     )
     return ax
+
+
+def _clear_of_each_other(places: Places) -> Places:
+    """For each label in turn, the offset in points that is farthest from all nodes and labels."""
+    span = max(max(axis) - min(axis) for axis in zip(*places.values(), strict=True)) or 1
+    spots = {name: complex(*place) * 600 / span for name, place in places.items()}
+    around = [cmath.rect(8.5, math.pi / 4 * step) for step in (2, 1, 3, 0, 4, 6, 5, 7)]
+    labels: list[complex] = []
+    offsets = {}
+    for name, spot in spots.items():
+        taken = [other for key, other in spots.items() if key != name] + labels
+        best = max(around, key=lambda o: min(25, *(abs(spot + o - t) for t in taken)))  # noqa: B023
+        labels.append(spot + best)
+        offsets[name] = (best.real, best.imag)
+    return offsets
 
 
 def _by_depth(solution: Solution) -> Places:

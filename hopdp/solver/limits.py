@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from hopdp.errors import TooLargeError
 from hopdp.instance import Instance
@@ -44,9 +45,14 @@ def solve_limits(
     except MemoryError:
         raise TooLargeError("the system ran out of memory during the solve") from None
 
-    solutions = []
+    solutions: list[Solution] = []
+    checked, checked_at = None, 0
     for given, key in zip(limits, capped, strict=True):
         unsolved = Outcome(name, lower_bound=-math.inf if key in pending else math.inf)
         outcome, seconds = found.get(key, (unsolved, watch.seconds))
-        solutions.append(conclude(instance, given, outcome, settings.backend, seconds))
+        if outcome.parents and outcome == checked and key >= checked_at:  # so it holds here too
+            solutions.append(replace(solutions[-1], hops=given, seconds=round(seconds, 6)))
+        else:
+            solutions.append(conclude(instance, given, outcome, settings.backend, seconds))
+            checked, checked_at = outcome, key
     return solutions

@@ -1,5 +1,7 @@
 """How many threads and how much memory this process may use."""
 
+import contextlib
+import functools
 import os
 import re
 import sys
@@ -12,6 +14,10 @@ SMALL = 32 << 20
 """A need that is not worth asking the system about."""
 
 _UNITS = "KMGTPE"
+_CGROUP_FILES = (
+    ("", "memory.max", "memory.current", "inactive_file"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+)
 
 
 def usable_cpus() -> int:
@@ -50,27 +56,30 @@ def available_memory() -> int:
 
 
 def _cgroup_room(root: Path) -> Iterator[int]:
-    """The room under the limit of this process's control group and each one above it."""
+    for limit, folder, usage, cached in _cgroup_limits(root):
+        with contextlib.suppress(OSError, ValueError):
+            cache = re.search(rf"(?m)^{cached} (\d+)", (folder / "memory.stat").read_text())
+            yield limit - int((folder / usage).read_text()) + (int(cache[1]) if cache else 0)
+
+
+@functools.cache
+def _cgroup_limits(root: Path) -> list[tuple[int, Path, str, str]]:
+    """The limits on this process's control group and those above it, and where their use is."""
+    limits = []
     try:
         entries = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:
-        return
+        return []
     for _, controllers, group in (entry.split(":", 2) for entry in entries):
-        if controllers == "":
-            mount, files = "", ("memory.max", "memory.current", "inactive_file")
-        elif "memory" in controllers.split(","):
-            mount = "memory"
-            files = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
-        else:
-            continue
-        own = Path(group.lstrip("/"))
-        for folder in (root / "sys/fs/cgroup" / mount / each for each in (own, *own.parents)):
-            try:
-                limit, used = (int((folder / name).read_text()) for name in files[:2])
-                cache = re.search(rf"(?m)^{files[2]} (\d+)", (folder / "memory.stat").read_text())
-            except (OSError, ValueError):  # no such group here, or its limit is "max"
+        for mount, limit_file, *use in _CGROUP_FILES:
+            if mount not in controllers.split(","):
                 continue
-            yield limit - used + (int(cache[1]) if cache else 0)
+            own = Path(group.lstrip("/"))
+            for folder in (root / "sys/fs/cgroup" / mount / each for each in (own, *own.parents)):
+                with contextlib.suppress(OSError, ValueError):  # no such group, or it says "max"
+                    if (limit := int((folder / limit_file).read_text())) < 1 << 60:
+                        limits.append((limit, folder, use[0], use[1]))
+    return limits
 
 
 def shortage(need: int, limit: int | None, held: int = 0) -> str | None:

@@ -41,7 +41,8 @@ def add_demands(draft: Draft, document: Document) -> None:
     lines: dict[Hashable, int] = {}
     for node, row in zip(_nodes(table), table.rows, strict=True):
         if (name := find(node.id)) not in find.ids:
-            problem = f"{quote(node.id)} is not a node of {draft.document.name}{suggest(node.id, find.ids)}"
+            hint = suggest(node.id, find.ids)
+            problem = f"{quote(node.id)} is not a node of {draft.document.name}{hint}"
             raise document.error(row.line, problem)
         given[name], lines[name] = node, row.line
     for index, node in enumerate(draft.nodes):

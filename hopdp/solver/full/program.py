@@ -64,13 +64,14 @@ class Program:
         plan = plan_layers(self.network, goal.node, goal.members, goal.hops)
         keep_all = sum(sizes(plan)) < KEPT_VALUES
         layers: dict[int, Layer] = {}
+        cost, parents = np.inf, dict[int, int]()
         for hops in range(1, goal.hops + 1):
             last = hops == goal.hops or (hops > 2 and layers[hops - 1].repeats(layers[hops - 2]))
-            parents: dict[int, int] = {}
             deferred: list[State] = []
             if last or hops in wanted:
-                state = State(goal.node, goal.members, hops)
-                cost = self._recover(state, layers, parents, deferred)
+                state, fresh = State(goal.node, goal.members, hops), dict[int, int]()
+                if (found := self._recover(state, layers, fresh, deferred, cost)) < cost:
+                    cost, parents = found, fresh
             if not keep_all:
                 layers.pop(hops - 2, None)
             for state in deferred:
@@ -97,14 +98,20 @@ class Program:
         return Layer({table.node: table for table in tables}, by_node, self._fill(tables, below))
 
     def _recover(
-        self, state: State, layers: dict[int, Layer], parents: dict[int, int], deferred: list[State]
+        self,
+        state: State,
+        layers: dict[int, Layer],
+        parents: dict[int, int],
+        deferred: list[State],
+        to_beat: float = np.inf,
     ) -> float:
-        """Add the state's tree to `parents`, except the parts whose layers are gone."""
+        """The state's optimum. If that is below `to_beat`, its tree is added to `parents`, except
+        the parts whose layers are gone."""
         if state.hops == 1 or not state.members:
             return self._star(state, parents)
         below = layers[state.hops - 1]
         cost, branches = self._partition(state, below)
-        for branch, branch_cost in branches:
+        for branch, branch_cost in branches if cost < to_beat else ():
             if self._omitted(state.node, branch, branch_cost):
                 continue
             child = self._child(state.node, branch, branch_cost, below)

@@ -24,8 +24,11 @@ class Pruned:
     """The method for one network and some rising hop limits."""
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
-        self.network, self.limits, self.settings = pricer.network, limits, settings
+        self.network, self.limits = pricer.network, limits
         self.search = Search(pricer, floors_for(pricer, settings.memory_limit), settings)
+        self.memory = available_memory() * 3 // 4
+        if settings.memory_limit is not None:
+            self.memory = min(self.memory, settings.memory_limit - 2 * self.search.floor.nbytes)
 
     def outcomes(self, *, easiest_first: bool = False) -> Iterator[tuple[int, Outcome]]:
         """An outcome for each limit.
@@ -51,17 +54,12 @@ class Pruned:
             if _depth(relaxed.parents) <= hops:
                 return _combined(known, relaxed)
             known = _combined(known, Result(math.inf, relaxed.bound, {}))
-        return _combined(known, self._run(hops, known.parents if known.cost < math.inf else None))
+        start = known.parents if known.cost < math.inf else None
+        return _combined(known, self.search.run(hops, start, self.memory))
 
     @cached_property
     def _unlimited(self) -> Result:
-        return self._run(None, None)
-
-    def _run(self, hops: int | None, start: dict[int, int] | None) -> Result:
-        memory = available_memory() * 3 // 4
-        if self.settings.memory_limit is not None:
-            memory = min(memory, self.settings.memory_limit - 2 * self.search.floor.nbytes)
-        return self.search.run(hops, start, memory)
+        return self.search.run(None, None, self.memory)
 
 
 def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
