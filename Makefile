@@ -4,12 +4,14 @@ INSTALLED := .venv/installed
 C_FILES := $(wildcard csrc/*.c csrc/*/*.c)
 C_WARNINGS := -std=c11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
 
-.PHONY: demo test lint bench clean
+.PHONY: demo install test lint sanitize package bench clean
 
 demo: $(INSTALLED)
 	$(BIN)/hopdp solve examples/valley.json
 	@echo
 	$(BIN)/hopdp frontier examples/valley.json --hops 6
+
+install: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest
@@ -19,7 +21,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES) $(wildcard csrc/*.h csrc/*/*.h)
-	for file in $(C_FILES); do $(CC) $(C_WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; done
+	$(CC) $(C_WARNINGS) -Icsrc -fPIC -shared $(C_FILES) -o /dev/null
+
+sanitize package: $(INSTALLED)
+	.ci/$@
 
 bench: $(INSTALLED)
 	$(BIN)/pytest bench --benchmark-columns=min,median,rounds

@@ -18,12 +18,17 @@ from hopdp.solver.watch import Watch
 
 
 @functools.cache
-def _library() -> ctypes.CDLL:
+def compiled(name: str) -> ctypes.CDLL:
+    """One of this folder's C files, built for this processor."""
     with tempfile.TemporaryDirectory() as folder:
-        built, source = Path(folder, "textbook.so"), Path(__file__).with_suffix(".c")
+        built, source = Path(folder, f"{name}.so"), Path(__file__).with_name(f"{name}.c")
         flags = ["-O3", "-march=native", "-shared", "-fPIC"]
         subprocess.run([os.environ.get("CC", "cc"), *flags, source, "-o", built], check=True)
-        library = ctypes.CDLL(str(built))
+        return ctypes.CDLL(str(built))
+
+
+def _library() -> ctypes.CDLL:
+    library = compiled("textbook")
     longs, doubles = np.ctypeslib.ndpointer(np.int64), np.ctypeslib.ndpointer(np.float64)
     library.textbook.argtypes = [ctypes.c_int, ctypes.c_int, longs, doubles, ctypes.c_long]
     library.textbook.restype = ctypes.c_double

@@ -14,12 +14,16 @@ from hopdp.numeric import Number, as_number
 Path = tuple[str | int, ...]
 T = TypeVar("T")
 
+MAX_LISTED_NODES = 100_000
+
 
 def validated_fields(instance: Instance) -> dict[str, Any]:
     source = _identifier(("source",), instance.source)
     nodes: dict[Hashable, Node] = {}
     for index, given in enumerate(_sequence("nodes", instance.nodes, Node)):
         node = _node(("nodes", index), given, source)
+        if index == MAX_LISTED_NODES:
+            raise FieldError(("nodes", index), f"there are more than {MAX_LISTED_NODES} nodes")
         if node.id in nodes:
             raise FieldError(("nodes", index, "id"), f"duplicate node id {quote(node.id)}")
         nodes[node.id] = node

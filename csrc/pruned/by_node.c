@@ -88,11 +88,12 @@ INLINED void consider(const relaxation *r, bench *b, int i, pick *chosen, double
 
 INLINED void pick_for(void *context, int64_t index, int worker) {
     const relaxation *r = context;
+    if (stopped(r->g->m->run)) return;
     const int node = (int)index, lowest = value_lines(r, &r->bench[worker], node);
     double best = INFINITY;
     consider(r, &r->bench[worker], lowest, &r->picks[node], &best);
     FOR_ARCS_INTO_NODE(i, r->g, node)
-        if (r->lower[i] < best && i != lowest)
+        if (r->lower[i] < best && i != lowest && !stopped(r->g->m->run))
             consider(r, &r->bench[worker], i, &r->picks[node], &best);
     tolls(r->g->m, r->v)[node] = best;
 }
@@ -103,7 +104,8 @@ double bound_by_node(relaxation *r) {
     const int64_t guess = (int64_t)r->g->count * (m->total ? 40 : 15);
     pool_for(team_for(r, guess), m->nodes, pick_task[m->run->isa], r);
     collect_effort(r);
-    r->picked = m->nodes;
+    r->picked = stopped(m->run) ? 0 : m->nodes;
+    if (!r->picked) return -INFINITY;
     double bound = 0;
     for (int node = 0; node < m->nodes; node++) bound += tolls(m, r->v)[node];
     return bound;

@@ -191,13 +191,14 @@ static bool narrow(const graph *g, arc *a, double most_cost) {
 
 bool graph_tighten(graph *g, double most_cost) {
     const model *m = g->m;
-    for (bool died = true; died;) {
+    for (bool died = true; died && !stopped(m->run);) {
         reindex(g);
         descend(g);
         ascend(g);
         died = false;
         for (int a = 0; a < g->count; a++) died |= narrow(g, &g->arcs[a], most_cost);
     }
-    for (int a = 0; a < g->count; a++) fit_line(&g->arcs[a], floor_of(m, g->arcs[a].link));
-    return set_equal(g->below[m->source], m->everyone);
+    for (int a = 0; a < g->count && !stopped(m->run); a++)
+        fit_line(&g->arcs[a], floor_of(m, g->arcs[a].link));
+    return !stopped(m->run) && set_equal(g->below[m->source], m->everyone);
 }

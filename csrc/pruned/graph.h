@@ -36,7 +36,8 @@ arc *all_arcs(const model *m, arena *owner, int *count);
 void graph_init(graph *g, const model *m, arena *owner, arc *arcs, int count);
 
 /* Narrow the arcs by what follows from the others, drop the dead ones, and index the rest.
- * `most_cost` is the highest cost of a tree of interest. False if no tree is left. */
+ * `most_cost` is the highest cost of a tree of interest. False if no tree is left, or the run
+ * is stopped. */
 bool graph_tighten(graph *g, double most_cost);
 
 #define FOR_ARCS_INTO(a, g, place) \

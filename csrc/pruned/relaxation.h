@@ -48,7 +48,8 @@ static inline int64_t dimension(const model *m) { return (int64_t)(m->places + 1
 /* Check owner->failed. */
 void relaxation_init(relaxation *r, graph *g, arena *owner, pool *team, int threads);
 
-/* The bound at r->v, with its solution in r->picks. By node, this sets the tolls. */
+/* The bound at r->v, with its solution in r->picks. By node, this sets the tolls, and a run
+ * that is stopped gets -infinity. */
 double bound_by_node(relaxation *r);
 double bound_by_flow(relaxation *r);
 

@@ -37,12 +37,9 @@ static inline int set_pop(set *a) {
     return node;
 }
 
+/* The outer loop runs once at most, and is there to declare the nodes that are left. */
 #define FOR_NODES(node, nodes) \
-    for (struct { \
-             set left; \
-             int at; \
-         } node##_walk = {nodes, 0}; \
-         node##_walk.at >= 0;) \
-        for (int node; (node = node##_walk.at = set_pop(&node##_walk.left)) >= 0;)
+    for (set node##_left = (nodes); set_any(node##_left); node##_left = set_none()) \
+        for (int node; (node = set_pop(&node##_left)) >= 0;)
 
 #endif

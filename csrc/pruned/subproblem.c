@@ -37,13 +37,13 @@ static double limit(const explorer *x) {
     return cost + rounding_margin(&x->r, cost);
 }
 
-/* Take in a computed bound. Returns whether the subproblem is still open. */
+/* Take in a computed bound. Returns whether to go on: the subproblem is open, and the run too. */
 static bool raise_bound(explorer *x, double bound) {
     if (bound > limit(x)) return false;
     if (bound > -INFINITY)
         x->part->bound = MAX(x->part->bound, bound - rounding_margin(&x->r, bound));
     if (x->part->depth == 0) report(x->m->run, x->best->cost, x->part->bound);
-    return x->part->bound <= to_beat(x->m, x->best);
+    return x->part->bound <= to_beat(x->m, x->best) && !stopped(x->m->run);
 }
 
 /* Bring the graph, the multipliers and the bound in line with the arcs. */
@@ -95,7 +95,7 @@ static bool should_go_by_flow(const explorer *x, bool stalled, int64_t step_effo
 }
 
 /* Raise the bound, drop arcs and improve the tree in turn, for as long as that pays. Like the
- * functions above, it returns whether the subproblem is still open. */
+ * functions above, it returns whether to go on. */
 static bool narrow_down(explorer *x, const policy *p) {
     const model *m = x->m;
     if (!settle(x)) return false;

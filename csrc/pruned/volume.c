@@ -154,5 +154,6 @@ void volume_climb(volume *s, int steps, double target, double enough) {
     }
     if (s->bound - start < 0.1 * (enough - s->bound)) s->mixing = LAST_MIXING;
     rescale(s, 1);
-    s->bound = evaluate(s, s->centre);
+    const double again = evaluate(s, s->centre);
+    if (!stopped(m->run)) s->bound = again;
 }

@@ -9,8 +9,8 @@ import click
 from hopdp.baselines import MODELS
 from hopdp.costs import FAMILIES
 from hopdp.files import require_writable
+from hopdp.formats.document import DECIMALS
 from hopdp.formats.reading import FORMATS
-from hopdp.formats.tables.cells import DECIMALS
 from hopdp.solver.settings import BACKENDS, METHODS
 
 Command = Callable[..., Any]

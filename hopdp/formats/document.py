@@ -14,7 +14,8 @@ from pathlib import Path
 
 from hopdp.errors import InputError, quote
 
-MAX_BYTES = 256 << 20
+MAX_BYTES = 128 << 20
+DECIMALS = ("point", "comma")
 NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 _BYTE_ORDER_MARKS = (
@@ -69,6 +70,10 @@ class Document:
     @property
     def stem(self) -> str:
         return Path(re.sub(r"(?i)\.gz$", "", self.name)).stem
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
     @cached_property
     def text(self) -> str:

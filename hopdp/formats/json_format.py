@@ -1,6 +1,7 @@
 """hopdp's own instance format."""
 
 import functools
+import itertools
 import json
 import math
 import re
@@ -16,6 +17,7 @@ from hopdp.validation import Path, expected
 
 FORMAT = "hopdp-instance"
 VERSION = 1
+MAX_DEPTH = 32
 
 _OPTIONS = ("name", "hops", "cost", "breakpoint", "directed")
 _KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, "$schema")
@@ -39,6 +41,10 @@ def recognise(document: Document) -> bool:
 
 
 def load(document: Document) -> Any:
+    brackets = re.sub(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|[^]["{}]+', "", document.text)
+    depths = itertools.accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
+    if any(depth > MAX_DEPTH for depth in depths):
+        raise document.error(None, f"the JSON is nested more than {MAX_DEPTH} deep")
     try:
         return json.loads(document.text, object_pairs_hook=_Object, parse_float=_finite)
     except json.JSONDecodeError as error:
@@ -46,8 +52,6 @@ def load(document: Document) -> Any:
         found = quote(rest) if rest else "the end of the file"
         problem = f"invalid JSON at column {error.colno}: {error.msg}, found {found}"
         raise document.error(error.lineno, problem) from None
-    except RecursionError:
-        raise document.error(None, "the JSON is nested too deeply") from None
     except ValueError as error:
         raise document.error(None, f"a number is too large: {error}") from None
 

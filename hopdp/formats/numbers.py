@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from hopdp.errors import quote
 from hopdp.formats.document import Document, to_number
 
-MAX_NODES = 100_000
 MAX_COMPLETE_NODES = 1000
 """For formats that imply an arc between every two nodes."""
 

@@ -1,28 +1,26 @@
 """`read`: find a file's format, read it, and apply the user's options."""
 
 import dataclasses
+import importlib
 from collections.abc import Hashable
+from typing import Any
 
 from hopdp import validation
 from hopdp.costs import Cost
 from hopdp.errors import choose, quote
 from hopdp.files import PathLike
-from hopdp.formats import capmst, ccnfp, json_format, steinlib, tables, tsplib
-from hopdp.formats.document import Document
+from hopdp.formats.document import DECIMALS, Document
 from hopdp.formats.draft import Draft
-from hopdp.formats.tables.cells import DECIMALS
-from hopdp.formats.tables.grid import is_workbook
-from hopdp.formats.tables.nodes import add_demands
 from hopdp.instance import Instance
 
-# In the order in which they are tried: those with the surest marks first.
+# Each format's module, in the order in which they are tried: those with the surest marks first.
 _READERS = {
-    "json": json_format,
-    "ccnfp": ccnfp,
-    "stp": steinlib,
-    "tsplib": tsplib,
-    "capmst": capmst,
-    "csv": tables,
+    "json": "json_format",
+    "ccnfp": "ccnfp",
+    "stp": "steinlib",
+    "tsplib": "tsplib",
+    "capmst": "capmst",
+    "csv": "tables.instances",
 }
 _ALIASES = {"steinlib": "stp", "cvrplib": "tsplib", "tsv": "csv", "xlsx": "csv"}
 FORMATS = (*_READERS, *_ALIASES)
@@ -59,6 +57,8 @@ def read(
     if demands is not None or source is not None:
         draft.list_source()
     if demands is not None:
+        from hopdp.formats.tables.nodes import add_demands
+
         add_demands(draft, Document.open(demands, encoding, decimal))
     if source is not None:
         draft.move_source(source)
@@ -70,22 +70,24 @@ def read(
 
 def instances_in(document: Document, format: str | None) -> list[str | None]:
     """The `instance` option for each instance of a file."""
-    names = capmst.names(document) if _format(document, format) == "capmst" else []
+    names = _reader("capmst").names(document) if _format(document, format) == "capmst" else []
     return [*names] if len(names) > 1 else [None]
+
+
+def _reader(format: str) -> Any:
+    """A module with `recognise(document)` and `read(document, ...)`."""
+    return importlib.import_module(f"hopdp.formats.{_READERS[format]}")
 
 
 def _draft(
     document: Document, format: str | None, instance: str | None, cost: Cost | None
 ) -> Draft:
     format = _format(document, format)
-    if format == "capmst":
-        return capmst.read(document, instance)
-    if is_workbook(document):
-        return tables.read(document, instance, cost)
     # Where a file names its own attributes, the cost tells them from notes and misspellings.
-    draft: Draft = _READERS[format].read(
-        document, **({"cost": cost} if format in ("csv", "json") else {})
-    )
+    options: dict[str, Any] = {"cost": cost} if format in ("csv", "json") else {}
+    if format == "capmst" or document.is_workbook:
+        options["instance"], instance = instance, None
+    draft: Draft = _reader(format).read(document, **options)
     if instance not in (None, name := draft.fields.get("name", document.stem)):
         raise document.error(None, f"it has no instance {quote(instance)}; it holds {quote(name)}")
     return draft
@@ -94,15 +96,15 @@ def _draft(
 def _format(document: Document, given: str | None) -> str:
     if given is not None:
         choose("format", given, FORMATS)
-    if is_workbook(document):
+    if document.is_workbook:
         return "csv"
     line, text = next(document.lines(), (None, ""))
     if line is None:
         raise document.error(None, "the file is empty")
     if given is not None:
         return _ALIASES.get(given, given)
-    for name, module in _READERS.items():
-        if module.recognise(document):
+    for name in _READERS:
+        if _reader(name).recognise(document):
             return name
     problem = (
         f"expected one of the formats {', '.join(_READERS)} (see --format), found {quote(text)}"

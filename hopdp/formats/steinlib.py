@@ -6,8 +6,9 @@ from collections import defaultdict
 from hopdp.errors import quote, suggest
 from hopdp.formats.document import Document, to_number
 from hopdp.formats.draft import Draft
-from hopdp.formats.numbers import MAX_NODES, Numbers, node_count
+from hopdp.formats.numbers import Numbers, node_count
 from hopdp.instance import Arc, Node
+from hopdp.validation import MAX_LISTED_NODES
 
 # For each section, its keywords and how many numbers follow each.
 _GRAMMAR = {
@@ -32,7 +33,7 @@ def read(document: Document) -> Draft:
         line = found[1].line if found else last_line
         raise document.error(line, f"expected one {keyword.title()} line, found {len(found)}")
 
-    size = node_count(document, single("nodes").line, single("nodes").values[0], MAX_NODES)
+    size = node_count(document, single("nodes").line, single("nodes").values[0], MAX_LISTED_NODES)
 
     def node(record: Numbers, at: int = 0) -> int:
         if (value := record.values[at]) % 1 or not 1 <= value <= size:

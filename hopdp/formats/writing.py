@@ -8,16 +8,16 @@ from typing import Any
 from hopdp.costs import FAMILIES
 from hopdp.errors import InputError, choose, quote
 from hopdp.files import PathLike, write_file
-from hopdp.formats import ccnfp, json_format, tables
+from hopdp.formats import ccnfp, json_format
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
-from hopdp.formats.tables import arc_list
+from hopdp.formats.tables import arc_list, instances
 from hopdp.instance import Instance
 from hopdp.numeric import exact
 
 WRITERS: dict[str, tuple[Callable[[Instance], str], Callable[[Document], Draft]]] = {
     "json": (json_format.write, json_format.read),
-    "csv": (arc_list.write, tables.read),
+    "csv": (arc_list.write, instances.read),
     "ccnfp": (ccnfp.write, ccnfp.read),
 }
 _SUFFIXES = {".json": "json", ".csv": "csv", ".ccnfp": "ccnfp", ".txt": "ccnfp"}

@@ -122,7 +122,7 @@ def _oriented(edges: list[Pair], instance: Instance, directed: bool) -> list[Pai
 
 
 def _load(instance: Instance, document: Document) -> Any:
-    if not grid.is_workbook(document):
+    if not document.is_workbook:
         if document.text.lstrip().startswith(("{", "[")):
             return json_format.load(document)
         words = [node_id(word) for word in re.findall(r"[^\s,;]+", document.text)]

@@ -69,7 +69,9 @@ def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = No
         )
     if solution.arcs:
         note = f"width shows flow, up to {heaviest:.6g}"
-        ax.text(1, 0, note, transform=ax.transAxes, ha="right", va="bottom", fontsize=8, color="grey")
+        ax.text(
+            1, 0, note, transform=ax.transAxes, ha="right", va="bottom", fontsize=8, color="grey"
+        )
     ax.margins(0.08, 0.08 if on_map else 0.04)
     cost = None if solution.cost is None else f"cost {solution.cost:.10g}"
     set_title(
@@ -87,7 +89,7 @@ def _clear_of_each_other(places: Places) -> Places:
     offsets = {}
     for name, spot in spots.items():
         taken = [other for key, other in spots.items() if key != name] + labels
-        best = max(around, key=lambda o: min(25, *(abs(spot + o - t) for t in taken)))  # noqa: B023
+        best = max(around, key=lambda o: min(25, *(abs(spot + o - t) for t in taken)))
         labels.append(spot + best)
         offsets[name] = (best.real, best.imag)
     return offsets

@@ -7,8 +7,7 @@ from hopdp.errors import TooLargeError
 from hopdp.solver.full import Full
 from hopdp.solver.outcome import Outcome
 from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned import MAX_NODES, Pruned
-from hopdp.solver.settings import Settings
+from hopdp.solver.settings import MAX_NODES, Settings
 from hopdp.solver.watch import OutOfTime
 
 QUICK_STEPS = 100_000_000
@@ -27,15 +26,21 @@ def outcomes(
             f"is {MAX_NODES}"
         )
     if settings.method == "pruned" and pricer.network.size:
-        return Pruned(pricer, limits, settings).outcomes(
-            easiest_first=pricer.watch.limit < math.inf
-        )
+        return _pruned(pricer, limits, settings, pricer.watch.limit)
     full = Full(pricer, limits, settings)
     if settings.method == "full" or settings.backend == "numba":
         return _only_full(full)
     if full.steps < QUICK_STEPS and full.fits():
         return full.outcomes()
     return _pruned_first(pricer, full, limits, settings)
+
+
+def _pruned(
+    pricer: Pricer, limits: Sequence[int], settings: Settings, time_limit: float
+) -> Iterator[tuple[int, Outcome]]:
+    from hopdp.solver.pruned import Pruned  # small instances never need it
+
+    return Pruned(pricer, limits, settings).outcomes(easiest_first=time_limit < math.inf)
 
 
 def _only_full(full: Full) -> Iterator[tuple[int, Outcome]]:
@@ -58,9 +63,7 @@ def _pruned_first(
     try:
         if fallback:
             watch.limit = start + SHARE * full.seconds(likely=True)
-        for limit, outcome in Pruned(pricer, limits, settings).outcomes(
-            easiest_first=deadline < math.inf
-        ):
+        for limit, outcome in _pruned(pricer, limits, settings, deadline):
             if outcome.proven:
                 unproven.remove(limit)
             yield limit, outcome

@@ -8,8 +8,7 @@ from hopdp.solver.full import Full
 from hopdp.solver.network import Network, least_depths
 from hopdp.solver.outcome import out_of_reach
 from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned import MAX_NODES
-from hopdp.solver.settings import Settings
+from hopdp.solver.settings import MAX_NODES, Settings
 from hopdp.solver.watch import Watch
 
 

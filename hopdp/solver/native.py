@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from hopdp.errors import TooLargeError
-from hopdp.solver.watch import Watch
+from hopdp.solver.watch import NO_THREAD, Watch
 
 Array = NDArray[Any]
 
@@ -48,7 +48,7 @@ class Run:
         if status == self.lib.HOPDP_NO_MEMORY:
             raise MemoryError
         if status == self.lib.HOPDP_NO_THREAD:
-            raise TooLargeError("the system refused to start a thread; try fewer threads")
+            raise TooLargeError(NO_THREAD)
 
     def stop(self) -> None:
         self.lib.hopdp_run_stop(self.handle)

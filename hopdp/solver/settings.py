@@ -11,6 +11,7 @@ from hopdp.validation import count
 
 METHODS = ("auto", "full", "pruned", "mip")
 BACKENDS = ("auto", "c", "numba")
+MAX_NODES = 128
 MAX_THREADS = 256
 
 NO_CORE = "hopdp's C core is not installed (reinstall with a C compiler to build it)"

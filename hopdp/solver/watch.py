@@ -6,10 +6,14 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
+from hopdp.errors import TooLargeError
 from hopdp.solution import Progress
 
 T = TypeVar("T")
+NO_THREAD = "the system refused to start a thread; try fewer threads"
 TICK = 0.05
+COMPILER_PATIENCE = 0.4
+"""For Numba code, which may be in the middle of compiling."""
 
 
 class OutOfTime(Exception):
@@ -39,10 +43,13 @@ class Watch:
         if now - self._started >= self.limit:
             raise OutOfTime
 
-    def oversee(self, call: Callable[[], T], stop: Callable[[], object]) -> T:
+    def oversee(
+        self, call: Callable[[], T], stop: Callable[[], object], patience: float | None = None
+    ) -> T:
         """Run native code in a thread, so that this one stays awake to the clock and to signals.
 
-        Whatever ends the wait, `stop` ends the call before its buffers can go away.
+        Whatever ends the wait, `stop` ends the call before its buffers can go away. A call that
+        owns its buffers may be left to end by itself after `patience` seconds.
         """
         results: list[T] = []
         errors: list[BaseException] = []
@@ -56,16 +63,24 @@ class Watch:
             finally:
                 finished.set()
 
-        thread = threading.Thread(target=work, name="hopdp")
+        thread = threading.Thread(target=work, name="hopdp", daemon=True)
         try:
-            thread.start()
+            _start(thread)
             while not finished.wait(max(0.0, min(TICK, self.limit - self.seconds))):
                 self.check()
         except BaseException:
             stop()
             if thread.ident is not None:
-                finished.wait()
+                thread.join(patience)
             raise
+        thread.join()
         if errors:
             raise errors.pop()
         return results[0]
+
+
+def _start(thread: threading.Thread) -> None:
+    try:
+        thread.start()
+    except RuntimeError:
+        raise TooLargeError(NO_THREAD) from None

@@ -31,7 +31,7 @@ def test_only_three_keys_are_required(save):
         ("", "the file is empty"),
         (village()[:60], "line 4: invalid JSON"),
         ("[]", "expected an object"),
-        ("[" * 100_000, "nested too deeply"),
+        ("[" * 100_000, "nested more than 32 deep"),
         ('{"source": 1}', "expected the key 'nodes'"),
         (village(hop=3), r"unknown key 'hop' \(did you mean 'hops'\?\)"),
         ("// mine\n" + village(), "line 1: invalid JSON"),

@@ -1,7 +1,10 @@
 """Run a heuristic against the clock, and have its best tree checked."""
 
+import contextlib
+import functools
 import importlib
 import math
+import threading
 from collections.abc import Callable, Hashable
 
 import numpy as np
@@ -17,7 +20,7 @@ from hopdp.solver.outcome import Outcome, conclude, out_of_reach
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.pruned.entries import EntryTable
 from hopdp.solver.pruned.method import floors_for
-from hopdp.solver.watch import OutOfTime
+from hopdp.solver.watch import COMPILER_PATIENCE, OutOfTime
 from hopdp.validation import expected
 
 
@@ -46,21 +49,25 @@ def heuristic(
             f"{algorithm} is for HMST: no optional nodes, and no costs or capacities that depend "
             "on flow; use haco or mpga"
         )
-    best, record = Outcome(algorithm, math.inf if network.size else 0), math.inf
+    best, stop = Outcome(algorithm, math.inf if network.size else 0), threading.Event()
+
+    def follow(problem: Problem) -> None:
+        nonlocal best
+        search, record = importlib.import_module(f"{__package__}.{algorithm}").search, math.inf
+        for estimate, tree in search(problem, np.random.default_rng(seed)):
+            if stop.is_set():
+                return
+            if estimate < record:
+                record, best = estimate, _better(best, network, tree.tolist())
+
     watch.status = lambda: Progress(
         method=algorithm, seconds=watch.seconds, cost=best.cost if best.parents else None
     )
-    try:
+    with contextlib.suppress(OutOfTime):
         if out_of_reach(instance, hops):
             best = Outcome(algorithm)
         elif network.size:
-            search = importlib.import_module(f"{__package__}.{algorithm}").search
-            for estimate, tree in search(_problem(pricer), np.random.default_rng(seed)):
-                if estimate < record:
-                    record, best = estimate, _better(best, network, tree.tolist())
-                watch.check()
-    except OutOfTime:
-        pass
+            watch.oversee(functools.partial(follow, _problem(pricer)), stop.set, COMPILER_PATIENCE)
     return conclude(instance, hops, best, "numba", watch.seconds)
 
 

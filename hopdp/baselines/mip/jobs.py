@@ -93,7 +93,7 @@ def outcomes(
         yield hops, Outcome("mip", cost, min(cost, bound), parents, 0.0 if costs.step else None)
 
 
-def _prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network, Costs, Program]:
+def prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network, Costs, Program]:
     require("highspy", "mip")
     pricer = Pricer(network := Network(instance, hops), Watch())
     costs = piecewise(pricer)
@@ -103,7 +103,7 @@ def _prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network
 def lp_bound(instance: Instance, hops: int | None = None, *, model: str = "layered") -> float:
     """The optimum of the model's linear relaxation; inf if that is infeasible."""
     hops = api.limit_in_force(instance, hops)
-    _, costs, program = _prepared(instance, hops, model)
+    _, costs, program = prepared(instance, hops, model)
     if out_of_reach(instance, hops):
         return math.inf
     state = highs.run(
@@ -124,7 +124,7 @@ def export(
     require_writable(path)
     if reason := out_of_reach(instance, hops):
         raise InputError(f"there is no tree to model: {reason}")
-    network, costs, program = _prepared(instance, hops, model)
+    network, costs, program = prepared(instance, hops, model)
     if not program.names:
         raise InputError("there is no tree to model: no arc can be used")
     notes = [

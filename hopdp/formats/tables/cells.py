@@ -5,12 +5,11 @@ import re
 from collections.abc import Hashable, Iterable
 
 from hopdp.errors import quote
-from hopdp.formats.document import Document, to_number
+from hopdp.formats.document import DECIMALS, Document, to_number
 
 Cell = str | int | float
 """Text, or a workbook's number. An empty cell is ""."""
 
-DECIMALS = ("point", "comma")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _SPACERS = "[ \u00a0\u202f\u2009'\u2019]"
 

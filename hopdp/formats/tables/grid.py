@@ -36,12 +36,8 @@ class Grid:
     delimiter: str = ""
 
 
-def is_workbook(document: Document) -> bool:
-    return document.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def load(document: Document, sheet: str | None = None) -> Grid:
-    if is_workbook(document):
+    if document.is_workbook:
         from hopdp.formats.tables import workbook
 
         return Grid(document, workbook.rows(document, sheet))

@@ -14,8 +14,8 @@ def recognise(document: Document) -> bool:
     return bool(re.search(r"[,;|\t]|\d +[-\d]", document.text[: 1 << 20]))
 
 
-def read(document: Document, sheet: str | None = None, cost: Cost | None = None) -> Draft:
-    cells = grid.load(document, sheet)
+def read(document: Document, instance: str | None = None, cost: Cost | None = None) -> Draft:
+    cells = grid.load(document, instance)
     if not _is_labelled_matrix(cells) and (table := Table.find(cells, [*ARC_ENDS, ("x", "y")])):
         return arc_list.read(table, cost) if table.keys in ARC_ENDS else nodes.read_points(table)
     return matrix.read(cells)

@@ -4,17 +4,17 @@ Numba's own `parallel=True` is avoided: its threading layers break either after 
 several Python threads solve at once.
 """
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import numba
 import numpy as np
 
 from hopdp.jit import compiled
 from hopdp.solver.full.kernels import THREADED_STEPS, Values
 from hopdp.solver.full.layout import BLOCK_BITS, Rows
 from hopdp.solver.full.links import Links
-from hopdp.solver.watch import Watch
+from hopdp.solver.watch import COMPILER_PATIENCE, Watch
 
 LANE_BITS = 4
 LANES = 96
@@ -182,35 +182,42 @@ class NumbaKernels:
         self._inf = links.cost.dtype.type(links.inf)
         self._watch, self._threads = watch, threads
         self._stop = np.zeros(1, np.bool_)
-        self._steps = 0
+        self._steps: list[int] = []
 
     def branch(
         self, below: tuple[Rows, Values] | None, tables: Rows, values: Values, work: int
     ) -> None:
         below_tables, below_values = below or (tables[:0], values[:0])
 
-        def task(table: Rows) -> int:
-            _branch(self._links, below_tables, below_values, table, values, self._inf, self._stop)
-            return 3 ** int(table[3]) // 2 if below else 0
-
-        self._run(task, tables, self._threads if work >= THREADED_STEPS else 1)
+        arguments = (self._links, below_tables, below_values)
+        calls = [(*arguments, table, values, self._inf, self._stop) for table in tables]
+        steps = [3**merged // 2 if below else 0 for merged in tables[:, 3].tolist()]
+        self._run(_branch, calls, steps, self._threads if work >= THREADED_STEPS else 1)
 
     def merge(self, blocks: Rows, values: Values) -> None:
-        def task(block: Rows) -> int:
-            offset, top, middle = block.tolist()
-            _merge(values, offset, top, middle, self._inf, self._stop)
-            return int(3**BLOCK_BITS << middle.bit_count())
-
-        self._run(task, blocks, self._threads)
+        calls = [(values, *block, self._inf, self._stop) for block in blocks.tolist()]
+        steps = [3**BLOCK_BITS << middle.bit_count() for middle in blocks[:, 2].tolist()]
+        self._run(_merge, calls, steps, self._threads)
 
     def steps_done(self) -> int:
-        return self._steps
+        return sum(self._steps)
 
-    def _run(self, task: Callable[[Rows], int], rows: Rows, threads: int) -> None:
+    def _run(self, kernel: Any, calls: list[Any], steps: list[int], threads: int) -> None:
+        def task(index: int) -> None:
+            if not self._stop[0]:
+                kernel(*calls[index])
+                self._steps.append(steps[index])
+
         def run_all() -> None:
+            if threads == 1:
+                for index in range(len(calls)):
+                    task(index)
+                return
+            # A pool's threads are awaited at exit, so they must not be the ones that compile.
+            kernel.compile(tuple(map(numba.typeof, calls[0])))
             with ThreadPoolExecutor(threads) as pool:
-                for steps in (pool.map if threads > 1 else map)(task, rows):
-                    self._steps += steps
+                list(pool.map(task, range(len(calls))))
 
         self._watch.check()
-        self._watch.oversee(run_all, lambda: self._stop.fill(True))
+        if calls:
+            self._watch.oversee(run_all, lambda: self._stop.fill(True), COMPILER_PATIENCE)

@@ -3,6 +3,6 @@
 The search is in csrc/pruned. This package prepares its costs and reads its results.
 """
 
-from hopdp.solver.pruned.method import MAX_NODES, Pruned
+from hopdp.solver.pruned.method import Pruned
 
-__all__ = ["MAX_NODES", "Pruned"]
+__all__ = ["Pruned"]

@@ -13,7 +13,6 @@ from hopdp.solver.pruned.search import Result, Search
 from hopdp.solver.resources import available_memory, require_memory
 from hopdp.solver.settings import Settings
 
-MAX_NODES = 128
 MAX_EXACT_WEIGHT = 4096
 MAX_EXACT_COSTS = 1 << 24
 DEEP = 12

@@ -1,0 +1,129 @@
+/* Runs the C core by itself, for the sanitizers and for other platforms.
+ *
+ * Both methods solve one problem and must agree. Then each allocation and each thread start is made
+ * to fail in turn, and the call must return a clean status and claim nothing false. */
+#include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "hopdp.h"
+
+enum { NODES = 9, HOPS = 3, FLOWS = NODES + 1, LINKS = NODES * NODES, THREADS = 3 };
+
+#define CHECK(test) ((test) ? (void)0 : (printf("line %d: %s\n", __LINE__, #test), exit(1)))
+
+/* The linker's --wrap sends the core's calls here. The one that takes this to zero fails. */
+static atomic_long fuse = -1;
+static bool blows(void) { return --fuse == 0; }
+
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
+void *__wrap_malloc(size_t size) { return blows() ? NULL : __real_malloc(size); }
+void *__wrap_calloc(size_t count, size_t size) { return blows() ? NULL : __real_calloc(count, size); }
+int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
+    return blows() ? -1 : __real_pthread_create(thread, attributes, run, argument);
+}
+
+static double cost_of(int tail, int head, int flow) {
+    return (double)((unsigned)(tail * 7919 + head * 104729 + flow * 1299709) * 2654435761u >> 25);
+}
+
+static int full(hopdp_run *run, double *optimum) {
+    static int64_t first[NODES + 2], head[LINKS], start[LINKS], stride[LINKS * NODES];
+    static double cost[LINKS * FLOWS], omit[NODES], layers[2][(NODES << NODES) + HOPDP_PADDING];
+    int link = 0;
+    for (int tail = 0; tail <= NODES; first[++tail] = link)
+        for (int node = 0; node < NODES; node++) {
+            if (node == tail) continue;
+            for (int flow = 0; flow < FLOWS; flow++) cost[link * FLOWS + flow] = cost_of(tail, node, flow);
+            for (int k = 0; k < NODES; k++) stride[link * NODES + k] = 1;
+            omit[node] = INFINITY;
+            start[link] = link * FLOWS + 1;
+            head[link++] = node;
+        }
+    const hopdp_links links = {HOPDP_FLOAT64, NODES, first, head, start, stride, cost, omit};
+    const int64_t all = (1 << NODES) - 1;
+    hopdp_table tables[NODES + 1] = {[NODES] = {NODES, all, 0, NODES}};
+    for (int node = 0; node < NODES; node++)
+        tables[node] = (hopdp_table){node, all ^ 1 << node, node << NODES, NODES - 1};
+    int status = HOPDP_OK;
+    for (int h = 1; h <= HOPS && status == HOPDP_OK; h++)
+        status = hopdp_full_branch(run, &links, h > 1 ? tables : NULL, layers[(h - 1) % 2],
+                                   h < HOPS ? tables : tables + NODES, h < HOPS ? NODES : 1, layers[h % 2]);
+    *optimum = layers[HOPS % 2][all];
+    return status;
+}
+
+/* With `estimates`, the floors are a little low and every true cost comes through `price`. */
+static int32_t tails[LINKS], heads[LINKS];
+
+static int price(void *unused, int64_t count, const int32_t *links, const uint64_t *loads, double *costs) {
+    (void)unused;
+    for (int64_t i = 0; i < count; i++)
+        costs[i] = cost_of(tails[links[i]], heads[links[i]], __builtin_popcountll(loads[2 * i]));
+    return 0;
+}
+
+static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, hopdp_result *result) {
+    static int32_t weight[NODES], shortest[NODES];
+    static double demand[NODES], dearest[NODES], slope[LINKS], floors[LINKS * FLOWS];
+    int link = 0;
+    for (int node = 0; node < NODES; node++) {
+        for (int tail = 0; tail <= NODES; tail++) {
+            if (tail == node) continue;
+            for (int flow = 0; flow < FLOWS; flow++)
+                floors[link * FLOWS + flow] = cost_of(tail, node, flow) - estimates;
+            tails[link] = tail;
+            heads[link++] = node;
+        }
+        demand[node] = weight[node] = 1;
+        shortest[node] = link - 1;
+        dearest[node] = 128;
+    }
+    const hopdp_problem problem = {.nodes = NODES, .links = LINKS, .hops = hops, .tail = tails, .head = heads,
+        .weight = weight, .shortest = shortest, .demand = demand, .slope = slope, .floor = floors,
+        .dearest = dearest, .price = estimates ? price : NULL, .step = 1, .memory = 1 << 30,
+        .state_budget = state_budget};
+    result->link[0] = -1;
+    return hopdp_pruned(run, &problem, result);
+}
+
+/* Fails every call of the first hundred, and ever fewer of the many like them that follow. */
+static int fail_in_turn(int mode, double optimum) {
+    int faults = 0;
+    for (long call = 1;; call += 1 + call / 100, faults++) {
+        fuse = call;
+        hopdp_run *run = hopdp_run_new(THREADS, HOPDP_AVX512);
+        hopdp_result result = {.cost = INFINITY, .bound = -INFINITY};
+        int status = HOPDP_NO_MEMORY;
+        if (run && mode == 0) status = full(run, &result.cost);
+        if (run && mode > 0) status = pruned(run, HOPS, mode == 1 ? 1 : 1000, mode == 2, &result);
+        hopdp_run_free(run);
+        CHECK(status == HOPDP_OK ? result.cost == optimum : fuse <= 0 && status != HOPDP_STOPPED);
+        CHECK(mode == 0 || (result.bound <= optimum && result.cost >= optimum));
+        if (fuse > 0) return faults;
+    }
+}
+
+int main(int argument_count, char **arguments) {
+    (void)arguments;
+    double optimum = NAN;
+    for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
+        hopdp_run *run = hopdp_run_new(THREADS, isa);
+        hopdp_result split, whole, unlimited;
+        CHECK(full(run, &optimum) == HOPDP_OK);
+        CHECK(pruned(run, HOPS, 1, false, &split) == HOPDP_OK && split.splits > 0);
+        CHECK(pruned(run, HOPS, 1000, true, &whole) == HOPDP_OK);
+        CHECK(split.cost == optimum && whole.cost == optimum);
+        CHECK(pruned(run, 0, 1000, false, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
+        hopdp_run_free(run);
+    }
+    int faults = 0;
+    for (int mode = 0; argument_count > 1 && mode < 3; mode++) faults += fail_in_turn(mode, optimum);
+    printf("both methods give %g; %d injected faults ended cleanly\n", optimum, faults);
+    return 0;
+}

@@ -1,0 +1,31 @@
+"""Solves that reach every part of the C core, for a build with sanitizers."""
+
+from pathlib import Path
+
+from bench import agreement
+from bench.instances import complete
+from hopdp.solver import native
+from hopdp.solver.limits import solve_limits
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import Watch
+from tests.solver.test_pruned import clusters
+
+
+def optimum(instance, hops, method, isa):
+    return solve_limits(instance, [hops], Settings(method, "c", 2, isa=isa), Watch())[0].cost
+
+
+if __name__ == "__main__":
+    assert Path.cwd() in Path(native.core().__file__).parents
+    for instance, hops in [
+        (complete(13), 3),
+        (complete(13, decimal=True), 3),
+        (complete(7, digits=9), 3),
+    ]:
+        assert (
+            len({optimum(instance, hops, m, isa) for m in ("full", "pruned") for isa in range(3)})
+            == 1
+        )
+    assert optimum(complete(19), 2, "full", 2) == optimum(complete(19), 2, "pruned", 2)
+    assert optimum(clusters(128, "b*x + c")[0], 2, "pruned", 2) > 0
+    raise SystemExit(agreement.main(25, 1000))

@@ -1,0 +1,68 @@
+"""Every example in the manual runs, and prints what the manual shows."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hopdp
+from tests.samples import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def untimed(text):
+    return re.sub(r'(?<="seconds": )[\d.e-]+|[\d.]+(?= s\))', "", text).strip()
+
+
+def shell(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = os.environ | {"PATH": path, "PYTHONIOENCODING": "utf-8"}
+    return subprocess.run(
+        command,
+        shell=True,
+        env=env,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    ).stdout
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:console|pycon)")], ids=lambda p: p.stem
+)
+def test_examples(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, _, shown = step.partition("\n")
+        assert untimed(shell(command)) == untimed(shown), command
+    session = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner().run(session).failed == 0
+    for text in blocks(page, "json"):
+        Path("shown.json").write_text(text)
+        assert hopdp.solve(hopdp.read("shown.json")).status == "optimal"
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(
+            r'(?:\]\(|src=")([^)"#]+)#?([^)"]*)', page.read_text(encoding="utf-8")
+        ):
+            assert (page.parent / target).exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(
+                    r"(?m)^#+ (.*)", (page.parent / target).read_text(encoding="utf-8")
+                )
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
