@@ -106,7 +106,8 @@ static bool narrow_down(explorer *x, const policy *p) {
         const double old_bound = x->s.bound, old_cost = x->best->cost;
         const int old_arcs = x->g.count;
         /* The first round is short, since the steps need a good tree to aim at. */
-        const int steps = p == &WHOLE && !x->bounding ? p->steps / 5 : p->steps;
+        const bool first = p == &WHOLE && !x->bounding;
+        const int steps = first ? p->steps / 5 : p->steps;
         int64_t effort = -x->r.effort;
         volume_climb(&x->s, steps, MIN(old_cost, m->ceiling + m->spread), limit(x));
         x->bounding += effort += x->r.effort;
@@ -124,6 +125,8 @@ static bool narrow_down(explorer *x, const policy *p) {
 
         const bool by_flow = should_go_by_flow(x, slow_rounds, effort / steps);
         x->r.by_flow |= by_flow;
+        /* At zero multipliers all loads tie, and the ascent can stay stuck on that kink. */
+        if (first && !gained) volume_leave(&x->s);
         if (!settle(x)) return false;
         if (by_flow) volume_restart(&x->s, MAX(x->s.stride, 0.1));
         if (by_flow || x->g.count < 0.7 * old_arcs) slow_rounds = 0;

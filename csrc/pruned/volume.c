@@ -25,6 +25,12 @@ void volume_restart(volume *s, double stride) {
     s->fresh = true;
 }
 
+void volume_leave(volume *s) {
+    double *old = s->centre;
+    s->centre = s->trial;
+    s->trial = old;
+}
+
 static double evaluate(volume *s, double *v) {
     s->r->v = v;
     return s->r->by_flow ? bound_by_flow(s->r) : bound_by_node(s->r);
@@ -141,9 +147,7 @@ void volume_climb(volume *s, int steps, double target, double enough) {
         const double bound = evaluate(s, s->trial);
         const double along = absorb(s);
         if (bound > s->bound) {
-            double *old = s->centre;
-            s->centre = s->trial;
-            s->trial = old;
+            volume_leave(s);
             s->bound = bound;
             s->failures = 0;
             if (along >= 0) s->stride = MIN(LONGEST_STRIDE, s->stride * LENGTHEN);

@@ -25,6 +25,9 @@ void volume_init(volume *s, relaxation *r, arena *owner, double *start);
 /* Forget the averages. */
 void volume_restart(volume *s, double stride);
 
+/* Make the last trial the centre, even though it is no better. */
+void volume_leave(volume *s);
+
 /* Fit the multipliers to the graph as it now is, and evaluate the centre. */
 void volume_settle(volume *s);
 

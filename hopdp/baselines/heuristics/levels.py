@@ -8,7 +8,7 @@ from hopdp.baselines.heuristics.moves import Array, Problem, exchange_arcs, meas
 from hopdp.jit import compiled
 
 # hopdp's own choices: each restart changes this share of the best solution's levels at random.
-RESTARTS, SHAKEN = 50, 0.15
+RESTARTS, SHAKEN = 150, 0.15
 
 
 @compiled
@@ -21,7 +21,7 @@ def _hang(p: Problem, ranked: Array, level: Array, parent: Array) -> float:
             at += 1
         found = at < p.first[node + 1]
         parent[node] = p.tail[ranked[at]] if found else -1
-        cost += min(p.floor[ranked[at], 0], p.penalty) if found else p.penalty
+        cost += p.floor[ranked[at], 0] if found else p.penalty
     return cost
 
 

@@ -26,7 +26,7 @@ class Problem(NamedTuple):
     weight: Array
     demand: Array
     shortest: Array  # each node's parent in a tree of least depth
-    penalty: float  # for a forbidden flow, or one hop too many
+    penalty: float  # for one hop too many; `floor` holds as much or more for a forbidden flow
 
 
 class Shape(NamedTuple):
@@ -34,12 +34,6 @@ class Shape(NamedTuple):
     height: Array
     weight: Array
     demand: Array
-
-
-@compiled
-def arc_cost(p: Problem, link: int, weight: int, demand: float) -> float:
-    cost: float = p.floor[link, weight] + p.slope[link] * demand
-    return cost if cost < np.inf else p.penalty * (1 + weight / p.floor.shape[1])
 
 
 @compiled
@@ -68,7 +62,8 @@ def tree_cost(p: Problem, parent: Array) -> float:
     """With a penalty in proportion to each node's excess hops."""
     s, cost = measure(p, parent), 0.0
     for node in range(len(parent)):
-        cost += arc_cost(p, p.link[parent[node], node], s.weight[node], s.demand[node])
+        link = p.link[parent[node], node]
+        cost += p.floor[link, s.weight[node]] + p.slope[link] * s.demand[node]
         cost += p.penalty * max(0, s.depth[node] - p.hops)
     return cost
 
@@ -83,20 +78,20 @@ def _carry(parent: Array, s: Shape, node: int, sign: int) -> None:
 
 
 @compiled
-def best_exchange(p: Problem, parent: Array, s: Shape, node: int) -> tuple[int, float]:
+def _best_exchange(p: Problem, parent: Array, s: Shape, node: int) -> tuple[int, float]:
     """The parent for the node's subtree that saves most within the hop limit, and the saving."""
     _carry(parent, s, node, -1)
+    weight, demand = s.weight[node], s.demand[node]
     best, least, current = parent[node], np.inf, 0.0
     for link in range(p.first[node], p.first[node + 1]):
         at = tail = p.tail[link]
         excess = s.depth[tail] + 1 + s.height[node] - p.hops
-        if p.link[tail, node] < 0 or (excess > 0 and tail != parent[node]):
+        if excess > 0 and tail != parent[node]:
             continue
-        cost = arc_cost(p, link, s.weight[node], s.demand[node]) + p.penalty * max(0, excess)
+        cost = p.floor[link, weight] + p.slope[link] * demand + p.penalty * max(0, excess)
         while at < len(parent) and at != node:
-            above = p.link[parent[at], at]
-            cost += arc_cost(p, above, s.weight[at] + s.weight[node], s.demand[at] + s.demand[node])
-            cost -= arc_cost(p, above, s.weight[at], s.demand[at])
+            above, old = p.link[parent[at], at], s.weight[at]
+            cost += p.floor[above, old + weight] - p.floor[above, old] + p.slope[above] * demand
             at = parent[at]
         if tail == parent[node]:
             current = cost
@@ -114,7 +109,7 @@ def exchange_arcs(p: Problem, parent: Array, order: Array) -> float:
     for _ in range(10 * len(parent)):
         moved = False
         for node in order:
-            best, saving = best_exchange(p, parent, s, node)
+            best, saving = _best_exchange(p, parent, s, node)
             if saving > 0:
                 parent[node], moved = best, True
                 s = measure(p, parent)

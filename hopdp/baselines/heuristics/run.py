@@ -92,15 +92,17 @@ def _problem(pricer: Pricer) -> Problem:
         np.abs(table.floor[table.floor < np.inf]).max(initial=0)
         + np.abs(table.slope).max() * table.demands.sum()
     )
+    penalty = float(2 * network.size * largest + 1)
+    forbidden = penalty * np.linspace(1, 2, table.floor.shape[1])
     return Problem(
         hops=network.hops,
         link=link,
         first=np.searchsorted(table.heads, np.arange(network.size + 1)),
         tail=table.tails.astype(np.int64),
-        floor=table.floor,
+        floor=np.minimum(table.floor, forbidden),
         slope=table.slope,
         weight=floors.weights.astype(np.int64),
         demand=table.demands,
         shortest=table.tails[table.shortest(network.hops)].astype(np.int64),
-        penalty=float(2 * network.size * largest + 1),
+        penalty=penalty,
     )

@@ -4,70 +4,71 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hopdp.baselines.heuristics.moves import Array, Problem, Shape, arc_cost, best_exchange, measure, tree_cost
+from hopdp.baselines.heuristics.moves import Array, Problem, measure, tree_cost
 from hopdp.jit import compiled
 
 
 @compiled
-def _cost(p: Problem, tail: int, head: int) -> float:
-    return arc_cost(p, p.link[tail, head], 0, 0.0)
+def _best_saving(p: Problem, cost: Array, parent: Array) -> tuple[int, int, int]:
+    """The feasible exchange that saves most, as (tail, root, top); -1 if none saves anything.
 
-
-@compiled
-def _best_turn(p: Problem, parent: Array, s: Shape, root: int) -> tuple[float, int, int]:
-    """The best exchange that enters `root` from outside, drops an arc above it, and so turns the
-    path between them around: (saving, new parent, head of the dropped arc)."""
-    best = (0.0, -1, -1)
-    top, steps, height, turning = root, 0, s.height[root], 0.0
-    while (above := parent[top]) < len(parent) and p.link[top, above] >= 0:
-        turning += _cost(p, top, above) - _cost(p, above, top)
-        steps += 1
-        height = max(height, steps)
-        for child in range(len(parent)):
-            if parent[child] == above and child != top:
-                height = max(height, steps + 1 + s.height[child])
-        top = above
-        for tail in p.tail[p.first[root] : p.first[root + 1]]:
-            if p.link[tail, root] >= 0 and s.depth[tail] + 1 + height <= p.hops:
-                saving = _cost(p, parent[top], top) - turning - _cost(p, tail, root)
-                at = tail
-                while saving > best[0] and at < len(parent) and at != top:
-                    at = parent[at]
-                if saving > max(best[0], 1e-12 * p.penalty) and at != top:
-                    best = (saving, tail, top)
+    It adds the arc from `tail` to `root`, drops the one into `top`, and turns the path between
+    `root` and its ancestor `top` around.
+    """
+    size, hops = len(parent), p.hops
+    depth, below, _, _ = measure(p, parent)
+    most, best = 1e-13 * p.penalty, (-1, -1, -1)
+    for root in range(size):
+        top, steps, height, turning = root, 0, below[root], 0.0
+        while True:
+            freed = cost[top, parent[top]] - turning
+            for tail in range(size + 1):
+                if freed - cost[root, tail] > most and depth[tail] + 1 + height <= hops:
+                    at = tail
+                    while at < size and at != top:
+                        at = parent[at]
+                    if at != top:
+                        most, best = freed - cost[root, tail], (tail, root, top)
+            above = parent[top]
+            if above == size:
+                break
+            turning += cost[above, top] - cost[top, above]
+            steps += 1
+            height = max(height, steps)
+            for child in range(size):
+                if parent[child] == above and child != top:
+                    height = max(height, steps + 1 + below[child])
+            top = above
     return best
 
 
 @compiled
-def _save(p: Problem) -> tuple[float, Array]:
-    """From the star, or the shallowest tree, repeat the feasible exchange that saves most."""
+def _save(p: Problem, cost: Array) -> tuple[float, Array]:
+    """From the star, or the shallowest tree, repeat the exchange that saves most."""
     parent = p.shortest.copy()
     while True:
-        s, most, tail, node, top = measure(p, parent), 0.0, -1, -1, -1
-        for root in range(len(parent)):
-            plain_tail, plain_saving = best_exchange(p, parent, s, root)
-            for own in ((plain_saving, plain_tail, root), _best_turn(p, parent, s, root)):
-                if own[0] > most:
-                    (most, tail, top), node = own, root
+        tail, node, top = _best_saving(p, cost, parent)
         if node < 0:
             return tree_cost(p, parent), parent
         while tail != top:
-            parent[node], tail, node = tail, node, parent[node]
+            above = parent[node]
+            parent[node] = tail
+            tail, node = node, above
 
 
 def search(p: Problem, _rng: np.random.Generator) -> Iterator[tuple[float, Array]]:
-    p = p._replace(link=p.link.copy())
-    best, tree = _save(p)
+    cost = np.where(p.link >= 0, p.floor[p.link, 0], np.inf).T.copy()  # [head, tail]
+    best, tree = _save(p, cost)
     yield best, tree
     while True:
         helped = None
-        for arc in [(tail, head) for head, tail in enumerate(tree) if tail != p.shortest[head]]:
-            link, p.link[arc] = p.link[arc], -1
-            cost, found = _save(p)
-            p.link[arc] = link
-            yield cost, found
-            if cost < best:
-                best, tree, helped = cost, found, arc
+        for arc in [(head, tail) for head, tail in enumerate(tree) if tail != p.shortest[head]]:
+            allowed, cost[arc] = cost[arc], np.inf
+            total, found = _save(p, cost)
+            cost[arc] = allowed
+            yield total, found
+            if total < best:
+                best, tree, helped = total, found, arc
         if helped is None:
             return
-        p.link[helped] = -1
+        cost[helped] = np.inf
