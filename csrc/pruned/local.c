@@ -81,12 +81,17 @@ static void load(walk *w, const int32_t *links) {
     measure(w);
 }
 
+static bool lies_below(const walk *w, int at, int node) {
+    while (at < w->m->nodes && at != node) at = w->now.parent[at];
+    return at == node;
+}
+
 /* What hanging the node's detached subtree on `link` would add; infinite if that is a cycle. */
 static double added(const walk *w, int node, int link) {
+    if (lies_below(w, w->m->problem->tail[link], node)) return INFINITY;
     const draft *d = &w->now;
     double cost = cost_of(w, link, d->weight[node], d->demand[node]);
     for (int at = w->m->problem->tail[link]; at < w->m->nodes; at = d->parent[at]) {
-        if (at == node) return INFINITY;
         cost += cost_of(w, d->link[at], d->weight[at] + d->weight[node],
                         d->demand[at] + d->demand[node]) -
                 d->cost[at];
@@ -133,8 +138,8 @@ static bool kick(walk *w, int node) {
     const model *m = w->m;
     if (!w->options[node]) return false;
     const int link = any_option(w, node), tail = m->problem->tail[link];
-    if (added(w, node, link) == INFINITY) {
-        /* The new parent lies below the node: lift it out first. */
+    if (lies_below(w, tail, node)) {
+        /* Lift the new parent out first. */
         const int old = w->now.parent[node];
         int lift = w->first[tail];
         while (lift < w->first[tail + 1] && m->problem->tail[lift] != old) lift++;

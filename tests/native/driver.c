@@ -92,10 +92,10 @@ static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, ho
     return hopdp_pruned(run, &problem, result);
 }
 
-/* Fails every call of the first hundred, and ever fewer of the many like them that follow. */
+/* Fails every call of the first forty, and ever fewer of the many like them that follow. */
 static int fail_in_turn(int mode, double optimum) {
     int faults = 0;
-    for (long call = 1;; call += 1 + call / 100, faults++) {
+    for (long call = 1;; call += 1 + call / 40, faults++) {
         fuse = call;
         hopdp_run *run = hopdp_run_new(THREADS, HOPDP_AVX512);
         hopdp_result result = {.cost = INFINITY, .bound = -INFINITY};

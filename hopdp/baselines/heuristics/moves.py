@@ -86,16 +86,19 @@ def _best_exchange(p: Problem, parent: Array, s: Shape, node: int) -> tuple[int,
     for link in range(p.first[node], p.first[node + 1]):
         at = tail = p.tail[link]
         excess = s.depth[tail] + 1 + s.height[node] - p.hops
-        if excess > 0 and tail != parent[node]:
-            continue
-        cost = p.floor[link, weight] + p.slope[link] * demand + p.penalty * max(0, excess)
         while at < len(parent) and at != node:
+            at = parent[at]
+        if at == node or (excess > 0 and tail != parent[node]):
+            continue
+        at = tail
+        cost = p.floor[link, weight] + p.slope[link] * demand + p.penalty * max(0, excess)
+        while at < len(parent):
             above, old = p.link[parent[at], at], s.weight[at]
             cost += p.floor[above, old + weight] - p.floor[above, old] + p.slope[above] * demand
             at = parent[at]
         if tail == parent[node]:
             current = cost
-        if at != node and cost < least:
+        if cost < least:
             best, least = tail, cost
     _carry(parent, s, node, 1)
     saving = current - least
