@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+INSTALLED := .venv/has-dev
 C_FILES := $(wildcard csrc/*.c csrc/*/*.c)
 C_WARNINGS := -std=c11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
 
 .PHONY: demo install test lint sanitize package bench clean
 
-demo: $(INSTALLED)
+demo: .venv/has-plot
 	$(BIN)/hopdp solve examples/valley.json
 	@echo
 	$(BIN)/hopdp frontier examples/valley.json --hops 6
@@ -32,10 +32,10 @@ bench: $(INSTALLED)
 clean:
 	rm -rf .venv build hopdp.egg-info hopdp/_core.*
 
-# An editable install builds the C core inside hopdp/, where the working directory cannot shadow
-# it. The old core goes first, so that a failed build cannot leave a stale one behind.
-$(INSTALLED): pyproject.toml setup.py $(wildcard csrc/*.* csrc/*/*.*)
+# Install with one extra. An editable install builds the C core inside hopdp/, where the working
+# directory cannot shadow it. The old core goes first, so a failed build leaves no stale one.
+.venv/has-%: pyproject.toml setup.py $(wildcard csrc/*.* csrc/*/*.*)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	rm -f hopdp/_core.*
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[$*]"
 	touch $@

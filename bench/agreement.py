@@ -13,11 +13,8 @@ from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
 from tests.reference import random_instance, same_cost
 
-MODES = {
-    "default": {},
-    "split": {"state_budget": 1},
-    "coarse": {},
-}
+# "split" has so few states that it must; "coarse" treats every instance as too fine to tabulate.
+MODES = {"default": {}, "split": {"state_budget": 1}, "coarse": {}}
 
 
 def disagreements(seed: int) -> list[str]:

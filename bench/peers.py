@@ -19,7 +19,7 @@ from hopdp.baselines.mip.jobs import prepared
 from hopdp.plots.canvas import axes, save
 
 PEERS = ("HiGHS", "SCIP", "CP-SAT")
-LIMIT = float(os.environ.get("HOPDP_PEER_SECONDS", 20))
+LIMIT = float(os.environ.get("HOPDP_PEER_SECONDS", 12))
 
 Times = dict[str, float]
 
@@ -59,7 +59,9 @@ def compare(instance: hopdp.Instance, hops: int) -> Times:
     runs = [hopdp.solve(instance, hops) for _ in range(3)]
     assert runs[0].status == "optimal"
     times = {"hopdp": statistics.median(run.seconds for run in runs)}
-    return times | {peer: peer_seconds(peer, instance, hops, runs[0].cost) for peer in PEERS}
+    times |= {peer: peer_seconds(peer, instance, hops, runs[0].cost) for peer in PEERS}
+    print(instance.name, hops, times, file=sys.stderr)
+    return times
 
 
 def ratio(times: Times) -> float:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from hopdp.costs import names_in
+from hopdp.costs.weights import weight_names
 from hopdp.errors import FieldError, InputError, quote
 from hopdp.extras import require
-from hopdp.formats.weights import weight_names
 from hopdp.instance import Arc, Instance, Node
 from hopdp.numeric import as_number
 from hopdp.solution import Solution

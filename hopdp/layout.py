@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from hopdp.formats.tables.cells import guard
+from hopdp.ids import guard
 
 Rows = Iterable[Sequence[object]]
 

@@ -12,8 +12,9 @@ from hopdp.errors import InputError, quote
 from hopdp.files import PathLike
 from hopdp.formats.document import Document
 from hopdp.formats.tables import grid
-from hopdp.formats.tables.cells import NumberStyle, is_number, unguard
+from hopdp.formats.tables.cells import NumberStyle, is_number
 from hopdp.formats.tables.table import Table
+from hopdp.ids import unguard
 from hopdp.numeric import as_number, plain
 
 KEYS = ("instance", "hops", "cost_function", "breakpoint", "fingerprint")

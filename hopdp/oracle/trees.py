@@ -11,9 +11,8 @@ from hopdp.errors import FieldError
 from hopdp.formats import json_format
 from hopdp.formats.document import Document
 from hopdp.formats.tables import grid
-from hopdp.formats.tables.cells import node_id
 from hopdp.formats.tables.table import ARC_ENDS, Table
-from hopdp.ids import Finder
+from hopdp.ids import Finder, node_id
 from hopdp.instance import Instance
 from hopdp.numeric import Number, as_number
 from hopdp.solution import Solution

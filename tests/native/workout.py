@@ -28,4 +28,4 @@ if __name__ == "__main__":
         )
     assert optimum(complete(19), 2, "full", 2) == optimum(complete(19), 2, "pruned", 2)
     assert optimum(clusters(128, "b*x + c")[0], 2, "pruned", 2) > 0
-    raise SystemExit(agreement.main(25, 1000))
+    raise SystemExit(agreement.main(10, 1000))

@@ -49,7 +49,7 @@ def test_variants_give_the_same_trees(size, factor):
         assert all(other == first for other in others)
 
 
-@pytest.mark.parametrize(("size", "decimal"), [(18, False), (19, False), (19, True), (20, False)])
+@pytest.mark.parametrize(("size", "decimal"), [(18, True), (19, False), (20, True)])
 def test_variants_agree_across_the_block_boundary(size, decimal):
     instance = complete(size, decimal=decimal)
     first, *others = (trees(instance, [3 if size < 20 else 2], each) for each in variants())

@@ -16,8 +16,14 @@ def test_numba_reproduces_a_sample(data):
     assert disagreements(data, textbook_rows(data)[::13], method="full", backend="numba") == []
 
 
-def test_pruned_reproduces_every_row(data):
-    assert disagreements(data, known_optima(data), method="pruned") == []
+def test_pruned_reproduces_a_sample_and_every_row_beyond_those(data):
+    """bench/known.py runs them all."""
+    others = [
+        row
+        for row in known_optima(data)
+        if row["method"] != "textbook-dp" or "ccnfp" not in row["file"]
+    ]
+    assert disagreements(data, textbook_rows(data)[::7] + others, method="pruned") == []
 
 
 @pytest.mark.parametrize(

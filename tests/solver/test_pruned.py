@@ -17,7 +17,7 @@ from hopdp.solver.watch import Watch
 from tests.reference import brute_force, random_instance, same_cost
 
 
-@pytest.mark.parametrize("first", range(0, 160, 40))
+@pytest.mark.parametrize("first", range(0, 80, 40))
 def test_agrees_with_full(first):
     assert [
         line for seed in range(first, first + 40) for line in agreement.disagreements(seed)

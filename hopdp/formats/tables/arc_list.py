@@ -5,12 +5,12 @@ import io
 from typing import Any
 
 from hopdp.costs import Cost, names_in
+from hopdp.costs.weights import weight_names
 from hopdp.errors import InputError, quote
 from hopdp.formats.draft import Draft
-from hopdp.formats.tables.cells import Cell, NumberStyle, guard, is_number, node_id, unguard
+from hopdp.formats.tables.cells import Cell, NumberStyle, is_number
 from hopdp.formats.tables.table import Table
-from hopdp.formats.weights import weight_names
-from hopdp.ids import spelling
+from hopdp.ids import guard, node_id, spelling, unguard
 from hopdp.instance import Arc, Instance, Node
 
 MARK = "#hopdp-arcs"

@@ -1,8 +1,8 @@
-"""What a cell means: a node's id, text, or a number as some locale writes it."""
+"""Numbers in cells, as each locale writes them."""
 
 import math
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 
 from hopdp.errors import quote
 from hopdp.formats.document import DECIMALS, Document, to_number
@@ -10,7 +10,6 @@ from hopdp.formats.document import DECIMALS, Document, to_number
 Cell = str | int | float
 """Text, or a workbook's number. An empty cell is ""."""
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _SPACERS = "[ \u00a0\u202f\u2009'\u2019]"
 
 
@@ -22,28 +21,6 @@ def _numeral(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NUMERALS = {"point": _numeral(".", ","), "comma": _numeral(",", ".")}
-
-
-def _needs_guard(text: str, typed: bool) -> bool:
-    bare = text.lstrip("'")
-    return bare.startswith(("=", "+", "-", "@", "\t", "\r")) or bool(
-        typed and _INTEGER.fullmatch(bare)
-    )
-
-
-def guard(text: str, *, typed: bool = False) -> str:
-    """Text that a spreadsheet will not run as a formula; if `typed`, nor take for an integer."""
-    return f"'{text}" if _needs_guard(text, typed) else text
-
-
-def unguard(text: str, *, typed: bool = False) -> str:
-    return text[1:] if text.startswith("'") and _needs_guard(text, typed) else text
-
-
-def node_id(cell: Cell) -> Hashable:
-    """An integer if that is what the cell spells. So "007" and "1.0" stay text."""
-    text = str(cell)
-    return int(text) if _INTEGER.fullmatch(text) else unguard(text, typed=True)
 
 
 def _readings(cell: Cell) -> dict[str, int | float]:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from hopdp.errors import InputError
 from hopdp.files import reporting, write_file
-from hopdp.formats.tables.cells import guard, unguard
+from hopdp.ids import guard, unguard
 
 FORMAT = "hopdp-batch-1"
 COLUMNS = (
