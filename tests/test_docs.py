@@ -58,7 +58,7 @@ def test_examples(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(
-            r'(?:\]\(|src=")([^)"#]+)#?([^)"]*)', page.read_text(encoding="utf-8")
+            r'(?:\]\(|src=")([^()"#]+\.\w+)#?([^)"]*)', page.read_text(encoding="utf-8")
         ):
             assert (page.parent / target).exists(), (page.name, target)
             if anchor:

@@ -39,7 +39,7 @@ static double limit(const explorer *x) {
 
 /* Take in a computed bound. Returns whether to go on: the subproblem is open, and the run too. */
 static bool raise_bound(explorer *x, double bound) {
-    if (bound > limit(x)) return false;
+    if (bound == INFINITY || bound > limit(x)) return false;
     if (bound > -INFINITY)
         x->part->bound = MAX(x->part->bound, bound - rounding_margin(&x->r, bound));
     if (x->part->depth == 0) report(x->m->run, x->best->cost, x->part->bound);
@@ -108,9 +108,10 @@ static bool narrow_down(explorer *x, const policy *p) {
         /* The first round is short, since the steps need a good tree to aim at. */
         const bool first = p == &WHOLE && !x->bounding;
         const int steps = first ? p->steps / 5 : p->steps;
-        int64_t effort = -x->r.effort;
+        const int64_t old_effort = x->r.effort;
         volume_climb(&x->s, steps, MIN(old_cost, m->ceiling + m->spread), limit(x));
-        x->bounding += effort += x->r.effort;
+        const int64_t effort = x->r.effort - old_effort;
+        x->bounding += effort;
         if (!raise_bound(x, x->s.bound)) return false;
         eliminate(x);
         improve(&x->g, x->r.team, (int64_t)(p->searching * (double)effort), &x->part->random,

@@ -15,17 +15,16 @@ _RULE = re.compile(r"-{4,}")
 
 
 def recognise(document: Document) -> bool:
-    """A block's usual name, or a size followed by as many numbers as it calls for."""
+    """A block's usual name, a size alone, or one followed by as many numbers as it calls for."""
     lines = [text for _, text in itertools.islice(document.lines(), 3)]
     if any(_NAME.fullmatch(text) for text in lines) and not re.search("[,;]", lines[-1]):
         return True
-    size = next((text for text in lines if to_number(text.split()[0]) is not None), "")
-    count = len(document.text.partition(size or " ")[2].split()) + len(size.split()) - 1
-    return size.isdigit() or (
-        count > 1
-        and size.partition(" ")[0] in (str(math.isqrt(count) - i) for i in (0, 1))
-        and math.isqrt(count) ** 2 == count
-    )
+    first = next((text for text in lines if to_number(text.split()[0]) is not None), None)
+    if first is None:
+        return False
+    size, *matrix = document.text[document.text.index(first) :].split()
+    side = math.isqrt(len(matrix))
+    return first.isdigit() or (side**2 == len(matrix) and size in (str(side), str(side - 1)))
 
 
 def names(document: Document) -> list[str]:

@@ -15,8 +15,8 @@ from hopdp.numeric import WHOLE_LIMIT, Number, exact, plain
 from hopdp.solver.network import Network
 from hopdp.solver.watch import Watch
 
-LARGEST_COST = 1e290
-"""Sums of costs must stay finite, since inf means that there is no tree."""
+LARGEST_COST = 1e200
+"""Sums of costs and of multipliers must stay finite, since inf means that there is no tree."""
 
 
 class Pricer:

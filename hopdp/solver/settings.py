@@ -14,7 +14,7 @@ BACKENDS = ("auto", "c", "numba")
 MAX_NODES = 128
 MAX_THREADS = 256
 
-NO_CORE = "hopdp's C core is not installed (reinstall with a C compiler to build it)"
+NO_CORE = "the C core of hopdp is not installed (reinstall with a C compiler to build it)"
 
 
 @dataclass(frozen=True)

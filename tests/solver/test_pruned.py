@@ -108,6 +108,14 @@ def test_fine_demands_beyond_the_reach_of_full():
         hopdp.solve(small.replace(nodes=nodes, cost=lambda tail, head, flow: flow), 3)
 
 
+@pytest.mark.parametrize("big", [10**6, 10**12, 10**30])
+def test_huge_costs_in_place_of_missing_arcs(big):
+    sparse = hopdp.generate(25, hops=4, cost="fixed")
+    missing = set(itertools.product(range(26), repeat=2)) - sparse._links.keys()
+    dense = sparse.replace(arcs=[*sparse.arcs, *(Arc(*ends, cost=big) for ends in missing)])
+    assert same_cost(hopdp.solve(dense, method="pruned", time_limit=60), hopdp.solve(sparse).cost)
+
+
 def hard(size):
     return random_instance(3, size, density=1.0, factor=1, shape="noise")
 
