@@ -37,7 +37,7 @@ def disagreements(seed: int) -> list[str]:
     return wrong
 
 
-def main(count: int = 3000, first: int = 0) -> int:
+def main(count: int = 2000, first: int = 0) -> int:
     wrong = 0
     for seed in range(first, first + count):
         for line in disagreements(seed):

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import hopdp
-from bench import textbook
+from bench import footprint, textbook
 from bench.cases import ccnfp, ccnfp_files
 from bench.instances import complete
 from hopdp.layout import FORMATS
@@ -60,12 +60,6 @@ def peak_rate() -> float:
 
 
 def scaling() -> str:
-    code = (
-        "import resource, sys, hopdp; from bench.instances import complete\n"
-        "size, hops, digits = map(int, sys.argv[1:])\n"
-        "print(hopdp.solve(complete(size, digits=digits), hops, method='full').seconds,"
-        " resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
     peak = peak_rate()
     rows = [
         ["Nodes", "H", "Digits in a demand", "Seconds", "Peak MB", "G steps/s", "Of the peak rate"]
@@ -79,16 +73,14 @@ def scaling() -> str:
         (20, 4, 2),
         (20, 4, 9),
     ):
-        taken, kilobytes = map(
-            float, subprocess.check_output([sys.executable, "-c", code, *map(str, case)]).split()
-        )
+        taken, megabytes = footprint.measure(*case)
         size, hops, _ = case
         rate = ((hops - 2) * size + 1) * 3 ** (size - 1) / 2 / taken
         rows.append(
             [
                 *case,
                 f"{taken:.2f}",
-                f"{kilobytes / 1e3:.0f}",
+                f"{megabytes:.0f}",
                 f"{rate / 1e9:.1f}",
                 f"{rate / peak:.0%}",
             ]

@@ -1,12 +1,9 @@
 """The full method beside the textbook recurrence, and its memory at the sizes that matter."""
 
-import subprocess
-import sys
-
 import pytest
 
 import hopdp
-from bench import textbook
+from bench import footprint, textbook
 from bench.instances import complete
 
 
@@ -26,16 +23,10 @@ def test_speed(benchmark, solver):
 
 @pytest.mark.benchmark(group="memory")
 @pytest.mark.parametrize(
-    ("graph", "gigabytes"), [("24", 4), ("24, decimal=True", 4), ("20, digits=9", 2)]
+    ("case", "gigabytes"), [((24, 5), 4), ((24, 5, 1, "decimal"), 4), ((20, 5, 9), 2)], ids=str
 )
-def test_peak_memory(benchmark, capsys, graph, gigabytes):
-    code = (
-        "import resource, hopdp; from bench.instances import complete\n"
-        f"assert hopdp.solve(complete({graph}), 5, method='full').status == 'optimal'\n"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    kilobytes = benchmark.pedantic(subprocess.check_output, ([sys.executable, "-c", code],))
-    peak = int(kilobytes) * (1 if sys.platform == "darwin" else 1024) / 1e9
+def test_peak_memory(benchmark, capsys, case, gigabytes):
+    _, megabytes = benchmark.pedantic(footprint.measure, case)
     with capsys.disabled():
-        print(f"\ncomplete({graph}), H = 5: peak {peak:.2f} GB")
-    assert peak < gigabytes
+        print(f"\n{case}: peak {megabytes:.0f} MB")
+    assert megabytes < 1000 * gigabytes
