@@ -19,7 +19,7 @@ static int64_t footprint(size_t bytes) {
 void *arena_take(arena *owner, size_t count, size_t size) {
     const size_t bytes = count * size;
     char *allocation = NULL;
-    if ((owner->allowance->left -= footprint(bytes)) >= 0)
+    if (atomic_fetch_sub(&owner->allowance->left, footprint(bytes)) >= footprint(bytes))
         allocation = calloc(1, (size_t)footprint(bytes));
     if (!allocation) {
         owner->allowance->left += footprint(bytes);

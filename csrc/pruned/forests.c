@@ -17,7 +17,7 @@ static bool give_up(workshop *shop) {
 }
 
 static bool may_go_on(const extension *e) {
-    const int64_t left = *e->dp->effort_left -= e->shop->effort;
+    const int64_t left = atomic_fetch_sub(e->dp->effort_left, e->shop->effort) - e->shop->effort;
     e->shop->effort = 0;
     return (left >= 0 && !stopped(e->m->run)) || give_up(e->shop);
 }
