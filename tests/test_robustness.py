@@ -54,7 +54,7 @@ def test_an_endless_run_can_be_interrupted(name):
 
     children = psutil.Process().children()
     with pytest.raises(KeyboardInterrupt):
-        ENDLESS[name](progress=interrupt)
+        ENDLESS[name](progress=interrupt, time_limit=60)
     assert signal.getsignal(signal.SIGINT) is handler
     assert psutil.Process().children() == children
     for thread in threading.enumerate():
