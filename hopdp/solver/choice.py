@@ -12,8 +12,8 @@ from hopdp.solver.watch import OutOfTime
 
 QUICK_STEPS = 100_000_000
 """`full` does this many before `pruned` could gain much."""
-SHARE = 0.5
-"""Of `full`'s expected time, the part that `pruned` may try first."""
+SHARE, GRACE = 0.45, 0.006
+"""`pruned` may first try for this part of `full`'s expected time, and this many seconds more."""
 
 
 def outcomes(
@@ -57,12 +57,13 @@ def _pruned_first(
     pricer: Pricer, full: Full, limits: Sequence[int], settings: Settings
 ) -> Iterator[tuple[int, Outcome]]:
     watch, deadline = pricer.watch, pricer.watch.limit
-    start = watch.seconds
-    fallback = full.fits() and start + (1 + SHARE) * full.seconds() < deadline
+    fallback = full.fits() and watch.seconds + (1 + SHARE) * full.seconds() < deadline
     unproven = list(limits)
     try:
         if fallback:
-            watch.limit = start + SHARE * full.seconds(likely=True)
+            full.tabulator.share()
+            trial = GRACE + SHARE * full.seconds(likely=True)
+            watch.limit = min(deadline, watch.seconds + trial)
         for limit, outcome in _pruned(pricer, limits, settings, deadline):
             if outcome.proven:
                 unproven.remove(limit)
@@ -74,4 +75,4 @@ def _pruned_first(
         watch.limit = deadline
     if unproven and full.fits():
         watch.check()
-        yield from Full(pricer, unproven, settings).outcomes()
+        yield from (full if unproven == limits else Full(pricer, unproven, settings)).outcomes()

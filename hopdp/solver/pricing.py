@@ -26,6 +26,8 @@ class Pricer:
         self.network = network
         self.instance = network.instance
         self.watch = watch
+        self.by_flow: Floats | None = None
+        """See `tabulate.costs_by_flow`."""
         self._constants = {name: Estimate.of([n]) for name, n in self.instance._constants.items()}
         self._scalar_only: set[int] = set()
 

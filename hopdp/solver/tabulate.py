@@ -13,6 +13,8 @@ from hopdp.solver.pricing import Pricer
 
 CHUNK = 1 << 16
 """Costs evaluated at once: few enough for the temporaries to stay in cache."""
+KEPT = 1 << 20
+"""A table by flow with no more costs than this is kept, in case the other method runs too."""
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,17 @@ class Tabulator:
         self.pricer = pricer
         self.network = network = pricer.network
         self.flat = not pricer.depends_on_flow()
-        self.size = len(network.links)
+        self.size, self.by_subset = len(network.links), False
         if not self.flat:
             by_subset = sum(1 << load.bit_count() for load in network.loads)
             by_flow = len(network.links) * (network.total + 1)
             self.by_subset = by_flow > max(by_subset, CHUNK)
             self.size = by_subset if self.by_subset else by_flow
+
+    def share(self) -> None:
+        """Do now the work that will serve both methods."""
+        if not self.flat and not self.by_subset and self.size <= KEPT:
+            costs_by_flow(self.pricer)
 
     def table(self) -> CostTable:
         network = self.network
@@ -77,6 +84,8 @@ def flat_costs(pricer: Pricer) -> Floats:
 
 def costs_by_flow(pricer: Pricer) -> Floats:
     """One row a link and one column a flow, with inf at the flows that the link cannot carry."""
+    if pricer.by_flow is not None:
+        return pricer.by_flow
     network = pricer.network
     count, width = len(network.links), network.total + 1
     flows = np.arange(width)[None, :]
@@ -85,6 +94,8 @@ def costs_by_flow(pricer: Pricer) -> Floats:
     for first in range(0, count, step):
         links = range(first, min(count, first + step))
         costs[first : first + step] = pricer.price(links, flows, _can_carry(network, links))
+    if costs.size <= KEPT:
+        pricer.by_flow = costs
     return costs
 
 

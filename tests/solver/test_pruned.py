@@ -146,11 +146,23 @@ def test_every_memory_limit_leaves_true_claims():
 def test_auto_falls_back_on_full(monkeypatch):
     monkeypatch.setattr(choice, "QUICK_STEPS", 0)
     monkeypatch.setattr(choice, "SHARE", 0)
+    monkeypatch.setattr(choice, "GRACE", 0)
     solutions = hopdp.frontier(hard(12), 4)
     assert {each.method for each in solutions} == {"full"}
     assert [each.cost for each in solutions] == [
         each.cost for each in hopdp.frontier(hard(12), 4, method="pruned")
     ]
+
+
+def test_auto_prices_each_flow_once_for_both_methods(monkeypatch):
+    for name in ("QUICK_STEPS", "SHARE", "GRACE"):
+        monkeypatch.setattr(choice, name, 0)
+    calls = []
+    instance = complete(6).replace(cost=lambda *call: calls.append(call) or int(call[2]) % 7)
+    hopdp.solve(instance, 3, method="full")
+    alone = len(calls)
+    assert hopdp.solve(instance, 3).method == "full"
+    assert len(calls) == 2 * alone
 
 
 def test_pruned_needs_the_c_core(monkeypatch):

@@ -29,7 +29,7 @@ class Full:
         self.network = network = pricer.network
         self.watch = pricer.watch
         self.limits, self.settings = limits, settings
-        self._tabulator = Tabulator(pricer)
+        self.tabulator = Tabulator(pricer)
         plan = plan_layers(network, network.source, network.everyone, self.limits[-1])
         self._values = values_held(plan, network.size)
         at_source = 3 ** max(0, network.size - 1) // 2 * sum(limit > 1 for limit in limits)
@@ -45,7 +45,7 @@ class Full:
         """The time on this machine. A `likely` one allows for layers that repeat."""
         steps = min(self._likely_steps if likely else self.steps, 10**300)
         rate = steps_a_second(self.settings.backend) * min(self.settings.threads, usable_cpus())
-        return steps / rate + min(self._tabulator.size, 10**300) * SECONDS_A_COST
+        return steps / rate + min(self.tabulator.size, 10**300) * SECONDS_A_COST
 
     def fits(self) -> bool:
         """Whether there is memory for it, whichever number type the costs need."""
@@ -53,7 +53,7 @@ class Full:
 
     def memory(self, value_bytes: int) -> int:
         """Bytes at the peak: while costs are converted, or while the layers are held."""
-        costs = self._tabulator.size
+        costs = self.tabulator.size
         scratch = self.settings.threads * SCRATCH[self.settings.backend]
         converting = 16 * costs if value_bytes == 4 else 0
         return max(converting, value_bytes * (costs + self._values * 33 // 32)) + scratch
@@ -64,7 +64,7 @@ class Full:
         what = f"method full on {self.network.size} demand nodes"
         limit = self.settings.memory_limit
         require_memory(what, min(self.memory(4), self.memory(8)), limit)
-        links = typed_links(self.network, self._tabulator.table())
+        links = typed_links(self.network, self.tabulator.table())
         require_memory(what, self.memory(links.cost.itemsize), limit, links.cost.nbytes)
         return links
 
