@@ -1,5 +1,6 @@
 import itertools
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -28,6 +29,16 @@ def test_agrees_with_full(first):
 def test_frontier_matches_enumeration(time_limit):
     for seed in range(60):
         instance = random_instance(seed, 6)
+        found = hopdp.frontier(instance, 6, method="pruned", time_limit=time_limit)
+        assert all(map(same_cost, found, brute_force(instance))), instance
+
+
+@pytest.mark.parametrize("time_limit", [None, 600], ids=["downwards", "upwards"])
+def test_tight_capacities_limit_the_depth(time_limit):
+    for seed in range(60):
+        free = random_instance(seed, 6, density=0.8)
+        capacity = round(free.total_demand * (2 + seed % 4) / 6, 2)
+        instance = free.replace(arcs=[replace(arc, capacity=capacity) for arc in free.arcs])
         found = hopdp.frontier(instance, 6, method="pruned", time_limit=time_limit)
         assert all(map(same_cost, found, brute_force(instance))), instance
 

@@ -28,13 +28,20 @@ class EntryTable:
         self.floor, self.slope = floors.floor[self.links], floors.slope[self.links]
         self.floor[omission], self.slope[omission] = np.inf, 0
         self.floor[omission, 0] = 0
+        self.weights = floors.weights
         self.demands = pricer.amounts(network.demands).value
+
+    def deepest(self) -> int:
+        """No tree is deeper, since its first arc on a path carries every node of the path."""
+        allowed = (self.floor[self.tails == self.network.source] < np.inf).any(axis=0)
+        most = np.flatnonzero(allowed).max(initial=0)
+        fitting = int((np.cumsum(np.sort(self.weights)) <= most).sum())
+        return max(fitting, *self.network.depths)  # `shortest` must fit too
 
     def shortest(self, hops: int) -> Array:
         """Each node's link in a breadth-first tree. A node that is too deep must be optional."""
         depths = np.array([*self.network.depths, hops - 1])
         depth = np.where(self.links < 0, hops + 0.5, depths[self.tails] + 1)
         order = np.lexsort((depth, self.heads))
-        return order[np.searchsorted(self.heads[order], np.arange(self.network.size))].astype(
-            np.int32
-        )
+        firsts = np.searchsorted(self.heads[order], np.arange(self.network.size))
+        return order[firsts].astype(np.int32)

@@ -35,16 +35,18 @@ class Pruned:
         Going down, an optimal tree also settles every limit that it fits. Going up, each tree
         starts the next search, and a time limit that comes finds the most limits settled.
         """
-        last = Result(math.inf, -math.inf, {})
-        for hops in self.limits if easiest_first else reversed(self.limits):
-            if easiest_first:
+        last, searched, deepest = Result(math.inf, -math.inf, {}), 0, self.search.deepest()
+        for limit in self.limits if easiest_first else reversed(self.limits):
+            if (hops := min(limit, deepest)) == searched:
+                pass
+            elif easiest_first:
                 last = self._solve(hops, dataclasses.replace(last, bound=-math.inf))
             elif last.bound < last.cost or _depth(last.parents) > hops:
                 fits = _depth(last.parents) <= hops
                 last = self._solve(hops, last if fits else Result(math.inf, last.bound, {}))
-            ids = self.network.ids
+            searched, ids = hops, self.network.ids
             parents = {ids[head]: ids[tail] for head, tail in last.parents.items()}
-            yield hops, Outcome("pruned", last.cost, last.bound, parents, self.search.magnitude)
+            yield limit, Outcome("pruned", last.cost, last.bound, parents, self.search.magnitude)
 
     def _solve(self, hops: int, known: Result) -> Result:
         """Improve on a tree and a bound that are `known` to hold for this limit."""
