@@ -81,6 +81,15 @@ def parse(text: str) -> Formula:
     raise InputError(f"cannot read the cost formula {quote(text)}: {problem}")
 
 
+def divisor_of(term: Term) -> Term | None:
+    """b, if the term is a - b * floor(a / b), which is how `a % b` is held."""
+    match term:
+        case Operation("-", (a, Operation("*", (b, Operation("floor", (quotient,)))))):
+            if isinstance(quotient, Operation) and quotient.name == "/":
+                return b if quotient.arguments == (a, b) else None
+    return None
+
+
 def _apply(name: str, *arguments: Term) -> Operation:
     inner = [each for each in arguments if isinstance(each, Operation)]
     size = 1 + sum(each.size for each in inner)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hopdp.costs.formula import Operation, Term
+from hopdp.costs.formula import Operation, Term, divisor_of
 from hopdp.costs.vector import ROUNDING, Estimate
 from hopdp.numeric import WHOLE_LIMIT
 
@@ -48,7 +48,9 @@ def enclose(term: Term, constants: Mapping[str, Estimate], x: Band) -> Band:
         arguments = [visit(argument) for argument in term.arguments]
         if term.name in "+-":
             a, b = arguments
-            return _add(a, b if term.name == "+" else Band(-b.high, -b.low, -b.slope, b.whole), x)
+            total = _add(a, b if term.name == "+" else Band(-b.high, -b.low, -b.slope, b.whole), x)
+            divisor = divisor_of(term)
+            return total if divisor is None else _remainder(level(total), level(visit(divisor)))
         if term.name == "if":
             test, then, otherwise = arguments
             return _select(level(test), then, _tilted(otherwise, then.slope, x))
@@ -127,6 +129,13 @@ def _power(base: Band, exponent: Band) -> Band:
         even = np.all(exponent.low % 2 == 0)
         return _corners(np.power, _absolute(base) if even else base, exponent, whole=base.whole)
     return _unless(base.low < 0, _corners(np.power, base, exponent))
+
+
+def _remainder(a: Band, divisor: Band) -> Band:
+    """It lies between 0 and its divisor, however many periods a range spans."""
+    low = np.maximum(a.low, np.minimum(divisor.low, 0.0))
+    high = np.minimum(a.high, np.maximum(divisor.high, 0.0))
+    return Band(low, high, whole=a.whole)
 
 
 def _rising(function: np.ufunc, a: Band, least: float = -np.inf) -> Band:

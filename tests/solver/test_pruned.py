@@ -100,6 +100,7 @@ def test_more_than_128_nodes_are_refused(method):
         "c*1e9 - b*x",
         "b*x**2/1e17 + c",
         "c + 1e9/x",
+        "c + b*(x % 1000)/100",
         lambda tail, head, flow: flow // 10**8 * (tail + 2 * head) % 17,
     ],
 )

@@ -28,15 +28,14 @@ class EntryTable:
         self.floor, self.slope = floors.floor[self.links], floors.slope[self.links]
         self.floor[omission], self.slope[omission] = np.inf, 0
         self.floor[omission, 0] = 0
-        self.weights = floors.weights
         self.demands = pricer.amounts(network.demands).value
 
-    def deepest(self) -> int:
-        """No tree is deeper, since its first arc on a path carries every node of the path."""
-        allowed = (self.floor[self.tails == self.network.source] < np.inf).any(axis=0)
-        most = np.flatnonzero(allowed).max(initial=0)
-        fitting = int((np.cumsum(np.sort(self.weights)) <= most).sum())
-        return max(fitting, *self.network.depths)  # `shortest` must fit too
+        allowed = (self.floor[self.tails == network.source] < np.inf).any(axis=0)
+        self.heaviest = int(np.flatnonzero(allowed).max(initial=0))
+        """The most weight that an arc from the source can carry."""
+        fitting = int((np.cumsum(np.sort(floors.weights)) <= self.heaviest).sum())
+        self.deepest = max(fitting, *network.depths)
+        """No tree is deeper, as a path's first arc carries all of its nodes; nor is `shortest`."""
 
     def shortest(self, hops: int) -> Array:
         """Each node's link in a breadth-first tree. A node that is too deep must be optional."""

@@ -17,6 +17,8 @@ MAX_EXACT_WEIGHT = 4096
 MAX_EXACT_COSTS = 1 << 24
 DEEP = 12
 """Beyond this many hops, the problem with no limit is tried first: it is far smaller."""
+HEAVY = 500
+"""So it is if capacities alone limit the hops, and hops times capacity is more than this."""
 
 
 class Pruned:
@@ -35,9 +37,9 @@ class Pruned:
         Going down, an optimal tree also settles every limit that it fits. Going up, each tree
         starts the next search, and a time limit that comes finds the most limits settled.
         """
-        last, searched, deepest = Result(math.inf, -math.inf, {}), 0, self.search.deepest()
+        last, searched = Result(math.inf, -math.inf, {}), 0
         for limit in self.limits if easiest_first else reversed(self.limits):
-            if (hops := min(limit, deepest)) == searched:
+            if (hops := min(limit, self.search.deepest)) == searched:
                 pass
             elif easiest_first:
                 last = self._solve(hops, dataclasses.replace(last, bound=-math.inf))
@@ -50,7 +52,8 @@ class Pruned:
 
     def _solve(self, hops: int, known: Result) -> Result:
         """Improve on a tree and a bound that are `known` to hold for this limit."""
-        if hops >= min(DEEP, self.network.size) and self.search.floors.never_fall:
+        heavy = hops == self.search.deepest and hops * self.search.heaviest > HEAVY
+        if (heavy or hops >= min(DEEP, self.network.size)) and self.search.floors.never_fall:
             relaxed = self._unlimited
             if _depth(relaxed.parents) <= hops:
                 return _combined(known, relaxed)
