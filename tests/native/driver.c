@@ -1,13 +1,13 @@
 /* Runs the C core by itself, for the sanitizers and for other platforms.
  *
- * Both methods solve one problem and must agree. Then each allocation and each thread start is made
- * to fail in turn, and the call must return a clean status and claim nothing false. */
+ * Both methods solve one problem and must agree. Then each site that allocates or starts a thread
+ * is made to fail in turn, and the call must return a clean status and claim nothing false. */
 #include <math.h>
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "hopdp.h"
 
@@ -15,17 +15,42 @@ enum { NODES = 9, HOPS = 3, FLOWS = NODES + 1, LINKS = NODES * NODES, THREADS = 
 
 #define CHECK(test) ((test) ? (void)0 : (printf("line %d: %s\n", __LINE__, #test), exit(1)))
 
-/* The linker's --wrap sends the core's calls here. The one that takes this to zero fails. */
-static atomic_long fuse = -1;
-static bool blows(void) { return --fuse == 0; }
+/* A site is a call with its two callers, so this needs frame pointers. It fails at its first visit
+ * in one run, at its eighth in another, and so on. A run has at most one failure. */
+typedef struct {
+    void *stack[3];
+    long visits, due;
+} site;
 
+static site sites[1000];
+static int site_count;
+static bool armed;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static bool fails(site here) {
+    pthread_mutex_lock(&lock);
+    site *s = sites;
+    while (s < sites + site_count && memcmp(s->stack, here.stack, sizeof here.stack)) s++;
+    if (s == sites + site_count) sites[site_count++] = here;
+    CHECK(site_count < 1000);
+    const bool now = armed && ++s->visits == s->due;
+    if (now) s->due *= 8, armed = false;
+    pthread_mutex_unlock(&lock);
+    return now;
+}
+
+#define CALLER __builtin_return_address
+#define FAILS() (injecting && fails((site){{CALLER(0), CALLER(1), CALLER(2)}, 0, 1}))
+static bool injecting;
+
+/* The linker's --wrap sends the core's calls here. */
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
-void *__wrap_malloc(size_t size) { return blows() ? NULL : __real_malloc(size); }
-void *__wrap_calloc(size_t count, size_t size) { return blows() ? NULL : __real_calloc(count, size); }
+void *__wrap_malloc(size_t size) { return FAILS() ? NULL : __real_malloc(size); }
+void *__wrap_calloc(size_t count, size_t size) { return FAILS() ? NULL : __real_calloc(count, size); }
 int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
-    return blows() ? -1 : __real_pthread_create(thread, attributes, run, argument);
+    return FAILS() ? -1 : __real_pthread_create(thread, attributes, run, argument);
 }
 
 static double cost_of(int tail, int head, int flow) {
@@ -92,29 +117,33 @@ static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, ho
     return hopdp_pruned(run, &problem, result);
 }
 
-/* Fails every call of the first forty, and ever fewer of the many like them that follow. */
+enum mode { FULL, SPLITTING, ESTIMATING, UNLIMITED, MODES };
+
+/* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
-    int faults = 0;
-    for (long call = 1;; call += 1 + call / 40, faults++) {
-        fuse = call;
+    site_count = 0;
+    for (int faults = 0;; faults++) {
+        for (int i = 0; i < site_count; i++) sites[i].visits = 0;
+        injecting = armed = true;
         hopdp_run *run = hopdp_run_new(THREADS, HOPDP_AVX512);
         hopdp_result result = {.cost = INFINITY, .bound = -INFINITY};
         int status = HOPDP_NO_MEMORY;
-        if (run && mode == 0) status = full(run, &result.cost);
-        if (run && mode > 0) status = pruned(run, HOPS, mode == 1 ? 1 : 1000, mode == 2, &result);
+        if (run && mode == FULL) status = full(run, &result.cost);
+        else if (run)
+            status = pruned(run, mode == UNLIMITED ? 0 : HOPS, mode == SPLITTING ? 1 : 1000, mode == ESTIMATING, &result);
         hopdp_run_free(run);
-        CHECK(status == HOPDP_OK ? result.cost == optimum : fuse <= 0 && status != HOPDP_STOPPED);
-        CHECK(mode == 0 || (result.bound <= optimum && result.cost >= optimum));
-        if (fuse > 0) return faults;
+        CHECK(status == HOPDP_OK ? result.cost == optimum : !armed && status != HOPDP_STOPPED);
+        CHECK(mode == FULL || (result.bound <= optimum && result.cost >= optimum));
+        if (armed) return faults;
     }
 }
 
 int main(int argument_count, char **arguments) {
     (void)arguments;
     double optimum = NAN;
+    hopdp_result split, whole, unlimited;
     for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
         hopdp_run *run = hopdp_run_new(THREADS, isa);
-        hopdp_result split, whole, unlimited;
         CHECK(full(run, &optimum) == HOPDP_OK);
         CHECK(pruned(run, HOPS, 1, false, &split) == HOPDP_OK && split.splits > 0);
         CHECK(pruned(run, HOPS, 1000, true, &whole) == HOPDP_OK);
@@ -123,7 +152,8 @@ int main(int argument_count, char **arguments) {
         hopdp_run_free(run);
     }
     int faults = 0;
-    for (int mode = 0; argument_count > 1 && mode < 3; mode++) faults += fail_in_turn(mode, optimum);
+    for (int mode = 0; argument_count > 1 && mode < MODES; mode++)
+        faults += fail_in_turn(mode, mode == UNLIMITED ? unlimited.cost : optimum);
     printf("both methods give %g; %d injected faults ended cleanly\n", optimum, faults);
     return 0;
 }
