@@ -36,17 +36,13 @@ def command(
     plot: str | None,
 ) -> int:
     """Tabulate a heuristic's gaps against the ground truth from batch."""
-    if output and any(Path(output).resolve() == Path(each).resolve() for each in (truth, *results)):
-        raise hopdp.InputError(f"{output}: the table would overwrite its own input")
+    options.protect_inputs(click.get_current_context().params)
     score = hopdp.score(truth, results, by=by.replace(",", " ").split())
     if use_json:
-        emit(
-            as_json({"rows": score.rows, "problems": score.problems, "notes": score.notes}), output
-        )
+        text = as_json({"rows": score.rows, "problems": score.problems, "notes": score.notes})
     else:
-        emit(
-            score.table(format or _SUFFIXES.get(Path(output or "").suffix.lower(), "table")), output
-        )
+        text = score.table(format or _SUFFIXES.get(Path(output or "").suffix.lower(), "table"))
+    emit(text, output)
     for messages in (score.problems, score.notes):
         for message in messages[:_SHOWN]:
             tell(message)

@@ -80,3 +80,16 @@ def test_progress_shows_time_remaining_only_on_a_terminal(capsys, monkeypatch):
     assert "25%" in err
     assert "remaining" in err
     assert "best 200, bound 150, gap 25.00%" in err
+
+
+@pytest.mark.parametrize("command", ["solve", "frontier", "info", "verify", "heuristic"])
+def test_a_result_never_overwrites_an_input(cli, save, command):
+    files = [save(village(), "village.json"), save("id,demand\nA,1\nB,2\n", "demands.csv")]
+    more = ["--algorithm", "haco"] if command == "heuristic" else []
+    if command == "verify":
+        files.append(save('{"A": "plant", "B": "A"}', "tree.json"))
+        more = files[2:]
+    for path in files:
+        before = path.read_text()
+        code, _, err = cli(command, files[0], *more, "--demands", files[1], "-o", path)
+        assert (code, "overwrite its own input" in err, path.read_text()) == (2, True, before)
