@@ -1,5 +1,6 @@
 """Instances from matrices and networkx graphs, and solutions as networkx graphs."""
 
+import itertools
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -25,11 +26,8 @@ def from_matrix(
     matrices = dict(matrix) if isinstance(matrix, Mapping) else {"c": matrix}
     if ids is None:
         first: Any = next(iter(matrices.values()), None)
-        ids = (
-            list(first.index)
-            if hasattr(first, "columns")
-            else range(len(np.atleast_1d(_cells(first))))
-        )
+        is_frame = hasattr(first, "columns")
+        ids = list(first.index) if is_frame else range(len(np.atleast_1d(_cells(first))))
     names = [each.item() if isinstance(each, np.generic) else each for each in ids]
     tables = {name: _square(name, each, names) for name, each in matrices.items()}
     source = names[0] if source is None and names else source
@@ -37,10 +35,10 @@ def from_matrix(
         raise InputError(f"source: expected one of the ids {quote(names)}, found {quote(source)}")
 
     arcs = []
-    for (i, j), _ in np.ndenumerate(np.empty((len(names), len(names)))):
+    for i, j in itertools.permutations(range(len(names)), 2):
         values = {name: table[i][j] for name, table in tables.items()}
         capacity = values.pop("capacity", None)
-        if i != j and not any(value is None or value == math.inf for value in values.values()):
+        if not any(value is None or value == math.inf for value in values.values()):
             arcs.append(Arc(names[i], names[j], values, capacity=capacity))
     needs = _demands(demands, names, source)
     return _build(source, [Node(name, needs.get(name)) for name in names], arcs, fields)
@@ -107,12 +105,7 @@ def from_networkx(
         (tail, head, {str(k).lower(): v for k, v in data.items()})
         for tail, head, data in graph.edges(data=True)
     ]
-    owns = [
-        data.pop("cost")
-        if isinstance(data.get("cost"), str) or callable(data.get("cost"))
-        else None
-        for _, _, data in edges
-    ]
+    owns = [data.pop("cost") if _is_function(data.get("cost")) else None for _, _, data in edges]
     used = names_in(fields.get("cost", "fixed"), *owns)
     names = weight_names({name for _, _, data in edges for name in data}, used)
     arcs = []
@@ -127,6 +120,11 @@ def from_networkx(
         arcs.append(Arc(tail, head, values, cost=own, capacity=capacity))
     defaults = {"directed": graph.is_directed(), "name": str(graph.name)}
     return _build(source, nodes, arcs, defaults | fields)
+
+
+def _is_function(cost: Any) -> bool:
+    """A number under the key "cost" is a weight like any other."""
+    return isinstance(cost, str) or callable(cost)
 
 
 def _build(

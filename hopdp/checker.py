@@ -45,14 +45,10 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
         cost = min((instance._price(arc, tail, head, flow) for arc in parallel), default=math.inf)
         if parallel and cost == math.inf:
             limit = max(arc._value("capacity") for arc in parallel)
-            cause = (
-                f"its capacity is {plain(limit)}"
-                if plain(flow) > limit
-                else "its cost there is inf"
-            )
-            violations.append(
-                f"forbidden flow: {_arc(tail, head)} carries {plain(flow)}, but {cause}"
-            )
+            over = plain(flow) > limit
+            cause = f"its capacity is {plain(limit)}" if over else "its cost there is inf"
+            fault = f"{_arc(tail, head)} carries {plain(flow)}, but {cause}"
+            violations.append(f"forbidden flow: {fault}")
         arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
         costs.append(cost)
 
@@ -112,11 +108,8 @@ def _disconnected(
     """The causes: the nodes that merely hang below one are not listed."""
     tails, seen = set(parents.values()), {instance.source, *depths}
     for node in instance.nodes:
-        if (
-            node.id not in seen
-            and node.id not in parents
-            and (not node.optional or node.id in tails)
-        ):
+        needed = not node.optional or node.id in tails
+        if needed and node.id not in seen and node.id not in parents:
             yield f"missing node: {quote(node.id)} has no parent"
     for name in parents:
         walk = []

@@ -43,9 +43,8 @@ def assert_optimal(
         )
     # With zero between the bound and the cost, the true relative gap could be anything.
     straddles = (report.lower_bound or 0) < 0 < (report.cost or 0)
-    if report.gap is None and (
-        report.gap_to_bound is None or straddles or report.gap_to_bound > allowed
-    ):
+    close = report.gap_to_bound is not None and report.gap_to_bound <= allowed and not straddles
+    if report.gap is None and not close:
         raise AssertionError(
             f"the solve stopped without a proof: the tree costs {report.cost}, and the lower "
             f"bound is {report.lower_bound}"

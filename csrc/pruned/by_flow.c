@@ -85,8 +85,7 @@ INLINED const double *whole_forest(const relaxation *r, int place) {
     return forest_before(r, place, r->g->first_out[place + 1]);
 }
 
-/* out[q] = min(before[q], branch[t] + before[q - t]), where `before` is infinite above `reached`.
- */
+/* out[q] = min(before[q], branch[t] + before[q - t]), with `before` infinite above `reached`. */
 INLINED void add_branch(double *restrict out, const double *before, int reached,
                         const double *branch, int least, int most, int top) {
     for (int q = 0; q <= top; q += BLOCK) {

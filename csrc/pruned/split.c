@@ -17,16 +17,16 @@ static double ask_about_weight(const volume *s, int node, question *chosen) {
         least = MIN(least, g->arcs[i].least);
         most = MAX(most, g->arcs[i].most);
     }
-    const double *use = s->weight_use + node * (m->total + 1),
-                 per_node = (double)m->total / m->nodes;
+    const double *use = s->weight_use + node * (m->total + 1);
+    const double per_node = (double)m->total / m->nodes;
     double count = 1e-9, sum = 0, lower_count = 0, lower_sum = 0;
     for (int q = least; q <= most; q++) count += use[q], sum += q * use[q];
     for (int q = least; q < most; q++) {
         lower_count += use[q];
         lower_sum += q * use[q];
         if (lower_count < 1e-6 || count - lower_count < 1e-6) continue;
-        const double low = lower_sum / lower_count,
-                     high = (sum - lower_sum) / (count - lower_count);
+        const double low = lower_sum / lower_count;
+        const double high = (sum - lower_sum) / (count - lower_count);
         propose(chosen, (question){BY_WEIGHT, node, MIN(most - 1, MAX(q, (int)((low + high) / 2))),
                                    doubt(lower_count / count) * (high - low) / per_node});
     }
@@ -75,9 +75,10 @@ void answer(const model *m, arc *arcs, int count, question q, bool yes) {
         if (q.kind == BY_WEIGHT) {
             if (yes) a->most = (int16_t)MIN(a->most, q.value);
             else a->least = (int16_t)MAX(a->least, q.value + 1);
-        } else if ((q.kind == BY_LINK ? a->link == q.value : level_at(m, a->to) <= q.value) !=
-                   yes) {
-            a->most = -1;
+        } else {
+            const bool fits =
+                q.kind == BY_LINK ? a->link == q.value : level_at(m, a->to) <= q.value;
+            if (fits != yes) a->most = -1;
         }
     }
 }

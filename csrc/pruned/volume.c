@@ -58,9 +58,10 @@ void volume_settle(volume *s) {
     const model *m = g->m;
     for (int place = 0; place < m->source; place++)
         for (int k = 0; k < m->width; k++)
-            if (!set_has(g->below[place], k))
-                multipliers(m, s->centre, place)[k] = INFINITY,
-                                          multipliers(m, s->direction, place)[k] = 0;
+            if (!set_has(g->below[place], k)) {
+                multipliers(m, s->centre, place)[k] = INFINITY;
+                multipliers(m, s->direction, place)[k] = 0;
+            }
     memcpy(s->trial, s->centre, (size_t)dimension(m) * sizeof(double));
     rescale(s, 1);
     s->bound = evaluate(s, s->centre);

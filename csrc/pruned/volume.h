@@ -9,8 +9,7 @@ typedef struct {
     relaxation *r;
     double *centre, bound; /* the best multipliers so far, and their bound */
     double *trial;
-    /* Averages are kept divided by `scale`, so that a step touches only the entries that it adds.
-     */
+    /* Averages are kept divided by `scale`, so that a step touches only the entries it adds. */
     double *direction, *weight_use, scale;
     double norm; /* of the average subgradient, squared */
     double *gradient;

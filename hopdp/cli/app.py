@@ -58,10 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     logger, handler = logging.getLogger("hopdp"), _Messages()
     logger.addHandler(handler)
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        with _hopdp.make_context(
-            "hopdp", list(sys.argv[1:] if arguments is None else arguments)
-        ) as context:
+        with _hopdp.make_context("hopdp", words) as context:
             code: Any = _hopdp.invoke(context)
         return int(code or Exit.OK)
     except click.exceptions.Exit as done:

@@ -35,10 +35,10 @@ def command(file: str, reading: dict[str, Any], use_json: bool, output: str | No
 
 
 def _least_hops(instance: hopdp.Instance, info: hopdp.Info) -> str:
+    if info.least_hops is None:
+        return "none"
     capped = any(arc.capacity is not None for arc in instance.arcs)
-    return (
-        f"{info.least_hops}{' (capacities may need more)' * capped}" if info.least_hops else "none"
-    )
+    return f"{info.least_hops} (capacities may need more)" if capped else str(info.least_hops)
 
 
 def _needs(info: hopdp.Info) -> str:

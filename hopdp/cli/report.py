@@ -63,10 +63,10 @@ def _solution_text(instance: Instance, solution: Solution) -> str:
     if solution.cost is not None:
         facts.append(("cost", figure(solution.cost)))
     if solution.status != "optimal" and solution.lower_bound is not None:
-        gap = (solution.cost - solution.lower_bound) / abs(solution.cost) if solution.cost else None
-        facts.append(
-            ("lower bound", figure(solution.lower_bound) + (f" (gap {gap:.2%})" if gap else ""))
-        )
+        bound = figure(solution.lower_bound)
+        if solution.cost:
+            bound += f" (gap {(solution.cost - solution.lower_bound) / abs(solution.cost):.2%})"
+        facts.append(("lower bound", bound))
     text = columns(facts, "<<")
     return f"{text}\n\n{columns(_tree_rows(solution), '<>>>')}" if solution.arcs else text
 

@@ -72,14 +72,8 @@ def _comparison(report: hopdp.Report) -> list[tuple[str, str]]:
     for label, gap in (("gap", report.gap), ("gap to bound", report.gap_to_bound)):
         if gap is not None and report.cost is not None and report.lower_bound is not None:
             relative = f"{gap:.4%}" if math.isfinite(gap) else "infinite"
-            facts.append(
-                (
-                    label,
-                    f"{relative} ({figure(report.cost - report.lower_bound)} above)"
-                    if gap
-                    else "0",
-                )
-            )
+            above = figure(report.cost - report.lower_bound)
+            facts.append((label, f"{relative} ({above} above)" if gap else "0"))
     if report.gap != 0 and (report.extra_arcs or report.missing_arcs):
         facts += [
             ("only in the tree", _arcs(report.extra_arcs)),

@@ -5,13 +5,13 @@ import importlib
 from collections.abc import Hashable
 from typing import Any
 
-from hopdp import validation
 from hopdp.costs import Cost
 from hopdp.errors import choose, quote
 from hopdp.files import PathLike
 from hopdp.formats.document import DECIMALS, Document
 from hopdp.formats.draft import Draft
 from hopdp.instance import Instance
+from hopdp.validation import amount, hop_limit, valid_cost
 
 # Each format's module, in the order in which they are tried: those with the surest marks first.
 _READERS = {
@@ -43,11 +43,9 @@ def read(
 ) -> Instance:
     """Read an instance from a file, or from standard input for "-". Options override the file."""
     overrides = {
-        "hops": validation.hop_limit(hops),
-        "cost": None if cost is None else validation.valid_cost(("cost",), cost),
-        "breakpoint": None
-        if breakpoint is None
-        else validation.amount(("breakpoint",), breakpoint),
+        "hops": hop_limit(hops),
+        "cost": None if cost is None else valid_cost(("cost",), cost),
+        "breakpoint": None if breakpoint is None else amount(("breakpoint",), breakpoint),
         "directed": False if undirected else None,
     }
     if decimal is not None:
@@ -63,7 +61,7 @@ def read(
     if source is not None:
         draft.move_source(source)
     if capacity is not None:
-        limit = validation.amount(("capacity",), capacity, finite=False)
+        limit = amount(("capacity",), capacity, finite=False)
         draft.arcs = [dataclasses.replace(arc, capacity=limit) for arc in draft.arcs]
     return draft.finish()
 

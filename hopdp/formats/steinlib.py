@@ -44,9 +44,7 @@ def read(document: Document) -> Draft:
 
     # Some directed files count their arcs under Edges.
     links = records["e"] + records["a"]
-    counts = [single(keyword) for keyword in ("edges", "arcs") if records[keyword]] or [
-        single("edges")
-    ]
+    counts = [single(key) for key in ("edges", "arcs") if records[key]] or [single("edges")]
     for stated, listed, what in (
         (counts, links, "edges or arcs"),
         ([single("terminals")], records["t"], "terminals"),
@@ -75,7 +73,7 @@ def read(document: Document) -> Draft:
 def _records(document: Document) -> tuple[dict[str, list[Numbers]], str, int]:
     """The numbers after each keyword, the instance's name, and the last line."""
     records: dict[str, list[Numbers]] = defaultdict(list)
-    section, name, line, record = "", "", 1, None
+    section, name, line, record, length = "", "", 1, None, 0
     for line, text in document.lines():
         if heading := _SECTION.fullmatch(text):
             section, record = " ".join(heading[1].lower().split()), None
@@ -94,18 +92,14 @@ def _records(document: Document) -> tuple[dict[str, list[Numbers]], str, int]:
                 known = _GRAMMAR[section]
                 if word.lower() in known:
                     record = Numbers(document, f"the {word} line", line)
+                    length = known[word.lower()]
                     records[word.lower()].append(record)
-                elif record and (
-                    to_number(word) is not None
-                    or len(record.values) < known[record.title.split()[1].lower()]
-                ):
+                elif record and (to_number(word) is not None or len(record.values) < length):
                     record.add(line, word)
                 else:
-                    expected = ", ".join(each.title() for each in known)
-                    raise document.error(
-                        line,
-                        f"expected {expected} or END, found {quote(word)}{suggest(word, known)}",
-                    )
+                    keywords = ", ".join(each.title() for each in known)
+                    found = quote(word) + suggest(word, known)
+                    raise document.error(line, f"expected {keywords} or END, found {found}")
         elif records and not text.startswith("#"):
             raise document.error(line, f"expected SECTION or EOF, found {quote(text)}")
     for known in _GRAMMAR.values():

@@ -108,13 +108,9 @@ def read(document: Document) -> Draft:
 
     points: dict[Any, tuple[int, list[Any]]] = {}
     if not explicit or "NODE_COORD_SECTION" in file.sections:
-        solid = (
-            metric.endswith("3D")
-            or "THREED" in file.keys.get("NODE_COORD_TYPE", (0, ""))[1].upper()
-        )
-        points = file.records(
-            "NODE_COORD_SECTION", size, 3 if solid else 2, set(ids) if explicit else ()
-        )
+        declared = file.keys.get("NODE_COORD_TYPE", (0, ""))[1].upper()
+        axes = 3 if metric.endswith("3D") or "THREED" in declared else 2
+        points = file.records("NODE_COORD_SECTION", size, axes, set(ids) if explicit else ())
         ids = sorted(points)
     elif "DISPLAY_DATA_SECTION" in file.sections:
         points = file.records("DISPLAY_DATA_SECTION", size, 2, set(ids))
@@ -122,14 +118,9 @@ def read(document: Document) -> Draft:
     if "VRP" in kind or "DEMAND_SECTION" in file.sections:
         demands = file.records("DEMAND_SECTION", size, 1, set(ids))
 
-    nodes = [
-        Node(
-            i,
-            demands[i][1][0] if demands else None,
-            position=tuple(points[i][1]) if points else None,
-        )
-        for i in ids
-    ]
+    amounts = {i: values[0] for i, (_, values) in demands.items()}
+    positions = {i: tuple(values) for i, (_, values) in points.items()}
+    nodes = [Node(i, amounts.get(i), position=positions.get(i)) for i in ids]
     draft = Draft(document, _depot(file, ids), nodes, [], {"directed": False})
     draft.node_lines = [demands[i][0] for i in ids] if demands else []
     if name := file.keys.get("NAME", (0, ""))[1]:
@@ -137,9 +128,8 @@ def read(document: Document) -> Draft:
     if explicit:
         layout = file.choice("EDGE_WEIGHT_FORMAT", _LAYOUTS)
         pairs = list(_pairs(layout, size))
-        weights = file.section("EDGE_WEIGHT_SECTION").exactly(
-            len(pairs), f"{layout} of {size} nodes"
-        )
+        section = file.section("EDGE_WEIGHT_SECTION")
+        weights = section.exactly(len(pairs), f"{layout} of {size} nodes")
         draft.fields["directed"] = layout == "FULL_MATRIX"
     else:
         if stray := file.sections.get("EDGE_WEIGHT_SECTION"):
@@ -147,11 +137,8 @@ def read(document: Document) -> Draft:
                 stray.line, f"weights are listed, but their type is {metric}, not EXPLICIT"
             )
         pairs = list(itertools.combinations(range(size), 2))
-        weights = list(
-            itertools.starmap(
-                distances.distance_between(metric, [points[i][1] for i in ids]), pairs
-            )
-        )
+        distance = distances.distance_between(metric, [points[i][1] for i in ids])
+        weights = [distance(i, j) for i, j in pairs]
     draft.arcs = [
         Arc(ids[i], ids[j], {"c": c}) for (i, j), c in zip(pairs, weights, strict=True) if i != j
     ]

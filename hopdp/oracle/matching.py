@@ -86,11 +86,8 @@ class Matcher:
             )
         if not found:
             hint = "" if cases else suggest(result["instance"], self._by_name)
-            if (
-                cases
-                and result["fingerprint"]
-                and all(c["fingerprint"] != result["fingerprint"] for c in cases)
-            ):
+            prints = {case["fingerprint"] for case in cases}
+            if prints and result["fingerprint"] not in (None, *prints):
                 hint = " with this fingerprint"
             self.problems.append(
                 f"unmatched: {result.place}: the ground truth has no {result.describe()}{hint}"
@@ -111,13 +108,9 @@ class Matcher:
                 f"not scored: {result.place}: {case.describe()} has no proven optimum"
             )
             return None
-        gap = (
-            None
-            if cost is None
-            else 0.0
-            if gaps.same(cost, optimum, gaps.CLAIM_TOLERANCE)
-            else gaps.gap(cost, optimum)
-        )
+        gap = None if cost is None else gaps.gap(cost, optimum)
+        if cost is not None and gaps.same(cost, optimum, gaps.CLAIM_TOLERANCE):
+            gap = 0.0
         if gap is not None and gap < 0:
             self.problems.append(
                 f"below the optimum: {result.place}: {cost} < {optimum} for {case.describe()}; "
@@ -165,12 +158,12 @@ class Matcher:
         """The case's instance, read again as the batch read it; or why that cannot be done."""
         key = (case["file"], case["fingerprint"])
         if key not in self._instances:
-            self._instances[key] = (
-                self._read(case) if case["file"] else "the ground truth names no files"
-            )
+            self._instances[key] = self._read(case)
         return self._instances[key]
 
     def _read(self, case: Record) -> hopdp.Instance | str:
+        if not case["file"]:
+            return "the ground truth names no files"
         path = self.folder / case["file"]
         try:
             options = json.loads(case["options"] or "{}")

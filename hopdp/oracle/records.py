@@ -16,6 +16,7 @@ from hopdp.formats.tables.cells import NumberStyle, is_number
 from hopdp.formats.tables.table import Table
 from hopdp.ids import unguard
 from hopdp.numeric import as_number, plain
+from hopdp.oracle.batch.ledger import FORMAT
 
 KEYS = ("instance", "hops", "cost_function", "breakpoint", "fingerprint")
 _NUMBERS = ("hops", "breakpoint", "cost", "nodes")
@@ -67,12 +68,8 @@ def load(source: Source) -> list[Record]:
             name: _value(style, row.line, name, table.cell(row, column))
             for name, column in columns.items()
         }
-        if values.get("format") not in (None, "hopdp-batch-1") and str(values["format"]).startswith(
-            "hopdp-batch"
-        ):
-            raise document.error(
-                row.line, f"this hopdp reads hopdp-batch-1, not {values['format']}; upgrade hopdp"
-            )
+        if (found := str(values.get("format"))).startswith("hopdp-batch") and found != FORMAT:
+            raise document.error(row.line, f"this hopdp reads {FORMAT}, not {found}; upgrade hopdp")
         if isinstance(tree := values.get("tree"), str):
             try:
                 values["tree"] = json.loads(tree)

@@ -40,23 +40,14 @@ class Score:
             own = [run for run in self.runs if run.algorithm == algorithm]
             groups: dict[tuple[Any, ...], list[Run]] = {}
             for run in own:
-                groups.setdefault(tuple(getattr(run, GROUPS[name]) for name in self.by), []).append(
-                    run
-                )
+                key = tuple(getattr(run, GROUPS[name]) for name in self.by)
+                groups.setdefault(key, []).append(run)
             ordered = sorted(groups.items(), key=lambda item: [(v is None, v) for v in item[0]])
-            for key, runs in [*ordered, *([(("all",) * len(self.by), own)] * (len(groups) > 1))]:
-                gaps = [run.gap for run in runs if run.gap is not None]
-                rows.append(
-                    {
-                        "algorithm": algorithm,
-                        **dict(zip(self.by, key, strict=True)),
-                        "runs": len(runs),
-                        "feasible": len(gaps) / len(runs),
-                        "optimal": gaps.count(0) / len(runs),
-                        "mean_gap": statistics.fmean(gaps) if gaps else None,
-                        "worst_gap": max(gaps, default=None),
-                    }
-                )
+            if len(groups) > 1:
+                ordered.append((("all",) * len(self.by), own))
+            for key, runs in ordered:
+                labels = dict(zip(self.by, key, strict=True))
+                rows.append({"algorithm": algorithm, **labels, **_figures(runs)})
         return rows
 
     def table(self, format: str = "table") -> str:
@@ -66,21 +57,30 @@ class Score:
         names = ["algorithm", *self.by, "runs", *digits]
 
         def cell(name: str, value: Any) -> object:
-            if name in digits:
-                return (
-                    ""
-                    if value is None
-                    else layout.Figure(f"{100 * value:.{digits[name] + 4 * (format == 'csv')}f}")
-                )
-            return "none" if value is None else value
+            if value is None:
+                return "" if name in digits else "none"
+            if name not in digits:
+                return value
+            places = digits[name] + (4 if format == "csv" else 0)
+            return layout.Figure(f"{100 * value:.{places}f}")
 
         header = [f"{name}_percent" if name in digits else name for name in names]
         if format != "csv":
             header = [name.replace("_percent", " %").replace("_", " ") for name in header]
         align = "".join("<" if name in ("algorithm", "cost", "instance") else ">" for name in names)
-        return layout.FORMATS[format](
-            [header, *([cell(n, row[n]) for n in names] for row in self.rows)], align
-        )
+        body = [[cell(name, row[name]) for name in names] for row in self.rows]
+        return layout.FORMATS[format]([header, *body], align)
+
+
+def _figures(runs: list[Run]) -> dict[str, Any]:
+    gaps = [run.gap for run in runs if run.gap is not None]
+    return {
+        "runs": len(runs),
+        "feasible": len(gaps) / len(runs),
+        "optimal": gaps.count(0) / len(runs),
+        "mean_gap": statistics.fmean(gaps) if gaps else None,
+        "worst_gap": max(gaps, default=None),
+    }
 
 
 def score(

@@ -39,16 +39,14 @@ def as_tree(instance: Instance, tree: Any) -> Tree:
     if isinstance(tree, Solution):
         tree = tree.to_dict()
     if hasattr(tree, "is_directed"):
-        return Tree(
-            _oriented([ids.pair(*edge) for edge in tree.edges()], instance, tree.is_directed())
-        )
+        edges = [ids.pair(*edge) for edge in tree.edges()]
+        return Tree(edges if tree.is_directed() else _oriented(edges, instance.source))
     if isinstance(tree, Mapping) and isinstance(tree.get("arcs"), list):
         json_format.check_format(dict(tree), "hopdp-solution")
         if (claimed := tree.get("cost")) is not None and as_number(claimed) is None:
             raise expected(("cost",), "a number", claimed)
-        return Tree(
-            [ids.item(("arcs", i), a) for i, a in enumerate(tree["arcs"])], as_number(claimed)
-        )
+        pairs = [ids.item(("arcs", index), arc) for index, arc in enumerate(tree["arcs"])]
+        return Tree(pairs, as_number(claimed))
     if hasattr(tree, "items"):
         return Tree(ids.from_parents([*getattr(tree, "pairs", tree.items())]))
     if not isinstance(tree, Iterable):
@@ -105,11 +103,11 @@ class _Ids:
         return [name for name in order if count == len(order) or name != self.instance.source]
 
 
-def _oriented(edges: list[Pair], instance: Instance, directed: bool) -> list[Pair]:
+def _oriented(edges: list[Pair], source: Hashable) -> list[Pair]:
     """Edges pointed away from the source. One that closes a loop gives a node two parents."""
     pairs: list[Pair] = []
-    queue = [instance.source]
-    while edges and not directed:
+    queue = [source]
+    while edges:
         if not queue:
             queue.append(edges[0][0])
         tail = queue.pop(0)
@@ -117,7 +115,7 @@ def _oriented(edges: list[Pair], instance: Instance, directed: bool) -> list[Pai
         edges = [edge for edge in edges if tail not in edge]
         pairs += [(tail, head) for head in heads]
         queue += heads
-    return pairs + edges
+    return pairs
 
 
 def _load(instance: Instance, document: Document) -> Any:
@@ -126,7 +124,7 @@ def _load(instance: Instance, document: Document) -> Any:
             return json_format.load(document)
         words = [node_id(word) for word in re.findall(r"[^\s,;]+", document.text)]
         if len(list(document.lines())) in (1, len(words)) and len(words) >= len(instance._demands):
-            return words[str(words[:1]).lower() == "['parent']" :]
+            return words[1:] if words and str(words[0]).lower() == "parent" else words
     cells, ids = grid.load(document), _Ids(instance)
     rows = [row for row in cells.rows if row.width]
     if (

@@ -100,8 +100,6 @@ def verify(
             "and tree"
         )
     gap = 0.0 if tied else gaps.gap(cost, bound)
-    return (
-        replace(report, gap=gap)
-        if solution.status == "optimal"
-        else replace(report, gap_to_bound=gap)
-    )
+    if solution.status == "optimal":
+        return replace(report, gap=gap)
+    return replace(report, gap_to_bound=gap)

@@ -98,7 +98,7 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
     required = [node.id for node in instance.nodes if not node.optional]
     if cut_off := [name for name in required if name not in depths]:
         reason = f"no path leads from the source to {_listed(cut_off)}, whatever the hop limit"
-        if instance.directed and set(required) <= least_depths(_undirected(instance)).keys():
+        if set(required) <= least_depths(instance.replace(directed=False)).keys():
             reason += "; if arcs can be used in both directions, pass --undirected"
         return reason
     if too_far := [name for name in required if hops is not None and depths[name] > hops]:
@@ -107,10 +107,6 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
             f"that reaches every node is {max(depths[name] for name in too_far)}"
         )
     return None
-
-
-def _undirected(instance: Instance) -> Instance:
-    return instance.replace(directed=False)
 
 
 def _blocked(hops: int | None) -> str:

@@ -68,9 +68,8 @@ class Tabulator:
         cost = np.empty(self.size)
         for link, load in enumerate(network.loads):
             stride[link, list(bits(load))] = 1 << np.arange(load.bit_count())
-            row = cost[bounds[link] : bounds[link + 1]].reshape(
-                -1, min(CHUNK, 1 << load.bit_count())
-            )
+            width = min(CHUNK, 1 << load.bit_count())
+            row = cost[bounds[link] : bounds[link + 1]].reshape(-1, width)
             for part, flows in zip(row, _flows_by_subset(network, link), strict=True):
                 part[:] = self.pricer.price([link], flows[None, :])
         return CostTable(cost, bounds, bounds[:-1], stride)

@@ -3,7 +3,7 @@
 import json
 import math
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 
 from hopdp import api, checker
@@ -70,27 +70,30 @@ def outcomes(
         program = build(pricer, costs, hops, settings.model or MODELS[0], settings.memory_limit)
         memory = settings.memory_limit or available_memory()
         state = highs.run(program, pricer.watch, settings.threads, memory, scale=_scale(costs))
-        pairs = [
-            (network.ids[tail], network.ids[head])
-            for tail, head in map(program.arcs.__getitem__, state.chosen)
-        ]
-        audit = checker.audit(network.instance, pairs, hops)
-        # The objective is a sum over variables that are integers only to within a tolerance.
-        slack = costs.step / 4 or 1e-7 * sum(abs(arc.cost) for arc in audit.arcs) + 1e-6 * _scale(
-            costs
-        )
-        cost = state.cost
-        if (
-            audit.cost is not None
-            and cost < math.inf
-            and (abs(audit.cost - cost) <= slack or not state.finished)
-        ):
-            cost = float(audit.cost)
-        bound = cost if state.finished else state.bound - slack
-        if costs.step and math.isfinite(bound):
-            bound = math.ceil(bound / costs.step) * costs.step
-        parents = {head: tail for tail, head in pairs}
-        yield hops, Outcome("mip", cost, min(cost, bound), parents, 0.0 if costs.step else None)
+        pairs = [program.arcs[column] for column in state.chosen]
+        parents = {network.ids[head]: network.ids[tail] for tail, head in pairs}
+        yield hops, _outcome(state, parents, network.instance, hops, costs)
+
+
+def _outcome(
+    state: highs.State,
+    parents: dict[Hashable, Hashable],
+    instance: Instance,
+    hops: int,
+    costs: Costs,
+) -> Outcome:
+    """What HiGHS claims, made exact: its variables are integers only to within a tolerance."""
+    audit = checker.audit(instance, [(tail, head) for head, tail in parents.items()], hops)
+    size = sum(abs(arc.cost) for arc in audit.arcs)
+    slack = costs.step / 4 or 1e-7 * size + 1e-6 * _scale(costs)
+    cost = state.cost
+    if audit.cost is not None and cost < math.inf:
+        # A proven cost that is further off is left as it is, so that it fails its check.
+        cost = float(audit.cost) if abs(audit.cost - cost) <= slack or not state.finished else cost
+    bound = cost if state.finished else state.bound - slack
+    if costs.step and math.isfinite(bound):
+        bound = math.ceil(bound / costs.step) * costs.step
+    return Outcome("mip", cost, min(cost, bound), parents, 0.0 if costs.step else None)
 
 
 def prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network, Costs, Program]:
@@ -127,14 +130,9 @@ def export(
     network, costs, program = prepared(instance, hops, model)
     if not program.names:
         raise InputError("there is no tree to model: no arc can be used")
-    notes = [
-        f"hopdp model {model}, hop limit {network.hops}, flows in units of "
-        f"{1 if costs.flat else network.unit}",
-        *(
-            f"node {number}: {json.dumps(str(name))[:200]}"
-            for number, name in enumerate(network.ids)
-        ),
-    ]
+    unit = 1 if costs.flat else network.unit
+    notes = [f"hopdp model {model}, hop limit {network.hops}, flows in units of {unit}"]
+    notes += [f"node {i}: {json.dumps(str(name))[:200]}" for i, name in enumerate(network.ids)]
     with tempfile.TemporaryDirectory() as folder:
         written = Path(folder, f"model{suffix}")
         if highs.load(program).writeModel(str(written)).name == "kError":

@@ -56,9 +56,8 @@ def piecewise(pricer: Pricer) -> Costs:
     largest = float(values.max(initial=0))
     whole = bool((values % 1 == 0).all())
     step = max(1, int(np.gcd.reduce(np.minimum(values, 2**62).astype(np.int64)))) if whole else 0
-    return Costs(
-        pieces, [1] * network.size if flat else network.demands.tolist(), flat, step, largest
-    )
+    demands = [1] * network.size if flat else network.demands.tolist()
+    return Costs(pieces, demands, flat, step, largest)
 
 
 def _runs(flows: list[int], costs: list[float]) -> list[Piece]:
@@ -70,13 +69,11 @@ def _runs(flows: list[int], costs: list[float]) -> list[Piece]:
             for at in range(first + 1, len(flows)):
                 own = (costs[at] - costs[first]) / (flows[at] - flows[first])
                 bend = abs(own - slope) * (flows[at] - flows[first])
-                if own == np.inf or (
-                    last > first and bend > 1e-13 * (abs(costs[at]) + abs(costs[first]))
-                ):
+                rounding = 1e-13 * (abs(costs[at]) + abs(costs[first]))
+                if own == np.inf or (last > first and bend > rounding):
                     break
                 last, slope = at, own
-            pieces.append(
-                Piece(flows[first], flows[last], slope, costs[first] - slope * flows[first])
-            )
+            intercept = costs[first] - slope * flows[first]
+            pieces.append(Piece(flows[first], flows[last], slope, intercept))
         first = last + 1
     return pieces

@@ -76,9 +76,9 @@ def read(table: Table, cost: Cost | None) -> Draft:
 def _cost(line: int, cell: Cell, style: NumberStyle) -> Cost | None:
     if cell == "":
         return None
-    return (
-        style.number(line, cell, "the cost") if is_number(cell) else unguard(str(cell), typed=True)
-    )
+    if is_number(cell):
+        return style.number(line, cell, "the cost")
+    return unguard(str(cell), typed=True)
 
 
 def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyle) -> None:
@@ -129,21 +129,14 @@ def write(instance: Instance) -> str:
         ["#breakpoint", instance.breakpoint],
         *([["#hops", instance.hops]] if instance.hops else []),
         *([] if instance.directed else [["#undirected"]]),
-        *(
-            ["#node", n.id, "optional" if n.optional else n.demand, *(n.position or ())]
-            for n in instance.nodes
-        ),
-        ["tail", "head", *attributes, *(column for column, _ in extras)],
-        *(
-            [
-                a.tail,
-                a.head,
-                *map(a.attributes.get, attributes),
-                *(getattr(a, field) for _, field in extras),
-            ]
-            for a in instance.arcs
-        ),
     ]
+    for node in instance.nodes:
+        demand = "optional" if node.optional else node.demand
+        rows.append(["#node", node.id, demand, *(node.position or ())])
+    rows.append(["tail", "head", *attributes, *(column for column, _ in extras)])
+    for arc in instance.arcs:
+        own = [getattr(arc, field) for _, field in extras]
+        rows.append([arc.tail, arc.head, *map(arc.attributes.get, attributes), *own])
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [guard(cell, typed=row[0] != "#name") if isinstance(cell, str) else cell for cell in row]

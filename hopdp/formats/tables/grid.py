@@ -69,11 +69,8 @@ def _delimiter(text: str) -> str:
     bare = re.sub(r'"[^"]*"', '""', text[: 1 << 20]).split("\n")
     lines = [line for line in bare if line.strip() and not line.startswith("#")][:_SAMPLE]
     counts = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)
-    if re.search(r"[,;]\t|\t[,;]", "\n".join(lines)) and not re.search(
-        r"[^,;\s] *\t+ *[^,;\s]", "\n".join(lines)
-    ):
-        del counts["\t"]
-    best = max(counts.values(), default=0)
-    return next(
-        (mark for mark in _DELIMITERS if counts[mark] >= max(best * 0.7, len(lines) / 2)), " "
-    )
+    sample = "\n".join(lines)
+    if re.search(r"[,;]\t|\t[,;]", sample) and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample):
+        del counts["\t"]  # they only pad another delimiter
+    enough = max(0.7 * max(counts.values(), default=0), len(lines) / 2)
+    return next((mark for mark in _DELIMITERS if counts[mark] >= enough), " ")

@@ -35,11 +35,8 @@ def read(grid: Grid) -> Draft:
     node_count(document, first.line, size)
 
     tails = _labels(grid, [(row.line, row[0]) for row in rows]) if side else None
-    heads = (
-        _labels(grid, [(header.line, c) for c in header.cells[side : side + size]])
-        if header
-        else None
-    )
+    across = [(header.line, cell) for cell in header.cells[side : side + size]] if header else []
+    heads = _labels(grid, across)
     if heads and tails:  # a header may differ from the rows' labels in case
         folded = {spelling(tail).casefold(): tail for tail in tails}
         heads = [h if h in tails else folded.get(spelling(h).casefold(), h) for h in heads]
@@ -81,18 +78,15 @@ def _without_margins(grid: Grid) -> list[Row]:
     ):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     first = next(at for at, row in enumerate(rows) if row.width)
-    return (
-        rows[first:]
-        if any(map(_is_text, rows[first].cells)) or len(rows) > max(len(r.cells) for r in rows)
-        else rows
-    )
+    # Empty rows above are nodes that no arc leaves, unless labels follow or they are too many.
+    too_many = len(rows) > max(len(row.cells) for row in rows)
+    return rows[first:] if too_many or any(map(_is_text, rows[first].cells)) else rows
 
 
 def _is_margin(rows: list[Row]) -> bool:
     """Whether an empty first column is a margin, rather than a node that no arc enters."""
-    return max(row.width for row in rows) > len(rows) or any(
-        _is_text(c) for row in rows for c in row.cells[:3]
-    )
+    labelled = any(_is_text(cell) for row in rows for cell in row.cells[:3])
+    return labelled or max(row.width for row in rows) > len(rows)
 
 
 def _is_text(cell: Cell) -> bool:
@@ -112,17 +106,10 @@ def _has_labels(grid: Grid, rows: list[Row]) -> tuple[bool, bool]:
     top, side = (
         bool(cells) and 2 * sum(map(_is_text, cells)) > len(cells) for cells in (across, down)
     )
-    if (
-        not is_number(corner)
-        and across
-        and {*map(str, across)} == {*map(str, down)}
-        and len({*across} - {""}) == len(across)
-    ):
-        if (
-            corner != ""
-            or any(map(_is_text, across))
-            or any(row[i] != "" for i, row in enumerate(filled))
-        ):
+    distinct = len({*across} - {""}) == len(across) > 0
+    if distinct and not is_number(corner) and {*map(str, across)} == {*map(str, down)}:
+        has_diagonal = any(row[i] != "" for i, row in enumerate(filled))  # the corner included
+        if has_diagonal or any(map(_is_text, across)):
             return True, True
         # A symmetric matrix with an empty diagonal looks just like one with numbers for labels.
         labels = _counts(across) and len(across) > 1

@@ -108,10 +108,6 @@ class Table:
 def describe(row: Row, choices: Iterable[Sequence[str]]) -> str:
     """A row that should have been a header, with its near misses."""
     known = {name for choice in choices for name in choice}
-    return (
-        ", ".join(
-            quote(cell) + ("" if column_name(cell) in known else suggest(cell, known, 0.7))
-            for cell in row.cells[: min(row.width, 8)]
-        )
-        or "nothing"
-    )
+    cells = row.cells[: min(row.width, 8)]
+    shown = [quote(c) + ("" if column_name(c) in known else suggest(c, known, 0.7)) for c in cells]
+    return ", ".join(shown) or "nothing"

@@ -39,15 +39,9 @@ def fingerprint(instance: Instance) -> str:
         + " ".join(f"{name!r}{number(value)}" for name, value in sorted(a.attributes.items()))
         for a in instance.arcs
     ]
-    content = [
-        repr(instance.source),
-        instance.directed,
-        number(instance.cost),
-        number(instance.breakpoint),
-    ]
-    return hashlib.sha256(json.dumps([*content, sorted(nodes), sorted(arcs)]).encode()).hexdigest()[
-        :20
-    ]
+    content: list[Any] = [repr(instance.source), instance.directed]
+    content += [number(instance.cost), number(instance.breakpoint), sorted(nodes), sorted(arcs)]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]
 
 
 @dataclass(frozen=True)
@@ -61,20 +55,11 @@ class Job:
     cross_check: bool
 
     def row(self, hops: int | None, seed: int | None, /, **values: object) -> Row:
-        return make_row(
-            {
-                **self.labels,
-                "hops": hops,
-                "seed": seed,
-                "hopdp_version": hopdp.__version__,
-                **values,
-            }
-        )
+        return make_row({**self.labels, "hops": hops, "seed": seed, **values})
 
     def failed(self, error: BaseException) -> list[Row]:
-        message = (
-            str(error) if isinstance(error, HopdpError) else f"{type(error).__name__}: {error}"
-        )
+        foreseen = isinstance(error, HopdpError)
+        message = str(error) if foreseen else f"{type(error).__name__}: {error}"
         return [self.row(*run, status="error", message=message) for run in self.runs]
 
 
@@ -88,13 +73,8 @@ def perform(job: Job) -> list[Row]:
 def _rows(job: Job) -> Iterator[Row]:
     limits = [hops for hops, _ in job.runs]
     if algorithm := job.labels["algorithm"]:
-        limit = job.options.get("time_limit")
-        solutions = [
-            hopdp.heuristic(
-                job.instance, hops, algorithm=algorithm, seed=seed or 0, time_limit=limit
-            )
-            for hops, seed in job.runs
-        ]
+        own: dict[str, Any] = {"algorithm": algorithm, "time_limit": job.options.get("time_limit")}
+        solutions = [hopdp.heuristic(job.instance, h, seed=s or 0, **own) for h, s in job.runs]
     else:
         solutions = api.solve_each(job.instance, limits, **job.options)
     checks = _cross_check(job, solutions) if job.cross_check else [{}] * len(solutions)
@@ -132,9 +112,8 @@ def _second_method(job: Job, first: str, hops: int | None) -> str:
     if first != "pruned" and api.has_pruned(job.options.get("backend", "auto")):
         return "pruned"
     seconds = hopdp.info(job.instance.replace(hops=hops)).full_seconds
-    affordable = seconds is not None and seconds < (
-        job.options.get("time_limit") or LONGEST_FULL_CHECK
-    )
+    patience = job.options.get("time_limit") or LONGEST_FULL_CHECK
+    affordable = seconds is not None and seconds < patience
     return "full" if first == "mip" or (first == "pruned" and affordable) else "mip"
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
+from hopdp import __version__
 from hopdp.errors import InputError
 from hopdp.files import reporting, write_file
 from hopdp.ids import guard, unguard
@@ -24,7 +25,7 @@ Row = dict[str, str]
 
 
 def make_row(values: Mapping[str, object]) -> Row:
-    given = {**values, "format": FORMAT}
+    given = {**values, "hopdp_version": __version__, "format": FORMAT}
     return {name: "" if given.get(name) is None else str(given[name]) for name in COLUMNS}
 
 

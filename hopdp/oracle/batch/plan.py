@@ -13,6 +13,7 @@ from hopdp.errors import HopdpError, InputError
 from hopdp.files import PathLike
 from hopdp.formats.document import Document
 from hopdp.formats.reading import instances_in
+from hopdp.instance import Instance
 from hopdp.oracle.batch.jobs import Job, fingerprint
 from hopdp.oracle.batch.ledger import Row, make_row
 
@@ -33,6 +34,15 @@ class Grid:
     cross_check: bool
     reading: dict[str, Any]
     solving: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Failure:
+    """A file, or one instance or cost of it, that could not be read."""
+
+    error: HopdpError
+    instance: str | None = None
+    cost: str | None = None
 
 
 @dataclass
@@ -89,17 +99,15 @@ def make_plan(files: list[Path], grid: Grid, earlier: list[Row], folder: Path) -
         plan.files.add(str(labels["file"]))
         for loaded, options in _instances(path, grid):
             if "demands" in options:
-                options["demands"] = _relative(options["demands"], folder)
+                options = options | {"demands": _relative(options["demands"], folder)}
             own = labels | {"options": json.dumps(options, sort_keys=True) if options else None}
-            if isinstance(loaded, hopdp.Instance):
-                _add_jobs(plan, loaded, own, grid, finished)
+            if isinstance(loaded, _Failure):
+                about = {"instance": loaded.instance or path.stem, "cost_function": loaded.cost}
+                plan.errors.append(
+                    make_row({**own, **about, "status": "error", "message": loaded.error})
+                )
             else:
-                about = {
-                    "instance": path.stem,
-                    "status": "error",
-                    "hopdp_version": hopdp.__version__,
-                }
-                plan.errors.append(make_row(own | about | loaded))
+                _add_jobs(plan, loaded, own, grid, finished)
     return plan
 
 
@@ -119,70 +127,49 @@ def _is_final(row: Row, grid: Grid) -> bool:
     return limit is not None and bool(row["time_limit"]) and limit <= float(row["time_limit"])
 
 
-def _instances(
-    path: Path, grid: Grid
-) -> Iterator[tuple[hopdp.Instance | dict[str, Any], dict[str, Any]]]:
-    """Each instance of the file under each cost, or the cells of an error; and its options."""
-    reading = {
-        name: value
-        for name, value in grid.reading.items()
-        if value is not None and value is not False
-    }
+def _instances(path: Path, grid: Grid) -> Iterator[tuple[Instance | _Failure, dict[str, Any]]]:
+    """Each instance of the file under each cost and breakpoint, with its reading options."""
+    reading = {k: v for k, v in grid.reading.items() if v is not None and v is not False}
     try:
         document = Document.open(path, reading.get("encoding"))
         if document.data.startswith(b"instance,hops,cost_function,breakpoint,nodes,"):
             return  # another batch's table
-        names = (
-            [reading["instance"]]
-            if "instance" in reading
-            else instances_in(document, reading.get("format"))
-        )
+        chosen = reading.get("instance")
+        names = instances_in(document, reading.get("format")) if chosen is None else [chosen]
     except HopdpError as error:
-        yield {"message": error}, reading
+        yield _Failure(error), reading
         return
     for name in names:
         options: dict[str, Any] = reading | ({} if name is None else {"instance": name})
-        failures = set()
+        reported = set()
         for cost in grid.costs:
             try:
                 instance = hopdp.read(path, cost=cost, **options)
             except HopdpError as error:
-                if str(error) not in failures:
-                    yield (
-                        {
-                            "message": error,
-                            "cost_function": cost,
-                            **({"instance": name} if name else {}),
-                        },
-                        dict(options),
-                    )
-                failures.add(str(error))
+                if str(error) not in reported:
+                    reported.add(str(error))
+                    yield _Failure(error, name, cost), options
                 continue
             for share in grid.breakpoints:
-                yield (
-                    (instance if share is None else instance.replace(breakpoint=share)),
-                    dict(options),
-                )
+                yield instance if share is None else instance.replace(breakpoint=share), options
 
 
 def _add_jobs(
     plan: Plan,
-    instance: hopdp.Instance,
+    instance: Instance,
     labels: dict[str, Any],
     grid: Grid,
     finished: set[tuple[str, ...]],
 ) -> None:
-    start = make_row(
-        labels
-        | {
-            "instance": instance.name,
-            "cost_function": instance._cost_label,
-            "breakpoint": instance.breakpoint,
-            "nodes": len(instance._demands),
-            "fingerprint": fingerprint(instance),
-            "time_limit": grid.solving.get("time_limit"),
-        }
-    )
+    about = {
+        "instance": instance.name,
+        "cost_function": instance._cost_label,
+        "breakpoint": instance.breakpoint,
+        "nodes": len(instance._demands),
+        "fingerprint": fingerprint(instance),
+        "time_limit": grid.solving.get("time_limit"),
+    }
+    start = make_row(labels | about)
     runs = []
     for limit, seed in itertools.product(grid.hops, grid.seeds):
         hops = instance.hops if limit is None else limit

@@ -9,24 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hopdp import api, validation
+from hopdp import api
 from hopdp.baselines import ALGORITHMS
 from hopdp.errors import InputError, choose
 from hopdp.files import PathLike
 from hopdp.oracle.batch import workers
-from hopdp.oracle.batch.ledger import Ledger
-from hopdp.oracle.batch.plan import Grid, case_of, list_files, make_plan
+from hopdp.oracle.batch.ledger import Ledger, Row
+from hopdp.oracle.batch.plan import Grid, Plan, case_of, list_files, make_plan
+from hopdp.validation import amount, count, hop_limit, valid_cost
 
 _READING = (
-    "capacity",
-    "source",
-    "demands",
-    "undirected",
-    "instance",
-    "format",
-    "encoding",
-    "decimal",
-)
+    "capacity", "source", "demands", "undirected", "instance", "format", "encoding", "decimal",
+)  # fmt: skip
 _SOLVING = ("method", "model", "backend", "threads", "time_limit", "memory_limit")
 
 
@@ -64,9 +58,8 @@ def batch(
     """
     for name in options:
         choose("option", name, _READING + _SOLVING)
-    solving = {
-        name: value for name, value in options.items() if name in _SOLVING and value is not None
-    }
+    solving = {name: options[name] for name in _SOLVING if options.get(name) is not None}
+    reading = {name: options[name] for name in _READING if name in options}
     api.check_options(**solving)
     if algorithm is not None:
         choose("algorithm", algorithm, ALGORITHMS)
@@ -74,23 +67,15 @@ def batch(
         raise InputError("--runs needs an --algorithm, and --cross-check cannot have one")
     if any(map(callable, costs := _axis(cost))):
         raise InputError("a batch must fingerprint its costs, so it takes formulas, not callables")
+    shares = _axis(breakpoint)
     grid = Grid(
-        hops=[validation.hop_limit(each) for each in _axis(hops)],
-        costs=[
-            each if each is None else str(validation.valid_cost(("cost",), each)) for each in costs
-        ],
-        breakpoints=[
-            each if each is None else float(validation.amount(("breakpoint",), each))
-            for each in _axis(breakpoint)
-        ],
-        seeds=range(seed, seed + validation.count("runs", runs)) if algorithm else [None],
+        hops=[hop_limit(each) for each in _axis(hops)],
+        costs=[c if c is None else str(valid_cost(("cost",), c)) for c in costs],
+        breakpoints=[b if b is None else float(amount(("breakpoint",), b)) for b in shares],
+        seeds=range(seed, seed + count("runs", runs)) if algorithm else [None],
         algorithm=algorithm,
         cross_check=cross_check,
-        reading={
-            name: os.fspath(value) if name == "demands" and value else value
-            for name, value in options.items()
-            if name in _READING
-        },
+        reading=reading,
         solving=solving,
     )
     files = list_files(_axis(paths), [output, *filter(None, [options.get("demands")])])
@@ -104,11 +89,10 @@ def batch(
         ledger.append(plan.errors)
         # The largest first, so that no core is left alone with one at the end.
         jobs = sorted(plan.jobs, key=lambda job: -len(job.instance.nodes))
-        results = (
-            workers.run_on(executor, jobs)
-            if executor
-            else workers.run_locally(jobs, solving.get("threads"))
-        )
+        if executor:
+            results = workers.run_on(executor, jobs)
+        else:
+            results = workers.run_locally(jobs, solving.get("threads"))
         done = len(plan.done)
         for rows in stack.enter_context(contextlib.closing(results)):
             ledger.append(rows)
@@ -116,18 +100,22 @@ def batch(
             if progress:
                 progress(done, len(plan.wanted))
 
-    rows = plan.errors + [row for row in ledger.rows if case_of(row) in plan.wanted]
-    failed = [row for row in rows if row["status"] == "error"]
+    return _summary(plan, ledger.rows, cross_check)
+
+
+def _summary(plan: Plan, table: list[Row], cross_check: bool) -> BatchResult:
+    rows = plan.errors + [row for row in table if case_of(row) in plan.wanted]
+    # An error from reading a file names its place already.
+    errors = [
+        f"{row['instance']}: {row['message']}" if row["fingerprint"] else row["message"]
+        for row in rows
+        if row["status"] == "error"
+    ]
     return BatchResult(
         statuses=dict(Counter(row["status"] for row in rows)),
         reused=len(plan.done),
-        unchecked=sum(not row["cross_check"] for row in rows) - len(failed) if cross_check else 0,
-        errors=tuple(
-            dict.fromkeys(
-                f"{row['instance']}: {row['message']}" if row["fingerprint"] else row["message"]
-                for row in failed
-            )
-        ),
+        unchecked=sum(not row["cross_check"] for row in rows) - len(errors) if cross_check else 0,
+        errors=tuple(dict.fromkeys(errors)),
     )
 
 

@@ -47,15 +47,8 @@ def typed_links(network: Network, table: CostTable) -> Links:
         return Links(network, table.start, table.stride, table.cost, omit, np.inf, 0, magnitude)
 
     # Every node has one entering arc, so taking off its cheapest leaves all costs >= 0.
-    cost = np.concatenate(
-        [
-            np.zeros(0, np.int32),
-            *(
-                _to_int32(part - least[network.heads[links], None]).ravel()
-                for links, part in _parts(table)
-            ),
-        ]
-    )
+    lowered = (part - least[network.heads[links], None] for links, part in _parts(table))
+    cost = np.concatenate([np.zeros(0, np.int32), *(_to_int32(part).ravel() for part in lowered)])
     offset = float(sum(map(int, least)))
     omit = _to_int32(omit - least)
     return Links(network, table.start, table.stride, cost, omit, INT32_INF, offset, magnitude)

@@ -68,11 +68,8 @@ class Pruned:
 
 def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
     """Exact floors if their table is small enough, and coarse ones otherwise."""
-    flat, links, total = (
-        not pricer.depends_on_flow(),
-        len(pricer.network.links),
-        pricer.network.total,
-    )
+    flat = not pricer.depends_on_flow()
+    links, total = len(pricer.network.links), pricer.network.total
     exact = flat or (total < MAX_EXACT_WEIGHT and links * total < MAX_EXACT_COSTS)
     columns = 1 if flat else total + 1 if exact else coarse.WEIGHT
     require_memory("the table of costs", 3 * 8 * links * columns, memory_limit)

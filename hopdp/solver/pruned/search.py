@@ -49,10 +49,6 @@ class Search(EntryTable):
         """Search within `hops`, from the tree `start`, until the proof or a limit."""
         ffi, lib, watch = native.core().ffi, native.core().lib, self.pricer.watch
         size, floors = self.network.size, self.floors
-        number = {
-            ends: i
-            for i, ends in enumerate(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
-        }
         callback = None if floors.exact else PriceCallback(self.pricer, self.links)
         fields = {
             "nodes": size,
@@ -74,6 +70,8 @@ class Search(EntryTable):
         }
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
         if start is not None:
+            ends = zip(self.tails.tolist(), self.heads.tolist(), strict=True)
+            number = {pair: link for link, pair in enumerate(ends)}
             result.link[0:size] = [number[start.get(node, size + 1), node] for node in range(size)]
         run = native.Run(watch, self.settings.threads, self.settings.isa)
         watch.status = lambda: Progress(
