@@ -9,7 +9,6 @@
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define X86_VARIANTS 1
-#include <immintrin.h>
 #else
 #define X86_VARIANTS 0
 #endif

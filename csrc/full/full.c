@@ -7,6 +7,10 @@
 #include "pool.h"
 #include "run.h"
 
+#if X86_VARIANTS
+#include <immintrin.h>
+#endif
+
 enum {
     BLOCK_BITS = HOPDP_BLOCK_BITS,
     LANE_BITS = 4,     /* the lowest members, whose splits fill the vector lanes */

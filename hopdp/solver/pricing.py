@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,15 +38,14 @@ class Pricer:
             return self.network.total
         return min(self.network.total, math.floor(exact(arc.capacity) / self.network.unit))
 
-    def depends_on_flow(self) -> bool:
-        for parallel in self.network.arcs:
-            for arc in parallel:
-                cost = self.instance._cost_of(arc)
-                if callable(cost) or (isinstance(cost, str) and "x" in parse(cost).names):
-                    return True
-                if self.limit(arc) < self.network.total:
-                    return True
-        return False
+    @cached_property
+    def flat(self) -> bool:
+        """Whether no cost depends on flow, and no capacity can bind."""
+        arcs = [arc for parallel in self.network.arcs for arc in parallel]
+        costs = {id(cost): cost for cost in map(self.instance._cost_of, arcs)}.values()
+        if any(callable(c) or (isinstance(c, str) and "x" in parse(c).names) for c in costs):
+            return False
+        return all(arc.capacity is None or self.limit(arc) == self.network.total for arc in arcs)
 
     def price(self, links: Sequence[int], flows: NDArray[Any], possible: Any = True) -> Floats:
         """Each link's cost at its row of `flows`, or at the one row that all share.

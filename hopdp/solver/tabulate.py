@@ -39,7 +39,7 @@ class Tabulator:
     def __init__(self, pricer: Pricer) -> None:
         self.pricer = pricer
         self.network = network = pricer.network
-        self.flat = not pricer.depends_on_flow()
+        self.flat = pricer.flat
         self.size, self.by_subset = len(network.links), False
         if not self.flat:
             by_subset = sum(1 << load.bit_count() for load in network.loads)

@@ -44,7 +44,7 @@ def heuristic(
     hops = api.limit_in_force(instance, hops)
     network = Network(instance, hops)
     pricer = Pricer(network, watch)
-    if algorithm in ("savings", "levels") and (pricer.depends_on_flow() or any(network.optional)):
+    if algorithm in ("savings", "levels") and (not pricer.flat or any(network.optional)):
         raise InputError(
             f"{algorithm} is for HMST: no optional nodes, and no costs or capacities that depend "
             "on flow; use haco or mpga"

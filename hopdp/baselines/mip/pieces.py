@@ -35,7 +35,7 @@ class Costs:
 
 
 def piecewise(pricer: Pricer) -> Costs:
-    network, flat = pricer.network, not pricer.depends_on_flow()
+    network, flat = pricer.network, pricer.flat
     if flat:
         values = flat_costs(pricer).ravel()
         pieces = [[Piece(1, network.size, 0, cost)] * (cost < np.inf) for cost in values.tolist()]

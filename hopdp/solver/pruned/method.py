@@ -68,7 +68,7 @@ class Pruned:
 
 def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
     """Exact floors if their table is small enough, and coarse ones otherwise."""
-    flat = not pricer.depends_on_flow()
+    flat = pricer.flat
     links, total = len(pricer.network.links), pricer.network.total
     exact = flat or (total < MAX_EXACT_WEIGHT and links * total < MAX_EXACT_COSTS)
     columns = 1 if flat else total + 1 if exact else coarse.WEIGHT
