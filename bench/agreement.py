@@ -8,6 +8,7 @@ The mode "coarse" runs only on request. On erratic costs, a few of its cases end
 import random
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from unittest import mock
 
 from hopdp.solver.limits import solve_limits
@@ -24,6 +25,9 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
     """The modes in which `pruned` does not prove `full`'s optimum for this seed."""
     rng = random.Random(seed)
     instance = random_instance(seed, rng.randint(1, 11))
+    if seed % 5 == 4:  # one tight capacity, which also limits the depth
+        capacity = round(instance.total_demand * (2 + seed % 3) / 8, 2)
+        instance = instance.replace(arcs=[replace(arc, capacity=capacity) for arc in instance.arcs])
     limits = [rng.choice([1, 2, 2, 3, 3, 4, 5, None])]
     (expected,) = solve_limits(instance, limits, Settings("full", "c", 1), Watch())
     wrong = []

@@ -158,6 +158,21 @@ class Instance:
                     links.setdefault((tail, head), []).append(arc)
         return links
 
+    @cached_property
+    def _depths(self) -> dict[Hashable, int]:
+        """The fewest arcs from the source to each node that has a path from it."""
+        heads: dict[Hashable, list[Hashable]] = {}
+        for tail, head in self._links:
+            heads.setdefault(tail, []).append(head)
+        depths = {self.source: 0}
+        queue = [self.source]
+        for tail in queue:
+            for head in heads.get(tail, []):
+                if head not in depths:
+                    depths[head] = depths[tail] + 1
+                    queue.append(head)
+        return depths
+
     @property
     def _cost_label(self) -> str:
         if callable(self.cost):

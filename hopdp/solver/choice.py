@@ -12,6 +12,8 @@ from hopdp.solver.watch import OutOfTime
 
 QUICK_STEPS = 100_000_000
 """`full` does this many before `pruned` could gain much."""
+HOPELESS = 40
+"""With this many nodes and two hops, one table of `full` takes terabytes."""
 SHARE, GRACE = 0.45, 0.006
 """`pruned` may first try for this part of `full`'s expected time, and this many seconds more."""
 
@@ -20,12 +22,12 @@ def outcomes(
     pricer: Pricer, limits: Sequence[int], settings: Settings
 ) -> Iterator[tuple[int, Outcome]]:
     """Outcomes by hop limit. A later one for the same limit replaces an earlier one."""
-    if pricer.network.size > MAX_NODES:
+    if (size := pricer.network.size) > MAX_NODES:
         raise TooLargeError(
-            f"this instance has {pricer.network.size} demand nodes; the most that hopdp can solve "
-            f"is {MAX_NODES}"
+            f"this instance has {size} demand nodes; the most that hopdp can solve is {MAX_NODES}"
         )
-    if settings.method == "pruned" and pricer.network.size:
+    hopeless = size >= HOPELESS and limits[-1] > 1 and settings.backend == "c"
+    if (settings.method == "pruned" and size) or (settings.method == "auto" and hopeless):
         return _pruned(pricer, limits, settings, pricer.watch.limit)
     full = Full(pricer, limits, settings)
     if settings.method == "full" or settings.backend == "numba":

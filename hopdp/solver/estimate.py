@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hopdp.instance import Instance
 from hopdp.solver.full import Full
-from hopdp.solver.network import Network, least_depths
+from hopdp.solver.network import Network
 from hopdp.solver.outcome import out_of_reach
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.settings import MAX_NODES, Settings
@@ -34,7 +34,7 @@ class Info:
 
 def info(instance: Instance) -> Info:
     """Describe an instance without solving it. `nodes` counts all but the source."""
-    depths = least_depths(instance)
+    depths = instance._depths
     needed = [depths.get(node.id) for node in instance.nodes if not node.optional]
     seconds = memory = None
     if len(depths) <= MAX_NODES + 1:

@@ -8,7 +8,7 @@ from hopdp.errors import TooLargeError
 from hopdp.instance import Instance
 from hopdp.solution import Solution
 from hopdp.solver import choice
-from hopdp.solver.network import Network, least_depths
+from hopdp.solver.network import Network
 from hopdp.solver.outcome import Outcome, conclude
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.settings import Settings
@@ -25,7 +25,7 @@ def solve_limits(
     method: Method = choice.outcomes,
 ) -> list[Solution]:
     """One solution for each limit. Its `seconds` are those at which it was settled."""
-    depths = least_depths(instance)
+    depths = instance._depths
     needed = max((depths.get(n.id, math.inf) for n in instance.nodes if not n.optional), default=0)
     highest = None if None in limits else max(filter(None, limits))
     network = Network(instance, highest)

@@ -1,7 +1,7 @@
 """An instance as the methods see it: numbered nodes, whole demands, and sets as bitmasks."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -20,21 +20,6 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-def least_depths(instance: Instance) -> dict[Hashable, int]:
-    """The fewest arcs from the source to each node that has a path from it."""
-    heads: dict[Hashable, list[Hashable]] = {}
-    for tail, head in instance._links:
-        heads.setdefault(tail, []).append(head)
-    depths = {instance.source: 0}
-    queue = [instance.source]
-    for tail in queue:
-        for head in heads.get(tail, []):
-            if head not in depths:
-                depths[head] = depths[tail] + 1
-                queue.append(head)
-    return depths
-
-
 class Network:
     """The nodes within `hops` of the source, as 0 .. size - 1. The source is number `size`.
 
@@ -45,7 +30,7 @@ class Network:
     def __init__(self, instance: Instance, hops: int | None) -> None:
         self.instance = instance
         limit = len(instance.nodes) + 1 if hops is None else hops
-        depths = least_depths(instance)
+        depths = instance._depths
         nodes = [node for node in instance.nodes if 0 < depths.get(node.id, 0) <= limit]
         self.size = self.source = len(nodes)
         self.everyone = (1 << self.size) - 1

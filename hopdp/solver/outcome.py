@@ -9,7 +9,6 @@ from hopdp.errors import InternalError, TooLargeError, quote
 from hopdp.instance import Instance
 from hopdp.numeric import WHOLE_LIMIT, plain
 from hopdp.solution import Solution, Status, TreeArc
-from hopdp.solver.network import least_depths
 
 TOLERANCE = 1e-9
 """For costs that are not integers: relative to the sum of a tree's absolute arc costs."""
@@ -94,11 +93,11 @@ def _confirm(
 
 def out_of_reach(instance: Instance, hops: int | None) -> str | None:
     """Why no tree exists, if the reason lies in the graph alone."""
-    depths = least_depths(instance)
+    depths = instance._depths
     required = [node.id for node in instance.nodes if not node.optional]
     if cut_off := [name for name in required if name not in depths]:
         reason = f"no path leads from the source to {_listed(cut_off)}, whatever the hop limit"
-        if set(required) <= least_depths(instance.replace(directed=False)).keys():
+        if set(required) <= instance.replace(directed=False)._depths.keys():
             reason += "; if arcs can be used in both directions, pass --undirected"
         return reason
     if too_far := [name for name in required if hops is not None and depths[name] > hops]:

@@ -39,9 +39,8 @@ class Tabulator:
     def __init__(self, pricer: Pricer) -> None:
         self.pricer = pricer
         self.network = network = pricer.network
-        self.flat = pricer.flat
         self.size, self.by_subset = len(network.links), False
-        if not self.flat:
+        if not self.pricer.flat:
             by_subset = sum(1 << load.bit_count() for load in network.loads)
             by_flow = len(network.links) * (network.total + 1)
             self.by_subset = by_flow > max(by_subset, CHUNK)
@@ -49,14 +48,14 @@ class Tabulator:
 
     def share(self) -> None:
         """Do now the work that will serve both methods."""
-        if not self.flat and not self.by_subset and self.size <= KEPT:
+        if not self.pricer.flat and not self.by_subset and self.size <= KEPT:
             costs_by_flow(self.pricer)
 
     def table(self) -> CostTable:
         network = self.network
         count = len(network.links)
         stride = np.zeros((count, network.size), dtype=np.int64)
-        if self.flat:
+        if self.pricer.flat:
             rows = np.arange(count + 1, dtype=np.int64)
             return CostTable(flat_costs(self.pricer).ravel(), rows, rows[:-1], stride)
         if not self.by_subset:

@@ -38,9 +38,9 @@ class Floors:
         return bool((self.slope >= 0).all() and rises.all())
 
 
-def exact_floors(pricer: Pricer, flat: bool) -> Floors:
+def exact_floors(pricer: Pricer) -> Floors:
     """Weights are the demands themselves, or all 0 if no cost depends on its flow."""
-    network = pricer.network
+    network, flat = pricer.network, pricer.flat
     costs = flat_costs(pricer) if flat else costs_by_flow(pricer)
     finite = costs[costs < np.inf]
     whole = bool((np.floor(finite) == finite).all())

@@ -68,12 +68,11 @@ class Pruned:
 
 def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
     """Exact floors if their table is small enough, and coarse ones otherwise."""
-    flat = pricer.flat
-    links, total = len(pricer.network.links), pricer.network.total
+    flat, links, total = pricer.flat, len(pricer.network.links), pricer.network.total
     exact = flat or (total < MAX_EXACT_WEIGHT and links * total < MAX_EXACT_COSTS)
     columns = 1 if flat else total + 1 if exact else coarse.WEIGHT
     require_memory("the table of costs", 3 * 8 * links * columns, memory_limit)
-    return exact_floors(pricer, flat) if exact else coarse.coarse_floors(pricer)
+    return exact_floors(pricer) if exact else coarse.coarse_floors(pricer)
 
 
 def _combined(a: Result, b: Result) -> Result:
