@@ -129,7 +129,12 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, such as `cost`, `hops` or `breakpoint`."""
-        return dataclasses.replace(self, **changes)
+        if not changes.keys() <= {"hops", "breakpoint", "name"}:
+            return dataclasses.replace(self, **changes)
+        # These do not touch the network, so it need not be validated again.
+        copy = dataclasses.replace(self, nodes=(), arcs=(), **changes)
+        vars(copy).update(nodes=self.nodes, arcs=self.arcs)
+        return copy
 
     @property
     def total_demand(self) -> int | float:

@@ -58,3 +58,14 @@ def test_faults_are_named(fields, message):
     with pytest.raises(hopdp.InputError, match=message) as caught:
         build(**fields)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+def test_replacing_a_setting_equals_building_anew():
+    instance = hopdp.generate(6, cost="staircase")
+    hopdp.solve(instance)  # nothing that this caches may carry over
+    changes = {"hops": 2, "breakpoint": 0.1, "name": "other"}
+    anew = hopdp.Instance(0, instance.nodes, instance.arcs, cost="staircase", **changes)
+    assert instance.replace(**changes) == anew
+    assert hopdp.solve(instance.replace(**changes)).cost == hopdp.solve(anew).cost
+    with pytest.raises(hopdp.InputError, match="hops: expected"):
+        instance.replace(hops=0)
