@@ -12,6 +12,7 @@ from bench import peers, speed
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
 SECTIONS = {
     "textbook": speed.against_textbook,
+    "textbook-22": speed.against_textbook_at_22,
     "scaling": speed.scaling,
     "auto": speed.auto,
     "start-up": speed.start_up,

@@ -36,19 +36,33 @@ def table(*rows: list[object]) -> str:
     return FORMATS["markdown"](rows, "<" + ">" * (len(rows[0]) - 1))
 
 
-def against_textbook() -> str:
-    rows = [["Complete graph, 19 demand nodes, H = 4", "Textbook (s)", "hopdp (s)", "Ratio"]]
+def textbook_seconds(instance: hopdp.Instance) -> float:
+    run, costs = textbook.prepare(instance, 4), []
+    taken = seconds(lambda: costs.append(run()), 1)
+    assert abs(costs[0] - hopdp.solve(instance, 4, method="full").cost) < 1e-9
+    return taken
+
+
+def against_textbook(size: int = 19) -> str:
+    rows = [[f"Complete graph, {size} demand nodes, H = 4", "Textbook (s)", "hopdp (s)", "Ratio"]]
     for decimal in (False, True):
-        instance, costs = complete(19, decimal=decimal), []
-        run = textbook.prepare(instance, 4)
-        baseline = seconds(lambda run=run, costs=costs: costs.append(run()), 1)
-        assert abs(costs[0] - hopdp.solve(instance, 4, method="full").cost) < 1e-9
+        instance = complete(size, decimal=decimal)
+        baseline = textbook_seconds(instance)
         variants = {"": {}, ", one thread": {"threads": 1}, ", Numba": {"backend": "numba"}}
         for name, options in variants.items():
             own = full(instance, rounds=5, **options)
             label = f"{'decimal' if decimal else 'integer'} costs{name}"
             rows.append([label, f"{baseline:.1f}", f"{own:.2f}", f"{baseline / own:.0f}"])
     return table(*rows)
+
+
+def against_textbook_at_22() -> str:
+    instance = complete(22)
+    baseline, own = textbook_seconds(instance), full(instance)
+    return (
+        f"With 22 nodes and integer costs it is {baseline:.0f} s against {own:.1f} s, a ratio of "
+        f"{baseline / own:.0f}."
+    )
 
 
 def peak_rate() -> float:

@@ -14,7 +14,7 @@ QUICK_STEPS = 100_000_000
 """`full` does this many before `pruned` could gain much."""
 HOPELESS = 40
 """With this many nodes and two hops, one table of `full` takes terabytes."""
-SHARE, GRACE = 0.45, 0.006
+SHARE, GRACE = 0.45, 0.008
 """`pruned` may first try for this part of `full`'s expected time, and this many seconds more."""
 
 
@@ -61,12 +61,13 @@ def _pruned_first(
     watch, deadline = pricer.watch, pricer.watch.limit
     fallback = full.fits() and watch.seconds + (1 + SHARE) * full.seconds() < deadline
     unproven = list(limits)
+    pruned = _pruned(pricer, limits, settings, deadline)  # its imports are no part of the trial
     try:
         if fallback:
             full.tabulator.share()
             trial = GRACE + SHARE * full.seconds(likely=True)
             watch.limit = min(deadline, watch.seconds + trial)
-        for limit, outcome in _pruned(pricer, limits, settings, deadline):
+        for limit, outcome in pruned:
             if outcome.proven:
                 unproven.remove(limit)
             yield limit, outcome

@@ -25,11 +25,21 @@ class Pruned:
     """The method for one network and some rising hop limits."""
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
-        self.network, self.limits = pricer.network, limits
-        self.search = Search(pricer, floors_for(pricer, settings.memory_limit), settings)
-        self.memory = available_memory() * 3 // 4
-        if settings.memory_limit is not None:
-            self.memory = min(self.memory, settings.memory_limit - 2 * self.search.floor.nbytes)
+        self.pricer, self.network = pricer, pricer.network
+        self.limits, self.settings = limits, settings
+        self._free = available_memory() * 3 // 4
+
+    @cached_property
+    def search(self) -> Search:
+        floors = floors_for(self.pricer, self.settings.memory_limit)
+        return Search(self.pricer, floors, self.settings)
+
+    @property
+    def memory(self) -> int:
+        """What the search may allocate."""
+        limit = self.settings.memory_limit
+        room = self._free if limit is None else min(self._free, limit)
+        return room - 2 * int(self.search.floor.nbytes)
 
     def outcomes(self, *, easiest_first: bool = False) -> Iterator[tuple[int, Outcome]]:
         """An outcome for each limit.
