@@ -12,7 +12,7 @@ from bench import peers, speed
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
 SECTIONS = {
     "textbook": speed.against_textbook,
-    "textbook-22": speed.against_textbook_at_22,
+    "textbook-21": speed.against_textbook_at_21,
     "scaling": speed.scaling,
     "auto": speed.auto,
     "start-up": speed.start_up,

@@ -43,10 +43,10 @@ def textbook_seconds(instance: hopdp.Instance) -> float:
     return taken
 
 
-def against_textbook(size: int = 19) -> str:
-    rows = [[f"Complete graph, {size} demand nodes, H = 4", "Textbook (s)", "hopdp (s)", "Ratio"]]
+def against_textbook() -> str:
+    rows = [["Complete graph, 19 demand nodes, H = 4", "Textbook (s)", "hopdp (s)", "Ratio"]]
     for decimal in (False, True):
-        instance = complete(size, decimal=decimal)
+        instance = complete(19, decimal=decimal)
         baseline = textbook_seconds(instance)
         variants = {"": {}, ", one thread": {"threads": 1}, ", Numba": {"backend": "numba"}}
         for name, options in variants.items():
@@ -56,11 +56,11 @@ def against_textbook(size: int = 19) -> str:
     return table(*rows)
 
 
-def against_textbook_at_22() -> str:
-    instance = complete(22)
+def against_textbook_at_21() -> str:
+    instance = complete(21)
     baseline, own = textbook_seconds(instance), full(instance)
     return (
-        f"With 22 nodes and integer costs it is {baseline:.0f} s against {own:.1f} s, a ratio of "
+        f"With 21 nodes and integer costs it is {baseline:.0f} s against {own:.1f} s, a ratio of "
         f"{baseline / own:.0f}."
     )
 
