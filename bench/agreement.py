@@ -8,14 +8,13 @@ The mode "coarse" runs only on request. On erratic costs, a few of its cases end
 import random
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from unittest import mock
 
 from hopdp.solver.limits import solve_limits
 from hopdp.solver.pruned import coarse, method
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
-from tests.reference import random_instance, same_cost
+from tests.reference import random_instance, same_cost, with_capacity
 
 # "split" has so few states that it must; "coarse" treats every instance as too fine to tabulate.
 MODES = {"default": {}, "split": {"state_budget": 1}, "coarse": {}}
@@ -26,8 +25,7 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
     rng = random.Random(seed)
     instance = random_instance(seed, rng.randint(1, 11))
     if seed % 5 == 4:  # one tight capacity, which also limits the depth
-        capacity = round(instance.total_demand * (2 + seed % 3) / 8, 2)
-        instance = instance.replace(arcs=[replace(arc, capacity=capacity) for arc in instance.arcs])
+        instance = with_capacity(instance, 2 + seed % 3, 8)
     limits = [rng.choice([1, 2, 2, 3, 3, 4, 5, None])]
     (expected,) = solve_limits(instance, limits, Settings("full", "c", 1), Watch())
     wrong = []

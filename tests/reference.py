@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -64,6 +64,12 @@ def random_instance(seed, size, *, density=None, factor=None, shape=None):
             capacity = rng.randint(0, total) / scale if rng.random() < capped else None
             arcs.append(Arc(tail, head, cost=Table(tuple(row.tolist()), scale), capacity=capacity))
     return Instance(0, nodes, arcs, directed=rng.random() < 0.8, name=f"random-{seed}-{size}")
+
+
+def with_capacity(instance, parts, whole):
+    """Every arc limited to `parts` in `whole` of the total demand."""
+    capacity = round(instance.total_demand * parts / whole, 2)
+    return instance.replace(arcs=[replace(arc, capacity=capacity) for arc in instance.arcs])
 
 
 @functools.cache

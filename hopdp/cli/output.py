@@ -62,3 +62,8 @@ def deliver(
 
 def figure(value: float | None) -> str:
     return "-" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def open_gap(cost: float, bound: float) -> str:
+    """How far a bound is below a cost that is not 0, relative to that cost."""
+    return f"gap {(cost - bound) / abs(cost):.2%}"

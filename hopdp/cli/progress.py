@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from hopdp.cli.output import open_gap
 from hopdp.solution import Progress
 
 DELAY = 0.3
@@ -58,5 +59,5 @@ def _bounds(progress: Progress) -> str:
         *([] if bound is None else [f"bound {bound:.10g}"]),
     ]
     if cost and bound is not None:
-        parts.append(f"gap {(cost - bound) / abs(cost):.2%}")
+        parts.append(open_gap(cost, bound))
     return f"{progress.method} {progress.seconds:.0f} s: {', '.join(parts)}"

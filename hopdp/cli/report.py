@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Hashable, Iterator
 
-from hopdp.cli.output import deliver, figure
+from hopdp.cli.output import deliver, figure, open_gap
 from hopdp.costs import FAMILIES
 from hopdp.files import write_file
 from hopdp.instance import Instance
@@ -65,7 +65,7 @@ def _solution_text(instance: Instance, solution: Solution) -> str:
     if solution.status != "optimal" and solution.lower_bound is not None:
         bound = figure(solution.lower_bound)
         if solution.cost:
-            bound += f" (gap {(solution.cost - solution.lower_bound) / abs(solution.cost):.2%})"
+            bound += f" ({open_gap(solution.cost, solution.lower_bound)})"
         facts.append(("lower bound", bound))
     text = columns(facts, "<<")
     return f"{text}\n\n{columns(_tree_rows(solution), '<>>>')}" if solution.arcs else text

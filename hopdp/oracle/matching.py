@@ -87,7 +87,7 @@ class Matcher:
         if not found:
             hint = "" if cases else suggest(result["instance"], self._by_name)
             prints = {case["fingerprint"] for case in cases}
-            if prints and result["fingerprint"] not in (None, *prints):
+            if prints and result["fingerprint"] and result["fingerprint"] not in prints:
                 hint = " with this fingerprint"
             self.problems.append(
                 f"unmatched: {result.place}: the ground truth has no {result.describe()}{hint}"

@@ -97,7 +97,7 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
     required = [node.id for node in instance.nodes if not node.optional]
     if cut_off := [name for name in required if name not in depths]:
         reason = f"no path leads from the source to {_listed(cut_off)}, whatever the hop limit"
-        if set(required) <= instance.replace(directed=False)._depths.keys():
+        if instance.directed and set(required) <= instance.replace(directed=False)._depths.keys():
             reason += "; if arcs can be used in both directions, pass --undirected"
         return reason
     if too_far := [name for name in required if hops is not None and depths[name] > hops]:

@@ -1,6 +1,5 @@
 import itertools
 import random
-from dataclasses import replace
 
 import pytest
 
@@ -15,7 +14,7 @@ from hopdp.solver.pricing import Pricer
 from hopdp.solver.pruned import Pruned
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
-from tests.reference import brute_force, random_instance, same_cost
+from tests.reference import brute_force, random_instance, same_cost, with_capacity
 
 
 @pytest.mark.parametrize("first", range(0, 80, 40))
@@ -36,9 +35,7 @@ def test_frontier_matches_enumeration(time_limit):
 @pytest.mark.parametrize("time_limit", [None, 600], ids=["downwards", "upwards"])
 def test_tight_capacities_limit_the_depth(time_limit):
     for seed in range(60):
-        free = random_instance(seed, 6, density=0.8)
-        capacity = round(free.total_demand * (2 + seed % 4) / 6, 2)
-        instance = free.replace(arcs=[replace(arc, capacity=capacity) for arc in free.arcs])
+        instance = with_capacity(random_instance(seed, 6, density=0.8), 2 + seed % 4, 6)
         found = hopdp.frontier(instance, 6, method="pruned", time_limit=time_limit)
         assert all(map(same_cost, found, brute_force(instance))), instance
 

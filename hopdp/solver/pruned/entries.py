@@ -30,13 +30,6 @@ class EntryTable:
         self.floor[omission, 0] = 0
         self.demands = pricer.amounts(network.demands).value
 
-        allowed = (self.floor[self.tails == network.source] < np.inf).any(axis=0)
-        self.heaviest = int(np.flatnonzero(allowed).max(initial=0))
-        """The most weight that an arc from the source can carry."""
-        fitting = int((np.cumsum(np.sort(floors.weights)) <= self.heaviest).sum())
-        self.deepest = max(fitting, *network.depths)
-        """No tree is deeper, as a path's first arc carries all of its nodes; nor is `shortest`."""
-
     def shortest(self, hops: int) -> Array:
         """Each node's link in a breadth-first tree. A node that is too deep must be optional."""
         depths = np.array([*self.network.depths, hops - 1])

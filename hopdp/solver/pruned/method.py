@@ -1,6 +1,7 @@
 """Set up the `pruned` method, and share its results between hop limits."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -18,7 +19,7 @@ MAX_EXACT_COSTS = 1 << 24
 DEEP = 12
 """Beyond this many hops, the problem with no limit is tried first: it is far smaller."""
 HEAVY = 500
-"""So it is if capacities alone limit the hops, and hops times capacity is more than this."""
+"""It is also tried first where only capacities limit the hops, if hops * capacity exceeds this."""
 
 
 class Pruned:
@@ -47,18 +48,17 @@ class Pruned:
         Going down, an optimal tree also settles every limit that it fits. Going up, each tree
         starts the next search, and a time limit that comes finds the most limits settled.
         """
-        last, searched = Result(math.inf, -math.inf, {}), 0
-        for limit in self.limits if easiest_first else reversed(self.limits):
-            if (hops := min(limit, self.search.deepest)) == searched:
-                pass
-            elif easiest_first:
+        last, ids = Result(math.inf, -math.inf, {}), self.network.ids
+        ordered = self.limits if easiest_first else reversed(self.limits)
+        for hops, alike in itertools.groupby(ordered, lambda h: min(h, self.search.deepest)):
+            if easiest_first:
                 last = self._solve(hops, dataclasses.replace(last, bound=-math.inf))
             elif last.bound < last.cost or _depth(last.parents) > hops:
                 fits = _depth(last.parents) <= hops
                 last = self._solve(hops, last if fits else Result(math.inf, last.bound, {}))
-            searched, ids = hops, self.network.ids
             parents = {ids[head]: ids[tail] for head, tail in last.parents.items()}
-            yield limit, Outcome("pruned", last.cost, last.bound, parents, self.search.magnitude)
+            outcome = Outcome("pruned", last.cost, last.bound, parents, self.search.magnitude)
+            yield from ((limit, outcome) for limit in alike)
 
     def _solve(self, hops: int, known: Result) -> Result:
         """Improve on a tree and a bound that are `known` to hold for this limit."""

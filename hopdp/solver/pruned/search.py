@@ -45,6 +45,13 @@ class Search(EntryTable):
         if self.magnitude is not None:
             require_exact(self.magnitude)
 
+        allowed = (self.floor[self.tails == self.network.source] < np.inf).any(axis=0)
+        self.heaviest = int(np.flatnonzero(allowed).max(initial=0))
+        """The most weight that an arc from the source can carry."""
+        fitting = int((np.cumsum(np.sort(floors.weights)) <= self.heaviest).sum())
+        self.deepest = max(fitting, *self.network.depths)
+        """No tree is deeper, as a path's first arc carries all of its nodes; nor is `shortest`."""
+
     def run(self, hops: int | None, start: Mapping[int, int] | None, memory: int) -> Result:
         """Search within `hops`, from the tree `start`, until the proof or a limit."""
         ffi, lib, watch = native.core().ffi, native.core().lib, self.pricer.watch
