@@ -44,7 +44,9 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
         exact_below = 1 if "coarse" in mode else method.MAX_EXACT_WEIGHT
         with (
             mock.patch.object(method, "MAX_EXACT_WEIGHT", exact_below),
-            mock.patch.multiple(coarse, WEIGHT=rng.choice([5, 50]), CELLS=rng.choice([7, 200])),
+            mock.patch.multiple(
+                coarse, WEIGHT=1, LOAD=rng.choice([3, 50]), FINER=2, CELLS=rng.choice([7, 200])
+            ),
         ):
             (found,) = solve_limits(instance, limits, settings, Watch(60))
         if not same_cost(found, expected.cost):

@@ -4,6 +4,7 @@ python -m bench.capacitated [SUITE ...]
 """
 
 import itertools
+import math
 import resource
 import statistics
 import sys
@@ -13,6 +14,8 @@ import hopdp
 from bench.cases import capmst, data, published, wind_farm
 
 Case = tuple[hopdp.Instance, int | None, int | None]  # with its capacity and hop limit
+EARLY = 10
+"""The seconds after which a tree is compared with the published one."""
 
 
 def grid(names: Iterable[str], capacities: Iterable[int], limits=(None,)) -> Iterator[Case]:
@@ -42,34 +45,42 @@ SUITES = {
     "120": (lambda: grid(gouveia(120, [1]), [5]), 120),
     "cm50": (lambda: grid((f"cm50r{i}" for i in range(1, 6)), (200, 400, 800)), 120),
     "40-hops": (lambda: grid(gouveia(40), (5, 10), (3, 4)), 5),
-    "80-hops": (lambda: grid(gouveia(80, [1]), (5, 10), (3, 4)), 60),
+    "80-hops": (lambda: grid(gouveia(80), (5, 10), (3, 4)), 60),
     "wind-small": (lambda: farms(1, 67), 2),
     "wind-large": (lambda: farms(68, 128), 60),
-    "trees": (lambda: published_rows(1, 128), 10),
-    "trees-large": (lambda: published_rows(129, 512), 10),
+    "trees": (lambda: published_rows(1, 99), EARLY),
+    "100-200": (lambda: published_rows(99, 200), 120),
 }
+
+
+def solve(instance: hopdp.Instance, hops: int | None, limit: int) -> tuple[hopdp.Solution, float]:
+    """The solution, and the cost of the best tree after EARLY seconds."""
+    reports: list[hopdp.Progress] = []
+    found = hopdp.solve(instance, hops, time_limit=limit, progress=reports.append)
+    early = [each.cost for each in reports if each.seconds <= EARLY and each.cost is not None]
+    return found, found.cost if found.seconds < EARLY + 1 else min(early, default=math.inf)
 
 
 def run(suite: str) -> None:
     cases, limit = SUITES[suite]
     values, seconds, above, proven = published(), [], [0.0], 0
     for instance, capacity, hops in cases():
-        found = hopdp.solve(instance, hops, time_limit=limit)
+        found, early = solve(instance, hops, limit)
         value = None if hops else values.get((instance.name, capacity))
         print(
             f"  {instance.name}, capacity {capacity}, H = {hops}: bound {found.lower_bound}, tree "
-            f"{found.cost}, published {value}, {found.seconds:.2f} s",
+            f"{found.cost} ({early:.0f} early), published {value}, {found.seconds:.2f} s",
             flush=True,
         )
         seconds.append(found.seconds)
         proven += found.status == "optimal"
         if value:
             assert found.lower_bound <= value
-            above.append(found.cost / value - 1)
+            above.append(early / value - 1)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     print(
         f"{suite}: {proven} of {len(seconds)} proven in {limit} s each; median "
-        f"{statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s; trees at most "
+        f"{statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s; early trees at most "
         f"{max(above):.2%} above the published; peak so far {megabytes:.0f} MB",
         flush=True,
     )

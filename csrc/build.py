@@ -48,6 +48,6 @@ def module(name: str, words: int, folders: tuple[str, ...]) -> FFI:
     return own
 
 
-builder = module("_core", 2, ("support", "full", "junctions", "pruned"))
+builder = module("_core", 2, ("support", "full", "junctions", "steiner", "pruned"))
 builder_256 = module("_core_256", 4, ("support", "pruned"))
 builder_512 = module("_core_512", 8, ("support", "pruned"))

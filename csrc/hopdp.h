@@ -80,12 +80,33 @@ int hopdp_map_merge(hopdp_run *run, const hopdp_map *map, int size);
 int hopdp_map_spread(hopdp_run *run, const hopdp_map *map, const int64_t *sets, const int64_t *row,
                      int64_t count, const double *costs);
 
+/* ---- Dual ascent, for a cheapest arborescence from the root to the terminals. No cost is below 0.
+ */
+typedef struct {
+    int vertices, arcs, root, terminals;
+    const int32_t *tail, *head, *terminal;
+    const double *cost;
+    double step; /* as in hopdp_problem */
+    int passes;  /* it ends after this many in a row that change little */
+    uint64_t seed;
+    /* The results, which hold whatever the status. The first two start at 0 and infinity. */
+    double bound, best;
+    int32_t *entering; /* each vertex's arc in the best tree, or -1 */
+    uint8_t *dropped;  /* for each arc: no better tree needs it */
+} hopdp_steiner;
+
+int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *problem);
+
 /* ---- The pruned method, for as many nodes as this build's sets hold: 64 in each of its WORDS. */
 
 /* Sets costs[i] to the cost of links[i] when it feeds the nodes in the words at loads[WORDS * i].
  * Any thread may call it. A result other than 0 stops the run. */
 typedef int hopdp_price(void *context, int64_t count, const int32_t *links, const uint64_t *loads,
                         double *costs);
+
+typedef struct {
+    double intercept, gradient;
+} hopdp_line;
 
 /* Links are sorted by head, and every node has one. The tail `nodes` is the source, and the tail
  * `nodes + 1` leaves an optional head out.
@@ -101,6 +122,12 @@ typedef struct {
     const double *demand, *slope, *floor;
     const double *dearest; /* for each node, no finite cost of its links is higher */
     hopdp_price *price;
+    /* With a `price`: up to a demand of limit[link], the floor may also be replaced by a line in
+     * the demand, one for each range between two knots. Rounding moves no demand out of its range.
+     */
+    int ranges;
+    const double *knot, *limit;
+    const hopdp_line *line; /* by link, then range */
     void *context;
     double step;      /* trees' costs differ by multiples of this; 0 if unknown */
     double tolerance; /* relative to the sum of a tree's absolute costs */

@@ -15,7 +15,7 @@ _PUBLIC = {
     "api": ("frontier", "solve"),
     "baselines.run": ("heuristic",),
     "solver.mip.export": ("export", "lp_bound"),
-    "support.errors": ("HopdpError", "InputError", "InternalError", "TooLargeError"),
+    "support.errors": ("HopdpError", "InputError", "InternalError", "Interrupted", "TooLargeError"),
     "formats.reading": ("read",),
     "formats.writing": ("write",),
     "oracle.batch": ("BatchResult", "batch"),
@@ -52,6 +52,7 @@ if TYPE_CHECKING:
         HopdpError as HopdpError,
         InputError as InputError,
         InternalError as InternalError,
+        Interrupted as Interrupted,
         TooLargeError as TooLargeError,
     )
 else:

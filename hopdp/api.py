@@ -1,13 +1,16 @@
 """`solve` and `frontier`."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from hopdp.problem import Instance, Progress, Solution, limit_in_force, model_of
-from hopdp.problem.validation import amount
+from hopdp.problem.validation import amount, expected
+from hopdp.proof import checker
 from hopdp.solver import native
-from hopdp.solver.limits import solve_limits
+from hopdp.solver.answer import answer
 from hopdp.solver.settings import MODELS, Settings
 from hopdp.solver.watch import Watch
 from hopdp.support.errors import InputError, choose
@@ -26,17 +29,22 @@ def solve(
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     progress: Callable[[Progress], object] | None = None,
+    start: Any = None,
+    gap: float | str | None = None,
 ) -> Solution:
     """The cheapest tree at most `hops` arcs deep; by default, the instance's own limit.
 
     `method` is "auto", "full", "pruned" or "mip" (with a `model`). `time_limit` is in seconds of
     wall time; `memory_limit` is in bytes, or text such as "4G". `progress` is called several times
-    a second. Check the solution's `status` before its `cost`.
+    a second. `start` is a first tree, in any form that `verify` takes. The search may stop at a
+    `gap` such as 0.01 or "1%". Check the solution's `status` before its `cost`.
     """
     return solve_each(
         instance,
         [limit_in_force(instance, hops)],
         progress=progress,
+        start=start,
+        gap=gap,
         method=method,
         model=model,
         backend=backend,
@@ -67,11 +75,32 @@ def solve_each(
     limits: Sequence[int | None],
     *,
     progress: Callable[[Progress], object] | None = None,
+    start: Any = None,
+    gap: float | str | None = None,
     **options: Any,
 ) -> list[Solution]:
     """One solution for each limit, where None is no limit."""
-    watch = start_watch(options.get("time_limit"), progress)
-    return solve_limits(instance, limits, check_options(**options), watch)
+    settings = check_options(**options)
+    watch = start_watch(options.get("time_limit"), progress, gap)
+    if start is not None:
+        deepest = None if None in limits else max(filter(None, limits))
+        settings = replace(settings, start=_valid_start(instance, start, deepest))
+    return answer(instance, limits, settings, watch)
+
+
+def _valid_start(instance: Instance, tree: Any, hops: int | None) -> dict[Any, Any] | None:
+    from hopdp.formats.trees import as_tree  # most solves read no table
+
+    audit = checker.audit(instance, as_tree(instance, tree).pairs, hops)
+    if not audit.violations:
+        return {arc.head: arc.tail for arc in audit.arcs}
+    shown, more = audit.violations[:10], len(audit.violations) - 10
+    logging.getLogger("hopdp").warning(
+        "the start tree is not valid, so it is not used: %s%s",
+        "; ".join(shown),
+        f"; and {more} more" * (more > 0),
+    )
+    return None
 
 
 def check_options(
@@ -96,8 +125,24 @@ def has_pruned(backend: str) -> bool:
 
 
 def start_watch(
-    time_limit: float | None, progress: Callable[[Progress], object] | None = None
+    time_limit: float | None,
+    progress: Callable[[Progress], object] | None = None,
+    gap: float | str | None = None,
 ) -> Watch:
     if time_limit is not None:
         time_limit = float(amount(("time limit",), time_limit, finite=False))
-    return Watch(time_limit, progress)
+    return Watch(time_limit, progress, as_gap(gap))
+
+
+def as_gap(gap: float | str | None) -> float | None:
+    """A share of the cost, from a number or from text such as "1%"."""
+    if gap is None:
+        return None
+    try:
+        text = str(gap).strip()
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < math.inf or (share >= 1 and not text.endswith("%")):
+        raise expected(("gap",), "a share below 1, such as 0.01, or a percentage, such as 1%", gap)
+    return share

@@ -146,15 +146,27 @@ static void ascend(graph *g) {
     }
 }
 
+/* A node carries itself, and each node to which every path passes through it. */
+static void weigh_dependents(const graph *g, int *carried) {
+    const model *m = g->m;
+    memset(carried, 0, (size_t)m->nodes * sizeof(int));
+    for (int node = 0; node < m->nodes; node++) {
+        set above = m->everyone;
+        for (int place = place_of(m, node, 0); place < place_of(m, node + 1, 0); place++)
+            above = set_common(above, g->above[place]);
+        FOR_NODES(k, above) carried[k] += m->weight[node];
+    }
+}
+
 /* Returns whether the arc died. */
-static bool narrow(const graph *g, arc *a, double most_cost) {
+static bool narrow(const graph *g, arc *a, int carried, double most_cost) {
     const model *m = g->m;
     const double *floor = floor_of(m, a->link);
     const bool sloped = m->problem->slope[a->link] != 0;
     const double dearest =
         sloped ? DBL_MAX : MIN(DBL_MAX, most_cost - m->base + m->cheapest[a->head]);
     int most = MIN(a->most, MIN(g->room[a->from], g->room[a->to] + m->weight[a->head]));
-    int least = a->least;
+    int least = MAX(a->least, carried);
     if (set_has(g->above[a->from], a->head)) most = -1;
     while (least <= most && floor[most] > dearest) most--;
     while (least <= most && floor[least] > dearest) least++;
@@ -171,7 +183,10 @@ bool graph_tighten(graph *g, double most_cost) {
         descend(g);
         ascend(g);
         died = false;
-        for (int a = 0; a < g->count; a++) died |= narrow(g, &g->arcs[a], most_cost);
+        int carried[MAX_NODES];
+        weigh_dependents(g, carried);
+        for (arc *a = g->arcs; a < g->arcs + g->count; a++)
+            died |= narrow(g, a, carried[a->head], most_cost);
     }
     return !stopped(m->run) && set_equal(g->below[m->source], m->everyone);
 }

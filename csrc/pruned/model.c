@@ -9,6 +9,15 @@ static void bracket_demands(model *m) {
                 MIN(m->least_demand[q], m->least_demand[q - own] + m->demands[node]);
             m->most_demand[q] = MAX(m->most_demand[q], m->most_demand[q - own] + m->demands[node]);
         }
+    for (int q = 0; q <= m->heaviest; q++)
+        while (m->least_demand[q] < INFINITY &&
+               m->problem->knot[m->first_range[q] + 1] < m->least_demand[q])
+            m->first_range[q]++;
+    for (int q = 0, top = m->heaviest; q <= top; q++) {
+        m->bulkiest[q] = MAX(m->most_demand[q], q ? m->bulkiest[q - 1] : 0);
+        m->lightest[top - q] =
+            MIN(m->least_demand[top - q], q ? m->lightest[top - q + 1] : INFINITY);
+    }
 }
 
 static void index_links(model *m, arena *owner) {
@@ -17,6 +26,9 @@ static void index_links(model *m, arena *owner) {
     m->capacity = TAKE(owner, problem->links, int16_t);
     m->least_demand = TAKE(owner, m->heaviest + 1, double);
     m->most_demand = TAKE(owner, m->heaviest + 1, double);
+    m->lightest = TAKE(owner, m->heaviest + 1, double);
+    m->bulkiest = TAKE(owner, m->heaviest + 1, double);
+    m->first_range = TAKE(owner, m->heaviest + 1, int);
     if (owner->failed) return;
     for (int i = 0; i < (m->nodes + 2) * m->nodes; i++) m->link_between[i] = -1;
     for (int link = 0; link < problem->links; link++) {
@@ -42,12 +54,12 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
                  .source = nodes * (levels + 1),
                  .places = nodes * (levels + 1) + 1};
     assert(nodes >= 1 && nodes <= MAX_NODES);
-    double demand = 0, dearest[MAX_NODES], runner_up[MAX_NODES], steepest[MAX_NODES] = {0};
+    double dearest[MAX_NODES], runner_up[MAX_NODES], steepest[MAX_NODES] = {0};
     for (int node = 0; node < nodes; node++) {
         m->everyone = set_union(m->everyone, set_of(node));
         m->weights[node] = m->weight[node] = problem->weight[node];
         m->total += m->weight[node];
-        demand += m->demands[node] = problem->demand[node];
+        m->demand += m->demands[node] = problem->demand[node];
         m->cheapest[node] = runner_up[node] = INFINITY;
         dearest[node] = problem->dearest[node];
     }
@@ -56,7 +68,8 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
         assert(link == 0 || head == problem->head[link - 1] || head == problem->head[link - 1] + 1);
         const double slope = problem->slope[link];
         for (int weight = m->weight[head]; weight <= m->heaviest; weight++) {
-            double cost = estimate(m, link, weight, slope < 0 ? demand : m->demands[head]);
+            const double cost =
+                floor_of(m, link)[weight] + slope * (slope < 0 ? m->demand : m->demands[head]);
             if (cost == m->cheapest[head]) continue;
             runner_up[head] = MIN(runner_up[head], MAX(cost, m->cheapest[head]));
             m->cheapest[head] = MIN(m->cheapest[head], cost);
@@ -68,7 +81,7 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
         if (m->cheapest[node] == INFINITY) m->cheapest[node] = dearest[node] = 0;
         m->base += m->cheapest[node];
         m->ceiling += dearest[node] + 1e-6 * fabs(dearest[node]);
-        m->magnitude += 2 * (steepest[node] * demand - MIN(0, m->cheapest[node]));
+        m->magnitude += 2 * (steepest[node] * m->demand - MIN(0, m->cheapest[node]));
         if (runner_up[node] < INFINITY) m->spread += runner_up[node] - m->cheapest[node];
     }
     m->spread = MAX(m->spread, problem->step);
@@ -87,7 +100,9 @@ void price_exactly(const model *m, int64_t count, const int32_t *links, const se
 
 double to_beat(const model *m, const tree *best) {
     if (best->cost == INFINITY) return m->ceiling;
-    const double slack = m->problem->tolerance * best->size;
+    /* Costs may be integers without the floors showing it. */
+    const double slack =
+        MIN(m->problem->tolerance * best->size, m->problem->price ? 0.25 : INFINITY);
     /* Where doubles are too far apart to show the step, the next one down is the highest. */
     return MIN(best->cost - MAX(m->problem->step - slack, slack), nextafter(best->cost, -INFINITY));
 }

@@ -30,6 +30,7 @@ typedef struct {
     struct witness *witness; /* NULL outside the checked mode */
     int nodes, width, levels, places, source;
     int total, heaviest; /* the weight of all nodes, and the most on one link */
+    double demand;       /* of all nodes */
     bool layered;
     set everyone;
     int weight[MAX_NODES + 1];
@@ -41,7 +42,10 @@ typedef struct {
     int first_link[MAX_NODES + 1]; /* into each node */
     int32_t *link_between;         /* see link_from */
     int16_t *capacity;             /* for each link, the most weight at a finite cost, or -1 */
-    double *least_demand, *most_demand; /* of a set of each weight, if there is a `price` */
+    /* If there is a `price`, by weight: the demands of its sets, and the lowest range of those. */
+    double *least_demand, *most_demand;
+    int *first_range;
+    double *lightest, *bulkiest; /* the least demand from each weight up; the most up to it */
 } model;
 
 /* Check owner->failed. */
@@ -63,11 +67,27 @@ static inline const double *floor_of(const model *m, int link) {
     return m->problem->floor + (int64_t)link * (m->heaviest + 1);
 }
 
+/* The range of the problem's lines that holds this demand. */
+static inline int range_at(const model *m, int weight, double demand) {
+    int range = m->first_range[weight];
+    while (m->problem->knot[range + 1] < demand) range++;
+    return range;
+}
+
+static inline double on_line(const model *m, int link, int range, double demand) {
+    const hopdp_line line = m->problem->line[(int64_t)link * m->problem->ranges + range];
+    return line.intercept + line.gradient * demand;
+}
+
 /* The link's cost, or a lower bound on it if the problem has a `price`. */
 static inline double estimate(const model *m, int link, int weight, double demand) {
     assert(link >= 0 && link < m->problem->links && weight >= 0 && weight <= m->total);
     if (weight > m->heaviest) return INFINITY;
-    return floor_of(m, link)[weight] + m->problem->slope[link] * demand;
+    const double floor = floor_of(m, link)[weight];
+    if (!m->problem->price) return floor;
+    if (demand > m->problem->limit[link]) return INFINITY;
+    const double finer = on_line(m, link, range_at(m, weight, demand), demand);
+    return MAX(floor, finer) + m->problem->slope[link] * demand;
 }
 
 /* The same, for any set of this weight. */
@@ -107,11 +127,5 @@ typedef struct {
 } margin;
 
 static inline double error_at(margin e, double cost) { return e.rate * (fabs(cost) + e.size); }
-
-/* A pseudo-random number below `limit`. */
-static inline int random_below(uint64_t *state, int limit) {
-    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
-    return (int)((*state >> 32) * (uint64_t)limit >> 32);
-}
 
 #endif

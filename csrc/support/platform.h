@@ -32,6 +32,12 @@ static inline int count_bits(uint64_t word) {
 static inline int lowest_bit(uint64_t word) { return count_bits(~word & (word - 1)); }
 #endif
 
+/* A pseudo-random number below `limit`, the same on every platform. */
+static inline int random_below(uint64_t *state, int limit) {
+    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (int)((*state >> 32) * (uint64_t)limit >> 32);
+}
+
 /* Every subset of `set`, from the whole down to the empty one. */
 #define FOR_SUBSETS(subset, set) \
     for (int64_t subset = (set); subset >= 0; subset = subset ? (subset - 1) & (set) : -1)

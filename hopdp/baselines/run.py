@@ -21,7 +21,7 @@ from hopdp.solver.pruned.entries import EntryTable
 from hopdp.solver.pruned.method import floors_for
 from hopdp.solver.tabulate import widened
 from hopdp.solver.watch import COMPILER_PATIENCE, OutOfTime
-from hopdp.support.errors import InputError, choose
+from hopdp.support.errors import InputError, Interrupted, choose
 
 
 def heuristic(
@@ -68,7 +68,10 @@ def heuristic(
             best = Outcome(algorithm)
         elif network.size:
             watch.oversee(functools.partial(follow, _problem(pricer)), stop.set, COMPILER_PATIENCE)
-    return conclude(network, hops, best, "numba", watch.seconds)
+    solution = conclude(instance, hops, best, network.pairs(best.parents), "numba", watch.seconds)
+    if watch.interrupted:
+        raise Interrupted(solution)
+    return solution
 
 
 def _better(best: Outcome, network: Network, tree: list[int]) -> Outcome:

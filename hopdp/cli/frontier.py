@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 import hopdp
+from hopdp.api import as_gap
 from hopdp.cli import options
 from hopdp.cli.output import deliver, exit_code, figure
 from hopdp.cli.progress import progress_line
@@ -14,6 +15,7 @@ from hopdp.support.layout import columns
 @click.argument("file")
 @options.reading()
 @options.solving()
+@options.stopping()
 @options.json
 @options.output
 @options.plot("cost against hop limit")
@@ -23,6 +25,7 @@ def command(
     file: str,
     reading: dict[str, Any],
     solving: dict[str, Any],
+    stopping: dict[str, Any],
     use_json: bool,
     output: str | None,
     plot: str | None,
@@ -30,8 +33,23 @@ def command(
 ) -> int:
     """Find the optimum for each hop limit up to --hops."""
     instance = hopdp.read(file, **reading)
-    with progress_line(quiet) as progress:
-        solutions = hopdp.frontier(instance, **solving, progress=progress)
+    try:
+        with progress_line(quiet) as progress:
+            solutions = hopdp.frontier(instance, **solving, **stopping, progress=progress)
+    except hopdp.Interrupted as stop:
+        _present(instance, stop.solutions, use_json, output, plot)
+        raise
+    _present(instance, solutions, use_json, output, plot)
+    return exit_code(solutions, as_gap(stopping["gap"]))
+
+
+def _present(
+    instance: hopdp.Instance,
+    solutions: list[hopdp.Solution],
+    use_json: bool,
+    output: str | None,
+    plot: str | None,
+) -> None:
     rows = [(s.hops, s.status, figure(s.cost), figure(s.lower_bound)) for s in solutions]
     parts = [
         columns(heading(instance), "<<"),
@@ -45,4 +63,3 @@ def command(
             hopdp.plots.save(hopdp.plots.plot_frontier(solutions), plot)
 
     deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output, draw)
-    return exit_code(solutions)

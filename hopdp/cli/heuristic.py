@@ -7,7 +7,7 @@ from hopdp.baselines import ALGORITHMS
 from hopdp.cli import options
 from hopdp.cli.output import Exit
 from hopdp.cli.progress import progress_line
-from hopdp.cli.report import present
+from hopdp.cli.report import present, presenting_on_interrupt
 
 
 @options.command("heuristic")
@@ -31,7 +31,10 @@ def command(
 ) -> int:
     """Run a published heuristic, as a baseline."""
     instance = hopdp.read(file, **reading)
-    with progress_line(quiet) as progress:
+    with (
+        presenting_on_interrupt(instance, use_json, output, plot),
+        progress_line(quiet) as progress,
+    ):
         solution = hopdp.heuristic(instance, **run, progress=progress)
     present(instance, solution, use_json, output, plot)
     return Exit.OK if solution.status == "feasible" else Exit.UNPROVEN

@@ -24,7 +24,6 @@ def command(file: str, reading: dict[str, Any], use_json: bool, output: str | No
     facts = [
         *heading(instance),
         ("source", str(info.source)),
-        *([("optional nodes", str(info.optional_nodes))] if info.optional_nodes else []),
         ("total demand", figure(info.total_demand)),
         ("hop limit", str(info.hops or "none")),
         ("least feasible H", _least_hops(instance, info)),

@@ -114,6 +114,14 @@ solving = _group(
     memory_limit=click.option("--memory-limit", metavar="SIZE", help="For example 4G."),
 )
 
+stopping = _group(
+    "stopping",
+    start=click.option(
+        "--start", metavar="TREE", help="A first tree, in any form that verify takes."
+    ),
+    gap=click.option("--gap", metavar="SHARE", help="Stop at this gap, such as 1% or 0.01."),
+)
+
 json = click.option("--json", "use_json", is_flag=True, help="Print the result as JSON.")
 output = click.option(
     "-o", "--output", metavar="FILE", callback=writable, help="Also save the result, as JSON."

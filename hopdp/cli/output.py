@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 from hopdp.problem import Solution
+from hopdp.solver.watch import within_gap
 from hopdp.support.files import write_file
 from hopdp.support.layout import printable
 
@@ -21,8 +22,10 @@ class Exit(IntEnum):
     BROKEN_PIPE = 141
 
 
-def exit_code(solutions: Sequence[Solution]) -> Exit:
-    statuses = {solution.status for solution in solutions}
+def exit_code(solutions: Sequence[Solution], gap: float | None = None) -> Exit:
+    statuses = {
+        "optimal" if within_gap(s.cost, s.lower_bound, gap) else s.status for s in solutions
+    }
     if statuses & {"feasible", "unknown"}:
         return Exit.UNPROVEN
     return Exit.OK if "optimal" in statuses else Exit.INFEASIBLE

@@ -1,14 +1,19 @@
 """Instances and solutions as text for people."""
 
+import contextlib
 import sys
 from collections.abc import Hashable, Iterator
 
 from hopdp.cli.output import deliver, figure, open_gap
 from hopdp.costs import FAMILIES
 from hopdp.problem import Instance, Solution, model_of
+from hopdp.support.errors import Interrupted
 from hopdp.support.files import write_file
 from hopdp.support.layout import columns
 from hopdp.support.numeric import plain
+
+DEEPEST_INDENT = 20
+"""Deeper nodes line up, and their depth shows where they hang."""
 
 
 def cost_in_use(instance: Instance) -> str:
@@ -24,10 +29,12 @@ def cost_in_use(instance: Instance) -> str:
 
 
 def heading(instance: Instance) -> list[tuple[str, str]]:
-    nodes, arcs = len(model_of(instance).demands), len(instance.arcs)
+    optional = sum(node.optional and node.id != instance.source for node in instance.nodes)
+    nodes, arcs = len(model_of(instance).demands) - optional, len(instance.arcs)
+    others = f"{optional} optional nodes, " * (optional > 0)
     kind = "arcs" if instance.directed else "edges"
     return [
-        ("instance", f"{instance.name}: {nodes} demand nodes, {arcs} {kind}"),
+        ("instance", f"{instance.name}: {nodes} demand nodes, {others}{arcs} {kind}"),
         ("arc cost", cost_in_use(instance)),
     ]
 
@@ -49,6 +56,17 @@ def present(
                 plots.save(plots.plot_tree(solution, instance), plot)
 
     deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output, draw)
+
+
+@contextlib.contextmanager
+def presenting_on_interrupt(
+    instance: Instance, use_json: bool, output: str | None, plot: str | None
+) -> Iterator[None]:
+    try:
+        yield
+    except Interrupted as stop:
+        present(instance, stop.solution, use_json, output, plot)
+        raise
 
 
 def _solution_text(instance: Instance, solution: Solution) -> str:
@@ -79,6 +97,6 @@ def _tree_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
     yield solution.source, "", "", ""
     for arc in solution.arcs:
         last, indent = youngest[arc.tail] == arc.head, indents[arc.tail]
-        indents[arc.head] = indent + ("   " if last else rail)
+        indents[arc.head] = (indent + ("   " if last else rail))[: 3 * DEEPEST_INDENT]
         label = f"{indent}{corner if last else fork}{arc.head}"
         yield label, figure(arc.flow), arc.depth, figure(arc.cost)

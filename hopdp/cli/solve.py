@@ -3,16 +3,18 @@ from typing import Any
 import click
 
 import hopdp
+from hopdp.api import as_gap
 from hopdp.cli import options
 from hopdp.cli.output import exit_code
 from hopdp.cli.progress import progress_line
-from hopdp.cli.report import present
+from hopdp.cli.report import present, presenting_on_interrupt
 
 
 @options.command("solve")
 @click.argument("file")
 @options.reading()
 @options.solving()
+@options.stopping()
 @options.json
 @options.output
 @options.plot("the tree", dot=True)
@@ -22,6 +24,7 @@ def command(
     file: str,
     reading: dict[str, Any],
     solving: dict[str, Any],
+    stopping: dict[str, Any],
     use_json: bool,
     output: str | None,
     plot: str | None,
@@ -29,7 +32,10 @@ def command(
 ) -> int:
     """Find the optimal tree."""
     instance = hopdp.read(file, **reading)
-    with progress_line(quiet) as progress:
-        solution = hopdp.solve(instance, **solving, progress=progress)
+    with (
+        presenting_on_interrupt(instance, use_json, output, plot),
+        progress_line(quiet) as progress,
+    ):
+        solution = hopdp.solve(instance, **solving, **stopping, progress=progress)
     present(instance, solution, use_json, output, plot)
-    return exit_code([solution])
+    return exit_code([solution], as_gap(stopping["gap"]))

@@ -52,9 +52,10 @@ def guarded(result: Band, x: Band, arguments: list[Band]) -> Band:
     if not (wild := ~(result.size(x) < HUGE)).any():
         return replace(result, suspect=suspect)
     inherited = sum((a.low == np.inf) | (a.high == -np.inf) for a in arguments) > 0
+    forbidden = inherited & (result.low == np.inf)
     low = np.where(inherited, result.low, np.minimum(result.low, HUGE))
     high = np.where(inherited, result.high, np.maximum(result.high, -HUGE))
-    return Band(low, high, result.slope, result.whole, suspect | wild)
+    return Band(low, high, result.slope, result.whole, suspect | (wild & ~forbidden))
 
 
 def level(x: Band, a: Band) -> Band:
@@ -113,6 +114,8 @@ def _corners(function: np.ufunc, a: Band, b: Band, rounding: float = ROUNDING) -
 def multiply(x: Band, a: Band, b: Band) -> Band:
     whole = a.whole and b.whole
     for factor, other in ((a, b), (b, a)):
+        if not np.any(factor.size(x)) and np.isfinite(other.size(x)).all():
+            return Band(np.zeros(1), np.zeros(1), whole=True)
         constant = factor.is_level and np.shape(factor.low)[-1:] in ((), (1,))
         if constant and not other.is_level and np.isfinite(factor.size(x)).all():
             slope = other.slope * factor.low

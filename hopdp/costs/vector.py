@@ -88,6 +88,9 @@ def multiply(a: Estimate, b: Estimate) -> Estimate:
     error = 0.0 if a.is_exact else a.error * (np.abs(b.value) + b.error)
     if not b.is_exact:
         error = error + b.error * np.abs(a.value)
+    if not np.max(error) < HUGE:  # inf times a factor of known sign is exact
+        signed = (np.abs(a.value) > a.error) & (np.abs(b.value) > b.error)
+        error = np.where(signed & (np.isinf(a.value) | np.isinf(b.value)), 0.0, error)
     return _result(value, error if whole else _underflow(value, error, a, b), a, b, whole=whole)
 
 

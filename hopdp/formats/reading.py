@@ -10,6 +10,7 @@ from hopdp.formats.document import DECIMALS, Document
 from hopdp.formats.draft import Draft
 from hopdp.problem import Instance
 from hopdp.problem.validation import amount, hop_limit, valid_cost
+from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import choose, quote
 from hopdp.support.files import PathLike
 
@@ -26,6 +27,7 @@ _ALIASES = {"steinlib": "stp", "cvrplib": "tsplib", "tsv": "csv", "xlsx": "csv"}
 FORMATS = (*_READERS, *_ALIASES)
 
 
+@in_bulk()
 def read(
     path: PathLike,
     *,

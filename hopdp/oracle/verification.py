@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hopdp import api
+from hopdp.formats.trees import as_tree
 from hopdp.oracle import gaps
-from hopdp.oracle.trees import as_tree
 from hopdp.problem import Instance, Solution, TreeArc, limit_in_force
 from hopdp.problem.validation import expected
 from hopdp.proof import checker

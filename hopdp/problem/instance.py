@@ -7,7 +7,7 @@ from typing import Any
 
 from hopdp.costs import Cost
 from hopdp.problem import adapters
-from hopdp.problem.model import Model
+from hopdp.problem.model import Links, Model
 from hopdp.problem.parts import Arc, Node
 from hopdp.problem.validation import hop_limit, validated
 from hopdp.support.errors import InputError, quote
@@ -92,6 +92,14 @@ def model_of(instance: Instance) -> Model:
         kept["_model"] = Model(i.source, i.nodes, i.arcs, i.cost, i.breakpoint, i.directed)
     model: Model = kept["_model"]
     return model
+
+
+def part_of(instance: Instance, source: Hashable, nodes: Sequence[Node], links: Links) -> Instance:
+    """A smaller problem, for the solver alone. Its formulas keep the whole's `total`."""
+    part = dataclasses.replace(instance, source=source, nodes=(), arcs=(), directed=True)
+    vars(part)["nodes"] = nodes
+    vars(model_of(part)).update(links=links, constants=model_of(instance).constants)
+    return part
 
 
 def limit_in_force(instance: Instance, hops: int | None) -> int | None:

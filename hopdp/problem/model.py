@@ -7,8 +7,11 @@ from functools import cached_property
 
 from hopdp.costs import Cost, evaluate, parse
 from hopdp.problem.parts import Arc, Node, value_of
+from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_cost, exact, plain
+
+Links = dict[tuple[Hashable, Hashable], list[Arc]]
 
 
 @dataclass(frozen=True)
@@ -31,17 +34,20 @@ class Model:
         return {"total": total, "threshold": exact(self.breakpoint) * total}
 
     @cached_property
-    def links(self) -> dict[tuple[Hashable, Hashable], list[Arc]]:
+    @in_bulk()
+    def links(self) -> Links:
         """The parallel arcs that a tree can use from each tail to each head."""
-        links: dict[tuple[Hashable, Hashable], list[Arc]] = {}
+        links: Links = {}
         for arc in self.arcs:
-            both = [(arc.tail, arc.head), (arc.head, arc.tail)]
-            for tail, head in both[:1] if self.directed else both:
-                if head != tail and head != self.source:
-                    links.setdefault((tail, head), []).append(arc)
+            tail, head = arc.tail, arc.head
+            if tail != head != self.source:
+                links.setdefault((tail, head), []).append(arc)
+            if not self.directed and head != tail != self.source:
+                links.setdefault((head, tail), []).append(arc)
         return links
 
     @cached_property
+    @in_bulk()
     def depths(self) -> dict[Hashable, int]:
         """The fewest arcs from the source to each node that has a path from it."""
         heads: dict[Hashable, list[Hashable]] = {}
@@ -64,6 +70,13 @@ class Model:
 
     def cost_of(self, arc: Arc) -> Cost:
         return self.cost if arc.cost is None else arc.cost
+
+    def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
+        """Whether no tree is the cheaper for having this arc with nothing to carry."""
+        try:
+            return self.price(arc, tail, head, 0) >= 0
+        except InputError:
+            return False
 
     def price(self, arc: Arc, tail: Hashable, head: Hashable, flow: Number) -> Number:
         """The exact cost of sending `flow` along `arc` from tail to head; inf if forbidden."""

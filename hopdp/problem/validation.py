@@ -8,15 +8,18 @@ from typing import Any, TypeVar
 from hopdp.costs import FAMILIES, Cost, parse
 from hopdp.costs.formula import VARIABLES
 from hopdp.problem.parts import Arc, Attributes, Node
+from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 from hopdp.support.numeric import Number, as_number
 
 Path = tuple[str | int, ...]
 T = TypeVar("T")
 
-MAX_LISTED_NODES = 100_000
+MAX_LISTED_NODES = 101_000
+"""Room for 100,000 optional nodes, and the others."""
 
 
+@in_bulk()
 def validated(**fields: Any) -> dict[str, Any]:
     source = _identifier(("source",), fields["source"])
     nodes: dict[Hashable, Node] = {}
@@ -132,14 +135,19 @@ def valid_cost(path: Path, cost: object) -> Cost:
     return number
 
 
-def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
-    for end, name in (("tail", arc.tail), ("head", arc.head)):
-        if _identifier((*path, end), name) not in ids:
-            raise FieldError((*path, end), f"unknown node {quote(name)}{suggest(name, ids)}")
-    if not isinstance(arc.attributes, Mapping):
-        raise expected((*path, "attributes"), "a mapping from names to numbers", arc.attributes)
+def _end(path: Path, name: object, ids: Mapping[Hashable, Hashable]) -> Hashable:
+    if _identifier(path, name) not in ids:
+        raise FieldError(path, f"unknown node {quote(name)}{suggest(name, ids)}")
+    return ids[name]
+
+
+def _attributes(path: Path, given: Mapping[str, Number]) -> Attributes:
+    if type(given) is Attributes:  # only this function makes them
+        return given
+    if type(given) is not dict and not isinstance(given, Mapping):
+        raise expected((*path, "attributes"), "a mapping from names to numbers", given)
     attributes: dict[str, Number] = {}
-    for key, value in arc.attributes.items():
+    for key, value in given.items():
         number, lowered = as_number(value), str(key).lower()
         if number is None:
             raise expected((*path, key), "a number", value)
@@ -148,13 +156,21 @@ def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
         if lowered == "capacity":
             raise FieldError((*path, key), "this is the arc's own 'capacity', not an attribute")
         attributes[lowered] = number
-    capacity = arc.capacity
+    return Attributes(attributes)
+
+
+def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
+    try:
+        tail, head = ids[arc.tail], ids[arc.head]
+    except (KeyError, TypeError):
+        tail, head = _end((*path, "tail"), arc.tail, ids), _end((*path, "head"), arc.head, ids)
+    attributes, capacity = _attributes(path, arc.attributes), arc.capacity
     if capacity is not None:
         capacity = amount((*path, "capacity"), capacity, finite=False)
     return Arc(
-        ids[arc.tail],
-        ids[arc.head],
-        Attributes(attributes),
+        tail,
+        head,
+        attributes,
         cost=None if arc.cost is None else valid_cost((*path, "cost"), arc.cost),
         capacity=None if capacity == math.inf else capacity,
     )

@@ -1,20 +1,25 @@
 """Run the method that the user asked for or, for `auto`, the one that suits the instance."""
 
 import contextlib
+import math
 from collections.abc import Sequence
 from importlib import import_module
 
 from hopdp.solver.full import Full
+from hopdp.solver.full.cycles import Cycles
 from hopdp.solver.full.junctions import MAX_BITS, Junctions
-from hopdp.solver.outcome import Outcomes
+from hopdp.solver.outcome import Outcome, Outcomes
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.settings import MAX_NODES, Settings
-from hopdp.solver.tabulate import costs_by_flow
+from hopdp.solver.shortage import shortage
+from hopdp.solver.tabulate import costs_by_flow, flat_costs
 from hopdp.solver.watch import OutOfTime
 from hopdp.support.errors import InputError, TooLargeError
 
 QUICK_STEPS = 100_000_000
 """`full` does this many before `pruned` could gain much."""
+FEW = 14
+"""Up to this many nodes, `full` is quicker than listing a thin graph's trees."""
 HOPELESS = 40
 """With this many nodes and two hops, one table of `full` takes terabytes."""
 JUNCTION_STEPS, MANY = 2e8, 128
@@ -25,6 +30,16 @@ SHARE, GRACE = 0.45, 0.008
 
 
 def outcomes(pricer: Pricer, limits: Sequence[int], settings: Settings) -> Outcomes:
+    if reason := shortage(pricer):
+        flat_costs(pricer)  # a cost without a value is the more useful thing to report
+        none = Outcome(settings.first_method, lower_bound=math.inf, reason=reason)
+        return ((limit, none) for limit in limits)
+    if (
+        settings.method == "auto"
+        and pricer.network.size > FEW
+        and (cycles := Cycles.if_few(pricer))
+    ):
+        return cycles.outcomes(limits)
     size, junctions = pricer.network.size, sum(pricer.network.optional)
     suited = junctions and size - junctions <= MAX_BITS and settings.method in ("auto", "full")
     if size > MAX_NODES and settings.method != "mip":
@@ -95,7 +110,7 @@ def _pruned_first(
             trial = GRACE + SHARE * full.seconds(likely=True)
             watch.limit = min(deadline, watch.seconds + trial)
         for limit, outcome in pruned:
-            if outcome.proven:
+            if outcome.proven or watch.suffices(outcome.cost, outcome.lower_bound):
                 unproven.remove(limit)
             yield limit, outcome
     except (OutOfTime, TooLargeError):

@@ -28,7 +28,6 @@ def solve_limits(
         {key for limit, key in zip(limits, capped, strict=True) if needed <= (limit or len(depths))}
     )
 
-    name = "full" if settings.method == "auto" else settings.method
     found: dict[int, tuple[Outcome, float]] = {}
     try:
         outcomes = choice.outcomes(Pricer(network, watch), pending, settings) if pending else ()
@@ -36,18 +35,22 @@ def solve_limits(
             found[limit] = outcome, watch.seconds
     except OutOfTime:
         pass
+    except KeyboardInterrupt:
+        watch.interrupted = True
     except MemoryError:
         raise TooLargeError("the system ran out of memory during the solve") from None
 
     solutions: list[Solution] = []
     checked, checked_at = None, 0
     for given, key in zip(limits, capped, strict=True):
-        unsolved = Outcome(name, lower_bound=-math.inf if key in pending else math.inf)
+        unsolved = Outcome(
+            settings.first_method, lower_bound=-math.inf if key in pending else math.inf
+        )
         outcome, seconds = found.get(key, (unsolved, watch.seconds))
         if outcome.parents and outcome == checked and key >= checked_at:  # so it holds here too
             solutions.append(replace(solutions[-1], hops=given, seconds=round(seconds, 6)))
         else:
-            solutions.append(conclude(network, given, outcome, settings.backend, seconds))
+            pairs = network.pairs(outcome.parents)
+            solutions.append(conclude(instance, given, outcome, pairs, settings.backend, seconds))
             checked, checked_at = outcome, key
-            watch.log(solutions[-1].cost, solutions[-1].lower_bound)
     return solutions

@@ -1,7 +1,8 @@
 """An instance as the methods see it: numbered nodes, whole demands, and sets as bitmasks."""
 
+import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from hopdp.problem import Instance, model_of
 from hopdp.proof import checker
+from hopdp.support.bulk import in_bulk
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -28,6 +30,7 @@ class Network:
     then head. Flows count in `unit`s, the greatest common divisor of the demands.
     """
 
+    @in_bulk()
     def __init__(self, instance: Instance, hops: int | None) -> None:
         self.instance, self.model = instance, model_of(instance)
         limit = len(instance.nodes) + 1 if hops is None else hops
@@ -40,8 +43,8 @@ class Network:
         self.depths = [depths[name] for name in self.ids]
         self.optional = [node.optional for node in nodes]
 
-        demands = [Fraction(self.model.demands[node.id]) for node in nodes]
-        scale = math.lcm(*(demand.denominator for demand in demands))
+        demands = [self.model.demands[node.id] for node in nodes]
+        scale = math.lcm(*(demand.as_integer_ratio()[1] for demand in demands))
         scaled = [int(demand * scale) for demand in demands]
         divisor = math.gcd(*scaled) or 1
         self.unit = Fraction(divisor, scale)
@@ -50,14 +53,16 @@ class Network:
             [each // divisor for each in scaled], dtype=np.int64 if self.total < 2**62 else object
         )
 
-        number = {name: index for index, name in enumerate(self.ids)}
-        self.links = sorted(
-            (number[tail], number[head])
-            for tail, head in self.model.links
-            if depths.get(tail, limit) < self.hops and head in number
+        self.number = number = {name: index for index, name in enumerate(self.ids)}
+        ends = np.array(
+            [number.get(end, -1) for pair in self.model.links for end in pair], np.int64
         )
-        self.arcs = [self.model.links[self.ids[tail], self.ids[head]] for tail, head in self.links]
-        self.tails, self.heads = np.array(self.links, dtype=np.int64).reshape(-1, 2).T.copy()
+        tails, heads, arcs = ends[::2], ends[1::2], list(self.model.links.values())
+        order = np.lexsort((heads, tails))
+        order = order[((np.array([*self.depths, limit])[tails] < self.hops) & (heads >= 0))[order]]
+        self.tails, self.heads = tails[order], heads[order]
+        self.links = list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
+        self.arcs = [arcs[link] for link in order.tolist()]
         self.first = np.searchsorted(self.tails, np.arange(self.size + 2)).astype(np.int64)
 
     @cached_property
@@ -67,10 +72,15 @@ class Network:
             sets[tail] |= 1 << head
         return sets
 
+    def numbered(self, parents: Mapping[Hashable, Hashable]) -> dict[int, int]:
+        return {self.number[head]: self.number[tail] for head, tail in parents.items()}
+
+    def pairs(self, parents: Mapping[int, int]) -> list[checker.Pair]:
+        return [(self.ids[tail], self.ids[head]) for head, tail in parents.items()]
+
     def audit(self, parents: Mapping[int, int], hops: int | None) -> checker.Audit:
         """Hand a tree to the checker, which knows only the user's names."""
-        pairs = [(self.ids[tail], self.ids[head]) for head, tail in parents.items()]
-        return checker.audit(self.instance, pairs, hops)
+        return checker.audit(self.instance, self.pairs(parents), hops)
 
     def reach(self, node: int, within: int) -> list[int]:
         """The other nodes of `within` that `node` reaches in 0, 1, ... hops, until no more join."""
@@ -99,6 +109,18 @@ class Network:
         width = self.size // 8 + 1
         packed = np.frombuffer(b"".join(s.to_bytes(width, "little") for s in sets), np.uint8)
         return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.size, bitorder="little")
+
+
+def depth_of(parents: Mapping[Any, Any]) -> int:
+    """The most arcs on a path of this tree."""
+    depths: dict[Any, int] = {}
+    for node in parents:
+        path = []
+        while node in parents and node not in depths:
+            path.append(node)
+            node = parents[node]
+        depths.update(zip(reversed(path), itertools.count(depths.get(node, 0) + 1)))
+    return max(depths.values(), default=0)
 
 
 def after(reach: list[int], hops: int) -> int:

@@ -1,14 +1,14 @@
 """What a method returns, and how that becomes a checked solution."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from hopdp.costs.vector import TINY
 from hopdp.problem import Instance, Solution, Status, TreeArc, model_of
-from hopdp.solver.network import Network
+from hopdp.proof import checker
 from hopdp.support.errors import InternalError, TooLargeError, quote
-from hopdp.support.numeric import WHOLE_LIMIT, plain
+from hopdp.support.numeric import WHOLE_LIMIT, exact, plain
 
 TOLERANCE = 1e-9
 """For costs that are not integers: relative to the sum of a tree's absolute arc costs."""
@@ -28,6 +28,8 @@ class Outcome:
     lower_bound: float = -math.inf
     parents: dict[int, int] = field(default_factory=dict)
     magnitude: float | None = None
+    reason: str | None = None
+    """Why there is no tree, if that can be said plainly."""
 
     @property
     def proven(self) -> bool:
@@ -39,20 +41,27 @@ Outcomes = Iterator[tuple[int, Outcome]]
 
 
 def conclude(
-    network: Network, hops: int | None, outcome: Outcome, backend: str, seconds: float
+    instance: Instance,
+    hops: int | None,
+    outcome: Outcome,
+    pairs: Iterable[checker.Pair],
+    backend: str,
+    seconds: float,
 ) -> Solution:
-    """The solution for an outcome, with every figure of its tree taken from the checker."""
-    instance = network.instance
+    """The solution for an outcome and its tree, whose figures are all taken from the checker."""
     status: Status
     bound: int | float | None = None
     if math.isfinite(outcome.lower_bound):
         whole = outcome.magnitude is not None
-        bound = math.floor(outcome.lower_bound) if whole else outcome.lower_bound
+        bound = math.floor(outcome.lower_bound) if whole else plain(exact(outcome.lower_bound))
+    reason = None
+    if outcome.lower_bound == outcome.cost == math.inf:
+        reason = out_of_reach(instance, hops) or outcome.reason or _blocked(hops)
     if outcome.cost == math.inf:
         status, cost = "infeasible" if outcome.proven else "unknown", None
         arcs: tuple[TreeArc, ...] = ()
     else:
-        cost, arcs = _confirm(network, hops, outcome)
+        cost, arcs = _confirm(checker.audit(instance, pairs, hops), outcome)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound
     return Solution(
@@ -66,7 +75,7 @@ def conclude(
         instance=instance.name,
         cost_function=model_of(instance).cost_label,
         source=instance.source,
-        reason=(out_of_reach(instance, hops) or _blocked(hops)) if status == "infeasible" else None,
+        reason=reason,
         arcs=arcs,
     )
 
@@ -79,12 +88,9 @@ def require_exact(largest_sum: float) -> None:
         )
 
 
-def _confirm(
-    network: Network, hops: int | None, outcome: Outcome
-) -> tuple[int | float, tuple[TreeArc, ...]]:
+def _confirm(audit: checker.Audit, outcome: Outcome) -> tuple[int | float, tuple[TreeArc, ...]]:
     if outcome.magnitude is not None:
         require_exact(outcome.cost + outcome.magnitude)
-    audit = network.audit(outcome.parents, hops)
     faults, cost = list(audit.violations), plain(audit.cost or 0)
     whole = outcome.magnitude is not None and all(type(arc.cost) is int for arc in audit.arcs)
     slack = 0 if whole else TOLERANCE * sum(abs(arc.cost) for arc in audit.arcs) + TINY
@@ -104,7 +110,7 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
     depths = model_of(instance).depths
     required = [node.id for node in instance.nodes if not node.optional]
     if cut_off := [name for name in required if name not in depths]:
-        reason = f"no path leads from the source to {_listed(cut_off)}, whatever the hop limit"
+        reason = f"no path leads from the source to {listed(cut_off)}, whatever the hop limit"
         if (
             instance.directed
             and set(required) <= model_of(instance.replace(directed=False)).depths.keys()
@@ -113,7 +119,7 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
         return reason
     if too_far := [name for name in required if hops is not None and depths[name] > hops]:
         return (
-            f"a hop limit of {hops} leaves {_listed(too_far)} out of reach; the least hop limit "
+            f"a hop limit of {hops} leaves {listed(too_far)} out of reach; the least hop limit "
             f"that reaches every node is {max(depths[name] for name in too_far)}"
         )
     return None
@@ -127,6 +133,6 @@ def _blocked(hops: int | None) -> str:
     )
 
 
-def _listed(names: list[Hashable], most: int = 20) -> str:
+def listed(names: list[Hashable], most: int = 20) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return f"node{'s' * (len(names) > 1)} {', '.join(map(quote, names[:most]))}{more}"

@@ -10,10 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hopdp.costs import Cost, CostCallable, evaluate, parse
+from hopdp.costs.formula import Term
+from hopdp.costs.interval import Band
+from hopdp.costs.linear import is_linear
 from hopdp.costs.vector import Estimate, Floats
 from hopdp.problem import Arc, value_of
 from hopdp.solver.network import Network
 from hopdp.solver.watch import Watch
+from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import InputError, TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT, Number, as_cost, exact, plain
 
@@ -32,6 +36,15 @@ class _Group(NamedTuple):
     constants: dict[str, Estimate]
 
 
+class Scaled(NamedTuple):
+    """Up to its limit, each link costs its positive factor times `term` at `constants`."""
+
+    term: Term
+    constants: dict[str, Estimate]
+    factors: Floats
+    limits: NDArray[Any]
+
+
 class Pricer:
     """Prices a network's links. Flows are whole numbers of the network's unit."""
 
@@ -45,13 +58,17 @@ class Pricer:
         self.whole = True
         """Whether every cost priced so far is an integer."""
         self._calls = 0
+        self._limits: dict[Number, int] = {}
         self._grouped: tuple[Sequence[int], list[_Group]] = ((), [])
 
     def limit(self, arc: Arc) -> int:
         """The largest flow that the arc's capacity allows."""
         if arc.capacity is None:
             return self.network.total
-        return min(self.network.total, math.floor(exact(arc.capacity) / self.network.unit))
+        if arc.capacity not in self._limits:
+            most = math.floor(exact(arc.capacity) / self.network.unit)
+            self._limits[arc.capacity] = min(self.network.total, most)
+        return self._limits[arc.capacity]
 
     @cached_property
     def costs(self) -> list[Cost]:
@@ -69,9 +86,43 @@ class Pricer:
 
     @cached_property
     def largest_flow(self) -> int:
-        """The most that any arc's capacity allows, or a node's demand if that is more."""
-        capacities = {arc.capacity: arc for parallel in self.network.arcs for arc in parallel}
-        return max([0, *map(self.limit, capacities.values()), *self.network.demands.tolist()])
+        """The most that any link can carry, or a node's demand if that is more."""
+        return max([0, *self.ceilings.tolist(), *self.network.demands.tolist()])
+
+    @cached_property
+    def ceilings(self) -> NDArray[Any]:
+        """For each link, a flow above which its capacity or its formula's `inf` forbids all."""
+        network = self.network
+        most = np.zeros(len(network.links), network.demands.dtype)
+        for group in self._groups(range(len(most))):
+            low, high = np.zeros_like(group.limits), group.limits
+            cost = self.model.cost_of(group.arcs[0])
+            top = Band.around(self.amounts(high)).high
+            while isinstance(cost, str) and "inf" in cost.lower() and (low < high).any():
+                middle = (low + high + 1) // 2
+                x = Band(Band.around(self.amounts(middle)).low, top)
+                band = evaluate.on_ranges(parse(cost).root, group.constants, x)
+                closed = (band.low == np.inf) & np.logical_not(band.suspect) & (low < high)
+                low, high = np.where(closed, low, middle), np.where(closed, middle - 1, high)
+            most[group.rows] = np.maximum(most[group.rows], high[:, 0])
+        return most
+
+    @cached_property
+    def scaled(self) -> "Scaled | None":
+        """The links' costs as multiples of one function of flow, if they are that."""
+        formula, arcs = self.costs[0], self.network.arcs
+        if any(cost != formula for cost in self.costs) or any(len(each) > 1 for each in arcs):
+            return None
+        if not isinstance(formula, str) or not is_linear(formula):
+            return None
+        (name, *others), firsts = parse(formula).attributes, [each[0] for each in arcs]
+        factors = np.array([arc.attributes[name] for arc in firsts], dtype=np.float64)
+        if others or not ((factors > 1e-100) & (factors < 1e100)).all():
+            return None
+        limits = np.array(list(map(self.limit, firsts)), dtype=self.network.demands.dtype)
+        return Scaled(
+            parse(formula).root, self._constants | {name: Estimate.of([1])}, factors, limits
+        )
 
     def price(self, links: Sequence[int], flows: NDArray[Any], possible: Any = True) -> Floats:
         """Each link's cost at its row of `flows`, or at the one row that all share.
@@ -95,6 +146,7 @@ class Pricer:
             costs[rows] = np.minimum(costs[rows], values)
         return costs
 
+    @in_bulk()
     def _groups(self, links: Sequence[int]) -> list[_Group]:
         """The last grouping is kept, since a large map is priced again and again."""
         known, groups = self._grouped  # together, as another thread may be pricing too
@@ -111,7 +163,7 @@ class Pricer:
 
     def _group(self, links: Sequence[int], members: list[tuple[int, Arc]]) -> _Group:
         rows, arcs = [row for row, _ in members], [arc for _, arc in members]
-        limits = np.array([self.limit(arc) for arc in arcs], dtype=self.network.demands.dtype)
+        limits = np.array(list(map(self.limit, arcs)), dtype=self.network.demands.dtype)
         cost = self.model.cost_of(arcs[0])
         constants = self.constants(cost, arcs) if isinstance(cost, str) else {}
         return _Group(rows, [links[row] for row in rows], arcs, limits[:, None], constants)

@@ -26,6 +26,8 @@ class Settings:
     threads: int
     memory_limit: int | None = None
     model: str | None = None
+    start: Mapping[Hashable, Hashable] | None = None
+    """The `parents` of a valid tree, for a method that can use one."""
     isa: int | None = None
     """A `hopdp_isa` to use in place of the best one. Tests and benchmarks compare them."""
     state_budget: int = 1 << 22
@@ -34,6 +36,11 @@ class Settings:
     """For tests: whether `pruned` bounds by cuts, in place of finding out if that pays."""
     witness: Mapping[Hashable, Hashable] | None = None
     """The checked mode of `pruned`: the `parents` of an optimal tree, which no rule may lose."""
+
+    @property
+    def first_method(self) -> str:
+        """The name on an answer that no search gave."""
+        return "full" if self.method == "auto" else self.method
 
     @classmethod
     def checked(

@@ -1,10 +1,12 @@
 """The clock of a solve: its time limit, its progress reports and log, and Ctrl-C."""
 
+import contextlib
 import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 from hopdp.problem import Progress
@@ -19,18 +21,24 @@ _LOG = logging.getLogger("hopdp")
 
 
 class OutOfTime(Exception):
-    """The time limit has passed. It never leaves the solver package."""
+    """The time limit, the gap or Ctrl-C ends a search. It never leaves the solver package."""
 
 
 class Watch:
     def __init__(
-        self, time_limit: float | None = None, progress: Callable[[Progress], object] | None = None
+        self,
+        time_limit: float | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        gap: float | None = None,
     ) -> None:
         self._started = self._reported = time.monotonic()
         self._progress = progress
         self._logged: tuple[float | None, float | None] = (None, None)
         self._verbose = _LOG.isEnabledFor(logging.INFO)
         self.limit = math.inf if time_limit is None else time_limit
+        self.gap, self.interrupted = gap, False
+        self.rest: float | None = 0
+        """The cost of all but the part of the graph that is being solved, if that is known."""
         self.status: Callable[[], Progress] | None = None
         """The running method sets this to what describes its state."""
 
@@ -39,15 +47,39 @@ class Watch:
         return time.monotonic() - self._started
 
     def check(self) -> None:
-        """Report progress if that is due, and raise OutOfTime if the limit has passed."""
-        now = time.monotonic()
-        if (self._progress or self._verbose) and self.status and now - self._reported >= TICK:
-            self._reported, status = now, self.status()
+        """Report progress if that is due, and raise OutOfTime if the search should end."""
+        now, wanted = time.monotonic(), self._progress or self._verbose or self.gap
+        if wanted and self.status and now - self._reported >= TICK:
+            self._reported, own = now, self.status()
+            status = replace(
+                own, cost=self._whole(own.cost), lower_bound=self._whole(own.lower_bound)
+            )
             self.log(status.cost, status.lower_bound)
             if self._progress:
                 self._progress(status)
-        if now - self._started >= self.limit:
+            if self.suffices(own.cost, own.lower_bound):
+                self.status = None  # so that a search for another hop limit can begin
+                raise OutOfTime
+        if self.interrupted or now - self._started >= self.limit:
             raise OutOfTime
+
+    def _whole(self, value: float | None) -> float | None:
+        return None if value is None or self.rest is None else value + self.rest
+
+    def suffices(self, cost: float | None, bound: float | None) -> bool:
+        """Whether these figures of the part in hand leave no more than the gap."""
+        return within_gap(self._whole(cost), self._whole(bound), self.gap)
+
+    @contextlib.contextmanager
+    def part(self, rest: float | None, share: float) -> Iterator[None]:
+        """Solve one part of the graph, in this share of the time that is left."""
+        before = self.rest, self.limit
+        self.rest, self.status = rest, None
+        self.limit = min(self.limit, self.seconds + share * (self.limit - self.seconds))
+        try:
+            yield
+        finally:
+            (self.rest, self.limit), self.status = before, None
 
     def log(self, cost: float | None, bound: float | None) -> None:
         """One line, if the tree or the bound has moved."""
@@ -85,15 +117,27 @@ class Watch:
             _start(thread)
             while not finished.wait(max(0.0, min(TICK, self.limit - self.seconds))):
                 self.check()
-        except BaseException:
+        except BaseException as error:
             stop()
             if thread.ident is not None:
                 thread.join(patience)
+            if isinstance(error, KeyboardInterrupt):  # the caller can then keep what it has found
+                self.interrupted = True
+                raise OutOfTime from None
             raise
         thread.join()
         if errors:
             raise errors.pop()
         return results[0]
+
+
+def within_gap(cost: float | None, bound: float | None, gap: float | None) -> bool:
+    return bool(
+        gap
+        and cost is not None
+        and bound is not None
+        and cost - bound <= gap * abs(cost) < math.inf
+    )
 
 
 def _start(thread: threading.Thread) -> None:

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class HopdpError(Exception):
@@ -18,6 +19,18 @@ class TooLargeError(HopdpError):
 
 class InternalError(RuntimeError):
     """A solver's answer failed the independent check. This is a bug in hopdp."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `solution` has the best tree and bound so far. For a frontier it is the
+    last of `solutions`."""
+
+    def __init__(self, *solutions: Any) -> None:
+        super().__init__(*solutions)
+        self.solutions, self.solution = list(solutions), solutions[-1]
+
+    def __str__(self) -> str:
+        return "the solve was interrupted; its best tree and bound are in `.solution`"
 
 
 class FieldError(InputError):

@@ -17,6 +17,8 @@ def as_number(value: object) -> Number | None:
     """`value` as a built-in number, or None if it is not one that float64 can approximate."""
     if type(value) is float:
         return None if math.isnan(value) else value
+    if type(value) is int and -WHOLE_LIMIT < value < WHOLE_LIMIT:
+        return value
     if isinstance(value, float):  # NumPy's float64
         return as_number(float(value))
     if isinstance(value, bool):

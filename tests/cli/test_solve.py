@@ -56,7 +56,7 @@ def test_frontier(cli, save):
         (["--hops", "many"], 2, "not a valid integer"),
         (["--source", "plan"], 2, "did you mean 'plant'"),
         (["-o", "no/such/folder/tree.json"], 2, "cannot write it"),
-        (["--time-limit", "0"], 3, "unknown"),
+        (["--time-limit", "0"], 3, "feasible"),
     ],
 )
 def test_exit_codes(cli, save, command, flags, code, message):

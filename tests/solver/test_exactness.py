@@ -67,7 +67,7 @@ def solved(instance, hops, name):
         return hopdp.solve(instance, hops, method=name, threads=1, time_limit=60)
     with (
         mock.patch.object(method, "MAX_EXACT_WEIGHT", 1),
-        mock.patch.multiple(coarse, WEIGHT=7, CELLS=5),
+        mock.patch.multiple(coarse, WEIGHT=1, LOAD=7, CELLS=5, FINER=3),
     ):
         return solved(instance, hops, "pruned")
 

@@ -90,12 +90,16 @@ def test_auto_ignores_a_missing_value_at_a_flow_that_no_arc_can_carry():
 @pytest.mark.parametrize(
     ("consumers", "options", "message"),
     [
-        (21, {}, "21 demand nodes and 554 optional ones; beyond 512 .* at most 20"),
+        (21, {}, r"21 demand nodes and 8\d\d optional ones; beyond 512 .* at most 20"),
         (5, {"method": "pruned"}, "with method auto or full"),
         (5, {"backend": "numba"}, "Numba cannot do it"),
-        (12, {"memory_limit": "20M"}, "12 demand nodes and 563 optional ones needs .* of memory"),
+        (
+            12,
+            {"memory_limit": "20M"},
+            r"12 demand nodes and 8\d\d optional ones needs .* of memory",
+        ),
     ],
 )
 def test_what_is_beyond_it_is_refused_by_name(consumers, options, message):
     with pytest.raises(hopdp.TooLargeError, match=message):
-        hopdp.solve(streets(24, consumers), **options)
+        hopdp.solve(streets(30, consumers), **options)

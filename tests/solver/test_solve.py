@@ -154,9 +154,9 @@ def test_a_huge_hop_limit_is_no_limit(solve):
     assert (solution.cost, solution.hops) == (solve(complete(8)).cost, 10**12)
 
 
-def test_a_stopped_run_claims_nothing(solve):
+def test_a_stopped_run_claims_no_bound(solve):
     solution = solve(complete(12), 4, time_limit=0)
-    assert (solution.status, solution.cost, solution.reason) == ("unknown", None, None)
+    assert (solution.status, solution.lower_bound, solution.reason) == ("feasible", None, None)
 
 
 def test_frontier_lists_every_limit_or_ends_at_the_last_gain():
@@ -205,11 +205,15 @@ def test_container_limits_are_read(tmp_path):
 def test_a_wrong_answer_is_an_internal_error(change, complaint):
     network = Network(path([1, 1, 1], 1), 3)
     right = outcome.Outcome("full", 3.0, 3.0, {0: 3, 1: 0, 2: 1}, 0.0)
-    assert outcome.conclude(network, 3, right, "c", 0).cost == 3
+
+    def conclude(hops, claim):
+        return outcome.conclude(network.instance, hops, claim, network.pairs(claim.parents), "c", 0)
+
+    assert conclude(3, right).cost == 3
     with pytest.raises(hopdp.InternalError, match=complaint):
-        outcome.conclude(network, 3, dataclasses.replace(right, **change), "c", 0)
+        conclude(3, dataclasses.replace(right, **change))
     with pytest.raises(hopdp.InternalError, match="depth 3"):
-        outcome.conclude(network, 2, right, "c", 0)
+        conclude(2, right)
 
 
 @pytest.mark.parametrize(

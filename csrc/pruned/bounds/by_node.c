@@ -1,6 +1,6 @@
 /* The relaxation by node. Each arc is first valued on its line, in one pass over the nodes. Only
  * the arcs that this cannot settle or rule out need a knapsack. */
-#include "knapsack.h"
+#include "loads.h"
 
 /* The arc's least value if its cost were its line and every weight were allowed. */
 INLINED double line_value(const relaxation *r, const arc *a, const double *onward) {
@@ -49,10 +49,27 @@ INLINED int value_lines(const relaxation *r, bench *b, int node) {
     return lowest;
 }
 
+/* Discounts are by weight, and the finer lines know nothing of them. */
+static bool by_demand(const relaxation *r) { return r->g->m->problem->price && !r->discounts.rate; }
+
+static void consider_by_demand(const relaxation *r, bench *b, int i, pick *chosen, double *best) {
+    const arc *a = &r->g->arcs[i];
+    const load own = cheapest_load(r, b, a, r->lower[i], *best);
+    if (!(own.value < *best)) return;
+    int weight = 0;
+    FOR_NODES(k, own.nodes) weight += r->g->m->weight[k];
+    *chosen = (pick){i, MAX(a->least, MIN(weight, a->most)), 1, own.nodes};
+    *best = own.value;
+}
+
 /* Make arc i the node's pick if it is worth less than `*best`. */
 INLINED void consider(const relaxation *r, bench *b, int i, pick *chosen, double *best) {
     const model *m = r->g->m;
     const arc *a = &r->g->arcs[i];
+    if (by_demand(r)) {
+        consider_by_demand(r, b, i, chosen, best);
+        return;
+    }
     const double *floor = a->floor;
     pick own = {i, m->weight[a->head], 1, set_of(a->head)};
     FOR_NODES(k, candidates(r->g, a))
@@ -91,6 +108,7 @@ INLINED void pick_for(void *context, int64_t index, int worker) {
     if (stopped(r->g->m->run)) return;
     const int node = (int)index, lowest = value_lines(r, &r->bench[worker], node);
     double best = INFINITY;
+    r->picks[node] = (pick){lowest, r->g->arcs[lowest].least, 1, set_of(node)};
     consider(r, &r->bench[worker], lowest, &r->picks[node], &best);
     FOR_ARCS_INTO_NODE(i, r->g, node)
         if (r->lower[i] < best && i != lowest && !stopped(r->g->m->run))
@@ -125,7 +143,14 @@ INLINED void trim_node(void *context, int64_t node, int worker) {
     FOR_ARCS_INTO_NODE(i, r->g, (int)node) {
         arc *a = &r->g->arcs[i];
         double least = r->lower[i];
-        if (least <= most && m->total && !stopped(m->run)) {
+        if (least <= most && by_demand(r) && !stopped(m->run)) {
+            const load own = cheapest_load(r, b, a, least, most);
+            while (a->least <= a->most && m->least_demand[a->most] > own.most * (1 + 1e-12))
+                a->most--;
+            while (a->least <= a->most && m->most_demand[a->least] < own.least * (1 - 1e-12))
+                a->least++;
+            least = own.value;
+        } else if (least <= most && m->total && !stopped(m->run)) {
             const double *floor = a->floor;
             const double *fares = knapsack(r, b, a, a->most, 2 * (most - least), false);
             int first = MAX(a->least, b->taken_weight), last = a->most;

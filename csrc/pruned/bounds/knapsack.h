@@ -51,12 +51,12 @@ INLINED const double *knapsack(const relaxation *r, bench *b, const arc *a, int 
     b->taken_weight = m->weight[a->head];
     b->items = 0;
     FOR_NODES(k, candidates(r->g, a)) {
-        const double price = fare(r, a, k), on_line = price + a->gradient * m->weight[k];
-        if (m->weight[k] ? on_line < -gap : price < 0) {
+        const double price = fare(r, a, k), tilted = price + a->gradient * m->weight[k];
+        if (m->weight[k] ? tilted < -gap : price < 0) {
             b->taken = set_union(b->taken, set_of(k));
             b->taken_weight += m->weight[k];
             fixed += price;
-        } else if (m->weight[k] && on_line <= gap) {
+        } else if (m->weight[k] && tilted <= gap) {
             fares[b->items] = price;
             b->item[b->items++] = (int16_t)k;
         }

@@ -50,6 +50,31 @@ void fit_lines(graph *g) {
         fit_line(&g->arcs[a], g->arcs[a].floor);
 }
 
+/* What a unit of demand adds on the arc's line. */
+static double rate_of(const model *m, const arc *a) {
+    const double gradient = a->least < a->most ? a->gradient : a->intercept / MAX(1, a->least);
+    return MAX(0, m->problem->slope[a->link] + gradient * m->total / m->demand);
+}
+
+void start_from_paths(const graph *g, double *v, arena *owner) {
+    const model *m = g->m;
+    for (const arc *a = g->arcs; a < g->arcs + g->count && g->count > 4 * m->nodes; a++)
+        if (a->least < a->most && fabs(a->intercept) > 1e-9 * rate_of(m, a) * m->demand) return;
+    double *distance = TAKE(owner, m->places, double);
+    if (!distance) return;
+    for (int place = 0; place < m->source; place++) distance[place] = INFINITY;
+    for (bool fell = true; fell;) {
+        fell = false;
+        for (const arc *a = g->arcs; a < g->arcs + g->count; a++) {
+            const double way = distance[a->from] + rate_of(m, a);
+            if (way < distance[a->to]) distance[a->to] = way, fell = true;
+        }
+    }
+    for (int i = 1; i < g->live; i++)
+        FOR_NODES(k, g->below[g->order[i]])
+            multipliers(m, v, g->order[i])[k] = m->demands[k] * distance[g->order[i]];
+}
+
 void collect_effort(relaxation *r) {
     for (bench *b = r->bench; b->rows; b++) {
         r->effort += b->effort;

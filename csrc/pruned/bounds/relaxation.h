@@ -73,6 +73,11 @@ int64_t flow_effort(const graph *g);
 /* Give each arc of a tightened graph its line. */
 void fit_lines(graph *g);
 
+/* Set each multiplier to what its commodity pays on the cheapest path to its place, where that
+ * beats starting from 0: if the arcs' lines have no fixed part, as the bound is then exact unless a
+ * limit binds, and on the long paths of a thin graph. Check owner->failed. */
+void start_from_paths(const graph *g, double *v, arena *owner);
+
 margin relaxation_margin(const relaxation *r);
 
 /* The pool, if a loop of this effort is worth sharing. */

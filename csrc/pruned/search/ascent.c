@@ -37,8 +37,9 @@ static bool take_bound(ascent *a) {
 }
 
 /* Bring the multipliers and the bound in line with a tightened graph. */
-static bool settle(ascent *a) {
+static bool settle(ascent *a, bool first) {
     fit_lines(&a->x->g);
+    if (first && a->x->m->total) start_from_paths(&a->x->g, a->s.centre, &a->x->memory);
     if (a->r.rule->prepare) a->r.rule->prepare(&a->r, &a->x->memory);
     if (a->x->memory.failed || stopped(a->x->m->run)) return false;
     volume_settle(&a->s);
@@ -91,7 +92,7 @@ static bool should_go_by_flow(const ascent *a, bool stalled, int64_t step_effort
 static bool narrow_down(ascent *a, const policy *p) {
     explorer *x = a->x;
     const model *m = x->m;
-    if (!settle(a)) return false;
+    if (!settle(a, a->fresh)) return false;
     if (a->fresh) improve(&x->g, NULL, 0, &x->part->random, x->best);
     if (!take_bound(a)) return false;
     volume_restart(&a->s, a->fresh ? p->stride : PART.stride);
@@ -121,7 +122,7 @@ static bool narrow_down(ascent *a, const policy *p) {
         if (by_flow) a->r.rule = &BY_FLOW;
         /* At zero multipliers all loads tie, and the ascent can stay stuck on that kink. */
         if (first && !gained) volume_leave(&a->s);
-        if (!tighten(x) || !settle(a)) return false;
+        if (!tighten(x) || !settle(a, false)) return false;
         if (by_flow) volume_restart(&a->s, MAX(a->s.stride, 0.1));
         if (by_flow || x->g.count < 0.7 * old_arcs) slow_rounds = 0;
         x->paused = x->part->pause && a->r.effort > x->part->pause;

@@ -40,14 +40,22 @@ static void *duplicate(arena *owner, const void *block, size_t bytes) {
     return copy ? memcpy(copy, block, bytes) : NULL;
 }
 
+/* Whether twice this weight costs more than two such loads. */
+static bool is_steep(const model *m, int link, int weight) {
+    return weight && 2 * weight <= m->heaviest &&
+           least_cost(m, link, 2 * weight) > 2.1 * fabs(least_cost(m, link, weight));
+}
+
 /* Whether most arcs from the source have a full load of less than two fifths of all the weight.
- * Where costs are smooth, rounding has nothing to work on. */
+ * Where costs are smooth, rounding has nothing to work on. Convex ones also keep loads small, and
+ * without levels the bound by flow cannot see that. */
 static bool has_steps(const model *m) {
     int balance = 0;
     for (int node = 0; node < m->nodes; node++) {
         const int link = link_from(m, m->nodes, node);
         int weight = m->weight[node];
-        while (link >= 0 && !is_full(m, link, weight)) weight++;
+        while (link >= 0 && !is_full(m, link, weight) && (m->layered || !is_steep(m, link, weight)))
+            weight++;
         if (link >= 0) balance += 5 * weight < 2 * m->total ? 1 : -1;
     }
     return balance > 0;

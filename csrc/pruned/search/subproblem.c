@@ -27,19 +27,19 @@ bool tighten(explorer *x) {
     const margin sums = {4 * (x->m->nodes + 8) * DBL_EPSILON, x->m->magnitude};
     const bool held = holds_witness(x), open = graph_tighten(&x->g, limit(x, sums));
     if (held) witness_expect(x->m, open && holds_witness(x), "tightening the graph");
-    return open;
-}
-
-/* With one arc left into each node, the subproblem is that tree. */
-static bool choose_split(explorer *x) {
-    shortlist one = {&x->split, 0, 1};
-    if (!x->split.rule) list_questions(&x->g, &one);
-    if (x->split.rule) return true;
-    assert(x->g.count == x->m->nodes);
+    if (!open || x->g.count > x->m->nodes) return open;
+    /* With one arc left into each node, the subproblem is that tree. */
     tree last;
     for (int a = 0; a < x->g.count; a++) last.link[x->g.arcs[a].head] = x->g.arcs[a].link;
     offer(x->m, &last, x->best);
     return false;
+}
+
+static bool choose_split(explorer *x) {
+    shortlist one = {&x->split, 0, 1};
+    if (!x->split.rule) list_questions(&x->g, &one);
+    assert(x->split.rule);
+    return true;
 }
 
 /* Cuts and commodities see different things. Within a hop limit, the second build on the first. */

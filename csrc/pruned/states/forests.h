@@ -18,6 +18,7 @@ typedef struct {
     origin *history;
     int recorded, capacity;
     double dropped; /* no state that was dropped for room had a lower bound */
+    bool stale;     /* the states below it have changed since it grew */
     int64_t effort; /* not yet taken from effort_left */
 } workshop;
 

@@ -103,8 +103,8 @@ double outlook_full(const outlook *o, set nodes, int weight, double enough, int6
         *effort += 4 * size;
         double carrying = r->lower[i] - tolls(m, r->v)[a->head];
         FOR_NODES(k, nodes) {
-            const double on_line = fare(r, a, k) + a->gradient * m->weight[k];
-            carrying += MAX(0, on_line);
+            const double tilted = fare(r, a, k) + a->gradient * m->weight[k];
+            carrying += MAX(0, tilted);
         }
         least = MIN(least, MAX(a->excess, carrying) + beyond);
     }

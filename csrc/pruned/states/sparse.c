@@ -9,7 +9,7 @@ typedef struct {
 static void grow_task(void *context, int64_t index, int worker) {
     (void)worker;
     const stage *work = context;
-    grow_forests(&work->dp, work->places[index]);
+    if (work->dp.of[work->places[index]].stale) grow_forests(&work->dp, work->places[index]);
 }
 
 /* Whether two lists hold the same sets at the same costs. */
@@ -24,20 +24,26 @@ static bool same_states(states *a, const states *b, arena *memory) {
     return true;
 }
 
-/* Grow the places of one level. Returns whether any list changed. */
+/* Grow the stale places of one level. Returns whether any list changed. */
 static bool grow_level(stage *work, relaxation *r, int level, double *dropped) {
     const graph *g = r->g;
     const int count = g->first_level[level + 2] - g->first_level[level + 1];
     work->places = g->order + g->first_level[level + 1];
     pool_for(r->team, count, grow_task, work);
-    bool changed = g->m->layered;
+    bool changed = false, differs[MAX_NODES] = {false};
     for (int i = 0; i < count; i++) {
         workshop *shop = &work->dp.of[work->places[i]];
-        changed = changed || !same_states(&shop->done, &shop->next, &shop->memory);
+        if (!shop->stale) continue;
+        shop->stale = false;
+        changed |= differs[i] =
+            !g->m->layered && !same_states(&shop->done, &shop->next, &shop->memory);
         states_free(&shop->done, &shop->memory);
         shop->done = shop->next;
         *dropped = MIN(*dropped, shop->dropped);
     }
+    for (int i = 0; i < count; i++)
+        if (differs[i])
+            FOR_ARCS_INTO(a, g, work->places[i]) work->dp.of[g->arcs[a].from].stale = true;
     if (*work->dp.effort_left < 0) *dropped = -INFINITY;
     return changed;
 }
@@ -98,7 +104,8 @@ double sparse_solve(relaxation *r, sparse_plan plan, tree *best) {
     double bound = -INFINITY;
     if (!memory.failed) {
         for (int place = 0; place < m->places; place++)
-            work.dp.of[place] = (workshop){.memory.allowance = m->allowance, .dropped = INFINITY};
+            work.dp.of[place] =
+                (workshop){.memory.allowance = m->allowance, .dropped = INFINITY, .stale = true};
         bound = solve(&work, r, best);
         for (int place = 0; place < m->places; place++) arena_clear(&work.dp.of[place].memory);
     }

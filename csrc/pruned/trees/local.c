@@ -18,7 +18,7 @@ typedef struct {
     double penalty;
     const guide *hints;
     uint64_t random;
-    int64_t effort;
+    int64_t effort, step_effort;
     draft now;
     int depth[MAX_NODES + 2], height[MAX_NODES];
 } walk;
@@ -42,8 +42,8 @@ static void measure(walk *w) {
         for (; at < nodes; at = w->now.parent[at], steps++)
             w->height[at] = MAX(w->height[at], steps);
         w->depth[node] = w->depth[at] + steps;
+        w->effort += 6 + 2 * steps;
     }
-    w->effort += 10 * nodes;
 }
 
 /* Add (sign 1) or remove (sign -1) the node's subtree on the arcs above it. */
@@ -83,7 +83,7 @@ static bool lies_below(const walk *w, int at, int node) {
 }
 
 /* What hanging the node's detached subtree on `link` would add; infinite if that is a cycle. */
-static double added(const walk *w, int node, int link) {
+static double added(walk *w, int node, int link) {
     if (lies_below(w, w->m->problem->tail[link], node)) return INFINITY;
     const draft *d = &w->now;
     double cost = cost_of(w, link, d->weight[node], d->demand[node]);
@@ -91,6 +91,7 @@ static double added(const walk *w, int node, int link) {
         cost += cost_of(w, d->link[at], d->weight[at] + d->weight[node],
                         d->demand[at] + d->demand[node]) -
                 d->cost[at];
+        w->effort += w->step_effort;
     }
     return cost;
 }
@@ -109,7 +110,7 @@ static bool rehang(walk *w, int node, int height, bool forced) {
         const double cost = added(w, node, link);
         if (cost < least) least = cost, best = link;
     }
-    w->effort += 30 + 10 * w->hints->options[node];
+    w->effort += 30 + 5 * w->hints->options[node];
     const bool moved = best != w->now.link[node];
     attach(w, node, best);
     if (moved) measure(w);
@@ -191,6 +192,7 @@ void iterated_descent(const guide *hints, const int32_t *start, int64_t effort, 
                       tree *best) {
     const model *m = hints->m;
     walk w = {.m = m, .hints = hints, .random = *random, .hops = m->layered ? m->levels : m->nodes};
+    w.step_effort = m->problem->price ? 8 : 2;
     w.penalty = MIN(m->ceiling - m->base + m->spread, 1e6 * m->spread);
     w.depth[m->nodes + 1] = w.hops - 1;
     iterate(&w, start, effort, best);

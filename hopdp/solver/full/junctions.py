@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hopdp.costs import evaluate
 from hopdp.problem import Progress
 from hopdp.solver import native
 from hopdp.solver.native import Array, pointer
@@ -26,6 +27,8 @@ from hopdp.support.errors import TooLargeError
 MAX_BITS = 20
 BATCH = 1 << 20
 """Costs priced at once."""
+SAFE_SUM = 1e12
+"""Below this, products that are rounded still tell apart sums that are integers."""
 STEPS_A_LINK = 10
 """The work on one link for one set, in the time of min-plus steps."""
 
@@ -143,7 +146,8 @@ class _Run:
             if size > 1:
                 run.call(core.lib.hopdp_map_merge, own, size, brief=brief)
             for sets, rows, costs in self._priced(np.flatnonzero(sizes == size)):
-                np.minimum.at(self.least, method.heads, costs.min(axis=0))
+                if costs.min(initial=0) < 0:
+                    np.minimum.at(self.least, method.heads, costs.min(axis=0))
                 if len(gaining := np.flatnonzero((self.least < 0) & (self.bit < 0))):
                     return list(gaining.tolist())
                 if size:
@@ -169,6 +173,9 @@ class _Run:
         for first in range(0, len(flows), step):
             chosen = (first <= rows) & (rows < first + step)
             own, own_rows = sets[chosen], rows[chosen] - first
+            if (costs := self._multiples(flows[first : first + step])) is not None:
+                yield own.astype(np.int64), own_rows.astype(np.int64), costs
+                continue
             # A link carries a set that has its head, if that has a bit, and not its tail.
             fits = ((head < 0) | (own >> head.clip(0) & 1 > 0)) & (
                 (tail < 0) | (own >> tail.clip(0) & 1 == 0)
@@ -183,6 +190,23 @@ class _Run:
                 own_rows.astype(np.int64),
                 np.ascontiguousarray(costs[method.order].T),
             )
+
+    def _multiples(self, flows: Array) -> Array | None:
+        """The table as one product, if all costs have one shape and that needs no special care."""
+        pricer, order = self.method.pricer, self.method.order
+        if pricer.flat or not (scaled := pricer.scaled):
+            return None
+        named = {**scaled.constants, "x": pricer.amounts(flows[None, :])}
+        shape = np.broadcast_to(evaluate.on_array(scaled.term, named), (1, len(flows)))[0]
+        largest = np.abs(shape[shape != np.inf]).max(initial=0) * scaled.factors.max()
+        if not largest * len(self.bit) < SAFE_SUM:
+            return None
+        factors = scaled.factors[order]
+        pricer.whole &= all(bool((np.floor(each) == each).all()) for each in (shape, factors))
+        costs: Array = np.multiply.outer(shape, factors)
+        if flows.max() > scaled.limits.min():
+            costs[flows[:, None] > scaled.limits[order]] = np.inf
+        return costs
 
     def best(self) -> tuple[float, list[tuple[int, int, int]]]:
         """The optimum, and its arcs as (tail, head, depth). Optional nodes may be left out."""

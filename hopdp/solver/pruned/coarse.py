@@ -16,16 +16,19 @@ from hopdp.costs import evaluate, interval, parse
 from hopdp.costs.interval import Band
 from hopdp.costs.vector import ROUNDING, TINY, Estimate, Floats
 from hopdp.problem import Arc
+from hopdp.solver.outcome import TOLERANCE
 from hopdp.solver.pricing import LARGEST_COST, Pricer
-from hopdp.solver.pruned.floors import Floors
+from hopdp.solver.pruned.floors import Floors, Lines
+from hopdp.solver.pruned.lines import first_cells, lines_below
 from hopdp.solver.tabulate import CHUNK, flow_count, possible_flows, some_flows
 from hopdp.support.errors import TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT
 
-WEIGHT = 1000
-"""About the total of the weights."""
-CELLS = 2000
-"""Costs are first bounded on this many equal ranges of flow."""
+WEIGHT, LOAD = 8, 256
+"""About the least that the mean weight may be, and the weight of the fullest link."""
+MAX_TOTAL_WEIGHT = 32_000
+CELLS, FINER = 2000, 25
+"""Costs are first bounded on so many ranges of flow; FINER times more if all have one shape."""
 MOST_LISTED = 1 << 23
 """The most flows of one link that are priced one by one, when its cost cannot be bounded."""
 
@@ -43,48 +46,120 @@ class _Bounds:
 def coarse_floors(pricer: Pricer) -> Floors:
     network = pricer.network
     demands = network.demands.tolist()
-    weights = [(2 * demand * WEIGHT + network.total) // (2 * network.total) for demand in demands]
-    # Cell 0 is the flow 0 alone, where formulas often have a case of their own.
-    least = min(demand for demand in demands if demand)
-    span = network.total + 1 - least
-    edges = sorted({0, *(least + span * cell // CELLS for cell in range(CELLS + 1))})
-    cells = _Cells(pricer, np.array(edges, dtype=network.demands.dtype))
-    lows, highs = _windows(demands, weights)
-    reached = [weight for weight, low in enumerate(lows) if low < math.inf]
-    spans = np.array([(lows[weight], highs[weight]) for weight in reached], network.demands.dtype)
-    limits = (cells.index(spans) + np.array([0, 1])).ravel()
+    finest = min(MAX_TOTAL_WEIGHT, LOAD * network.total // pricer.largest_flow)
+    scale = 2 * max(WEIGHT * sum(map(bool, demands)), finest)
+    weights = [(demand * scale + network.total) // (2 * network.total) for demand in demands]
+    count, spans = len(network.links), _windows(network.demands, weights)
+    reached = np.flatnonzero(spans[:, 0] <= pricer.largest_flow)
+    spans, width = spans[reached], reached[-1] + 1
 
-    count, step = len(network.links), CHUNK // CELLS
-    floor, slope, dearest = np.full((count, len(lows)), np.inf), np.zeros(count), np.zeros(count)
-    whole = True
-    for first in range(0, count, step):
-        for links, bounds in cells.bound(list(range(first, min(count, first + step)))):
-            padded = np.pad(bounds.floor, ((0, 0), (0, 1)))
-            floor[np.ix_(links, reached)] = np.minimum.reduceat(padded, limits, axis=1)[:, ::2]
-            slope[links], dearest[links] = bounds.slope, bounds.dearest
-            whole &= bounds.whole
-    return Floors(np.array(weights, np.int32), floor, slope, dearest, False, whole, float(whole), 0)
+    cells = _Cells(pricer, CELLS * FINER)
+    if shape := cells.shape():
+        sample, parts = shape.floor, iter([(list(range(count)), shape)])
+    else:
+        cells, step = _Cells(pricer, CELLS), max(1, CHUNK // CELLS)
+        chunks = (list(range(first, min(count, first + step))) for first in range(0, count, step))
+        sample = np.concatenate(
+            [b.floor for _, b in cells.bound(list(range(0, count, -(-count // 8))))]
+        )
+        parts = (part for chunk in chunks for part in cells.bound(chunk))
+    firsts, limits = first_cells(sample), (cells.index(spans) + np.array([0, 1])).ravel()
+    ends = [pricer.amounts(each).value for each in (cells.lows, cells.highs)]
+
+    floor, slope, dearest = np.full((count, width), np.inf), np.zeros(count), np.zeros(count)
+    lines, whole = np.zeros((count, len(firsts), 2)), True
+    for links, bounds in parts:
+        padded = np.pad(bounds.floor, ((0, 0), (0, 1)))
+        floor[np.ix_(np.array(links), reached)] = np.minimum.reduceat(padded, limits, axis=1)[
+            :, ::2
+        ]
+        lines[links] = lines_below(bounds.floor, ends[0], ends[1], firsts)
+        slope[links], dearest[links] = bounds.slope, bounds.dearest
+        whole &= bounds.whole
+    if shape and (scaled := pricer.scaled):
+        floor *= scaled.factors[:, None]
+        lines *= scaled.factors[:, None, None]
+        slope, dearest = slope * scaled.factors, dearest * scaled.factors
+        whole &= bool((np.floor(scaled.factors) == scaled.factors).all())
+        if scaled.limits.min() < network.total:
+            floor[:, reached] += np.where(spans[:, 0] > scaled.limits[:, None], np.inf, 0)
+    # Knots and limits lie between two flows.
+    half = float(network.unit) / 2
+    knots = np.array([-np.inf, *(pricer.amounts(cells.edges[firsts[1:]]).value - half), np.inf])
+    knots[1] = ends[0][1] / 2
+    most = pricer.amounts(pricer.ceilings + cells.blur).value + half
+    fine = Lines(knots, lines, most)
+    return Floors(
+        np.array(weights, np.int32),
+        floor,
+        slope,
+        dearest,
+        fine,
+        whole,
+        float(whole),
+        TOLERANCE / 2 * (not whole),
+    )
 
 
-def _windows(demands: list[int], weights: list[int]) -> tuple[list[float], list[float]]:
-    """The least and the most demand of a set of each weight."""
-    lows = np.full(sum(weights) + 1, math.inf, dtype=object)
+def _windows(demands: NDArray[Any], weights: list[int]) -> NDArray[Any]:
+    """For each weight, the least and the most demand of its sets; above the total for none."""
+    beyond = sum(demands.tolist()) + 1
+    lows = np.full(sum(weights) + 1, beyond, dtype=demands.dtype)
     lows[0] = 0
     highs = -lows
-    for demand, weight in zip(demands, weights, strict=True):
+    for demand, weight in zip(demands.tolist(), weights, strict=True):
         lows[weight:] = np.minimum(lows[weight:], lows[: len(lows) - weight] + demand)
         highs[weight:] = np.maximum(highs[weight:], highs[: len(highs) - weight] + demand)
-    return lows.tolist(), highs.tolist()
+    return np.stack([lows, highs], axis=1)
 
 
 class _Cells:
-    """Bounds costs on the ranges of flow between `edges`."""
+    """Bounds costs on about `count` ranges of flow, of equal ratio.
 
-    def __init__(self, pricer: Pricer, edges: NDArray[Any]) -> None:
+    Cell 0 is the flow 0 alone, where formulas often have a case of their own. The others overlap
+    by the `blur` that summing the demands in float64 can cause.
+    """
+
+    def __init__(self, pricer: Pricer, count: int) -> None:
         self.pricer, self.network = pricer, pricer.network
-        self.edges = edges
-        self.lows, self.highs = edges[:-1], edges[1:] - 1
-        self.highs[0] = 0
+        demands, total = self.network.demands, self.network.total
+        least, self.blur = int(demands[demands > 0].min()), total >> 42
+        shares = np.exp(np.linspace(math.log(least) - math.log(total), 0, count + 1)[1:-1])
+        inner = (
+            shares * total
+            if total < WHOLE_LIMIT
+            else (shares * 2**60).astype(np.int64).astype(object) * total >> 60
+        )
+        edges = np.append(
+            inner.astype(demands.dtype).clip(least, total),
+            np.array([0, least, total + 1], demands.dtype),
+        )
+        self.edges = np.unique(edges)
+        self.lows = np.maximum(self.edges[:-1] - self.blur, least)
+        self.highs = np.minimum(self.edges[1:] - 1 + self.blur, total)
+        self.lows[0] = self.highs[0] = 0
+
+    def shape(self) -> _Bounds | None:
+        """Bounds for a factor of 1, if all costs are multiples of one that is safe to scale."""
+        if not (scaled := self.pricer.scaled):
+            return None
+        first = int(not (self.network.demands == 0).any())  # else no link carries 0
+        low, high = (self.pricer.amounts(ends[None, first:]) for ends in (self.lows, self.highs))
+        x = Band(Band.around(low).low, Band.around(high).high, whole=low.whole)
+        band = evaluate.on_ranges(scaled.term, scaled.constants, x)
+        band = interval.level(x, band) if band.is_level else band
+        floor, slope = np.broadcast_to(band.low, x.low.shape), np.ravel(band.slope)[:1]
+        # Where a flow may be forbidden, the cell's ends stand for it.
+        ends = [evaluate.on_array(scaled.term, {**scaled.constants, "x": e}) for e in (low, high)]
+        unclear = band.suspect & ~((ends[0] == np.inf) | (ends[1] == np.inf))
+        finite = floor < np.inf
+        if not finite.any() or not (np.abs(floor[floor != np.inf]) < 1e90).all() or np.any(unclear):
+            return None
+        # Multiplying by a factor rounds once more, and the factor has been rounded itself.
+        slack = 2 * ROUNDING * (np.abs(np.where(finite, floor, 0)) + np.abs(slope) * x.high)
+        tops = np.broadcast_to(band.high + np.abs(slope) * x.high, floor.shape)[finite]
+        floor = np.pad(floor - slack - TINY, ((0, 0), (first, 0)), constant_values=np.inf)
+        return _Bounds(floor, slope, np.fmin(tops, 1e100).max(keepdims=True), band.whole)
 
     def index(self, flows: NDArray[Any]) -> NDArray[np.intp]:
         return np.searchsorted(self.edges, flows, side="right") - 1
@@ -173,7 +248,9 @@ class _Cells:
                 tame = abs(slope) * float(self.network.total * self.network.unit) < LARGEST_COST
                 slope = slope if tame and 4 * np.ptp(costs - slope * x) < np.ptp(costs) else 0.0
             slack = (np.abs(costs) + np.abs(slope * x)) * 2 * ROUNDING + TINY
-            np.minimum.at(floor, self.index(flows), costs - slope * x - slack)
+            for blur in {-self.blur, 0, self.blur}:
+                near = np.where(flows > 0, (flows + blur).clip(self.lows[1], network.total), 0)
+                np.minimum.at(floor, self.index(near), costs - slope * x - slack)
             dearest = max(dearest, costs.max())
             whole &= bool((np.floor(costs) == costs).all())
         return _Bounds(floor[None, :], np.array([slope or 0.0]), np.array([dearest]), whole)

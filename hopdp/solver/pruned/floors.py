@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,32 +11,42 @@ from hopdp.costs.evaluate import ACCURACY
 from hopdp.costs.vector import Floats
 from hopdp.solver.outcome import TOLERANCE
 from hopdp.solver.pricing import Pricer
-from hopdp.solver.tabulate import costs_by_flow, flat_costs
+from hopdp.solver.tabulate import CHUNK, costs_by_flow, flat_costs
 from hopdp.support.numeric import WHOLE_LIMIT
+
+
+class Lines(NamedTuple):
+    knot: Floats
+    line: Floats
+    limit: Floats
 
 
 @dataclass(frozen=True)
 class Floors:
     """The fields of `hopdp_problem` that describe costs, by the network's links.
 
-    Unless they are `exact`, floors and slopes are lower bounds. If `whole`, all costs are integers.
+    With `lines`, floors and slopes are only lower bounds. If `whole`, all costs are integers.
     """
 
     weights: NDArray[np.int32]
     floor: Floats
     slope: Floats
     dearest: Floats
-    exact: bool
+    lines: Lines | None
     whole: bool
     step: float
     tolerance: float
 
+    @property
+    def exact(self) -> bool:
+        return self.lines is None
+
     @cached_property
     def never_fall(self) -> bool:
         """Whether more flow is never cheaper, as far as the floors show."""
-        finite = self.floor < np.inf
-        highest = np.maximum.accumulate(np.where(finite, self.floor, -np.inf), axis=1)
-        rises = self.floor >= highest - TOLERANCE * np.abs(highest)
+        floor = self.floor[:: 1 + self.floor.size // CHUNK]  # a sample, as only speed depends on it
+        highest = np.maximum.accumulate(np.where(floor < np.inf, floor, -np.inf), axis=1)
+        rises = floor >= highest - TOLERANCE * np.abs(highest)
         return bool((self.slope >= 0).all() and rises.all())
 
 
@@ -50,7 +61,7 @@ def exact_floors(pricer: Pricer) -> Floors:
         floor=costs,
         slope=np.zeros(len(costs)),
         dearest=np.where(costs < np.inf, costs, -np.inf).max(axis=1),
-        exact=True,
+        lines=None,
         whole=whole,
         step=_divisor(finite) if whole else _decimal_step(finite),
         tolerance=0 if whole else TOLERANCE / 2,

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+from hopdp.solver.network import depth_of
 from hopdp.solver.outcome import Outcome, Outcomes
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.pruned import coarse
@@ -15,7 +16,6 @@ from hopdp.solver.resources import available_memory, require_memory
 from hopdp.solver.settings import Settings
 
 MAX_EXACT_WEIGHT = 4096
-MAX_TOTAL_WEIGHT = 32_766
 MAX_EXACT_COSTS = 1 << 24
 DEEP = 12
 """Beyond this many hops, the problem with no limit is tried first: it is far smaller."""
@@ -58,8 +58,8 @@ class Pruned:
         for hops, alike in itertools.groupby(ordered, lambda h: min(h, self.search.deepest)):
             if easiest_first:
                 last = self._solve(hops, dataclasses.replace(last, bound=-math.inf))
-            elif last.bound < last.cost or _depth(last.parents) > hops:
-                fits = _depth(last.parents) <= hops
+            elif last.bound < last.cost or depth_of(last.parents) > hops:
+                fits = depth_of(last.parents) <= hops
                 last = self._solve(hops, last if fits else Result(math.inf, last.bound, {}))
             outcome = Outcome("pruned", last.cost, last.bound, last.parents, self.search.magnitude)
             yield from ((limit, outcome) for limit in alike)
@@ -69,23 +69,30 @@ class Pruned:
         unbound = hops == self.search.deepest < self.network.size  # capacities keep trees shallow
         if unbound or (hops >= min(DEEP, self.network.size) and self.search.floors.never_fall):
             relaxed = self._unlimited
-            if _depth(relaxed.parents) <= hops:
+            if depth_of(relaxed.parents) <= hops:
                 return _combined(known, relaxed)
             known = _combined(known, Result(math.inf, relaxed.bound, {}))
-        start = known.parents if known.cost < math.inf else None
+        start = known.parents if known.cost < math.inf else self._start(hops)
         return _combined(known, self.search.run(hops, start, self.memory))
 
     @cached_property
     def _unlimited(self) -> Result:
-        return self.search.run(None, None, self.memory)
+        return self.search.run(None, self._start(self.network.size), self.memory)
+
+    def _start(self, hops: int) -> dict[int, int] | None:
+        if self.settings.start is None or depth_of(self.settings.start) > hops:
+            return None
+        return self.network.numbered(self.settings.start)
 
 
 def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
     """Exact floors if their table is small enough, and coarse ones otherwise."""
     flat, links, flows = pricer.flat, len(pricer.network.links), pricer.largest_flow + 1
     small = flows <= MAX_EXACT_WEIGHT and links * flows <= MAX_EXACT_COSTS
-    exact = flat or (small and pricer.network.total <= MAX_TOTAL_WEIGHT)
-    columns = 1 if flat else flows if exact else coarse.WEIGHT
+    exact = flat or (small and pricer.network.total <= coarse.MAX_TOTAL_WEIGHT)
+    columns = (
+        1 if flat else flows if exact else max(coarse.LOAD, coarse.WEIGHT * pricer.network.size)
+    )
     require_memory("the table of costs", 3 * 8 * links * columns, memory_limit)
     return exact_floors(pricer) if exact else coarse.coarse_floors(pricer)
 
@@ -93,10 +100,3 @@ def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
 def _combined(a: Result, b: Result) -> Result:
     best = b if b.cost <= a.cost else a
     return dataclasses.replace(best, bound=min(best.cost, max(a.bound, b.bound)))
-
-
-def _depth(parents: dict[int, int]) -> int:
-    nodes, depth = set(parents), 0
-    while nodes:
-        nodes, depth = {parents[node] for node in nodes} & parents.keys(), depth + 1
-    return depth

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,10 +60,23 @@ class Search(EntryTable):
         """As in `Outcome`. Coarse floors may not show that costs are whole, but their prices do."""
         return self._negative if self.floors.whole or self.pricer.whole else None
 
+    @cached_property
+    def _lines(self) -> dict[str, object]:
+        if not (lines := self.floors.lines):
+            return {}
+        line, limit, omission = lines.line[self.links], lines.limit[self.links], self.links < 0
+        line[omission] = limit[omission] = 0
+        return {
+            "ranges": line.shape[1],
+            "knot": pointer("double", lines.knot),
+            "limit": pointer("double", limit),
+            "line": self.core.ffi.from_buffer("hopdp_line[]", line),
+        }
+
     def fields(self, hops: int | None, memory: int) -> dict[str, object]:
         """Those of a `hopdp_problem` but `price`. They own its arrays."""
         size, floors = self.network.size, self.floors
-        return {
+        return self._lines | {
             "nodes": size,
             "links": len(self.links),
             "hops": hops or 0,
@@ -121,8 +135,7 @@ class Search(EntryTable):
     def _witness(self) -> native.Array | None:
         if (named := self.settings.witness) is None:
             return None
-        number = self.network.ids.index
-        return np.array(self._entering({number(h): number(t) for h, t in named.items()}), np.int32)
+        return np.array(self._entering(self.network.numbered(named)), np.int32)
 
     def _parents(self, links: list[int]) -> dict[int, int]:
         """The tree of these entering links, less the optional leaves that cost nothing."""

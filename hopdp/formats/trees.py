@@ -12,10 +12,11 @@ from hopdp.formats.tables import grid
 from hopdp.formats.tables.table import ARC_ENDS, Table
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.problem.validation import expected
-from hopdp.proof.checker import Pair
 from hopdp.support.errors import FieldError
 from hopdp.support.ids import Finder, node_id
 from hopdp.support.numeric import Number, as_number
+
+Pair = tuple[Hashable, Hashable]
 
 _CHILD_COLUMNS = [("parent", child) for child in ("child", "node", "id")]
 

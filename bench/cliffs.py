@@ -1,0 +1,66 @@
+"""What should be easy: decimal demands beside whole ones, thin graphs, and a second thread.
+
+python -m bench.cliffs [SUITE ...]
+"""
+
+import sys
+
+import hopdp
+from bench.cases import capmst, ccnfp, ccnfp_files, hmst
+from bench.instances import plane, thin
+
+COSTS = {
+    "concave": "c * sqrt(x)",
+    "steps": "c * (10 if x <= 15 else 13 if x <= 25 else 18 if x <= 40 else inf)",
+    "quadratic": "c * (1 + 0.002 * x**2)",
+}
+LIMIT = 20
+
+
+def outcome(found: hopdp.Solution) -> str:
+    if found.status == "optimal":
+        return f"{found.seconds:.2f} s"
+    bounded = found.cost and found.lower_bound
+    return f"gap {1 - found.lower_bound / found.cost:.2%}" if bounded else found.status
+
+
+def decimals(sizes=(30, 60, 100), costs=tuple(COSTS), limit=LIMIT) -> None:
+    for size in sizes:
+        for name in costs:
+            whole, fine = (
+                hopdp.solve(plane(size, digits).replace(cost=COSTS[name]), time_limit=limit)
+                for digits in (0, 3)
+            )
+            ratio = f"{fine.seconds / whole.seconds:.1f}" if fine.status == "optimal" else "-"
+            print(f"{size}, {name}: whole {outcome(whole)}, decimal {outcome(fine)}, ratio {ratio}")
+
+
+def thin_graphs() -> None:
+    for digits in (3, 12):
+        for name, instance in thin(digits).items():
+            print(f"{name}, {digits} decimals: {outcome(hopdp.solve(instance, time_limit=3))}")
+
+
+def threads() -> None:
+    cases = {
+        "te80-1, H = 5": list(hmst(80, [1]))[-1],
+        "tc160-1, H = 4": (capmst("tc160-1"), 4),
+        "CCNFP50g1a, concave-convex": next(
+            ccnfp(ccnfp_files([50], "1a"), ["concave-convex"], [10])
+        ),
+        "te80-1, capacity 10": (capmst("te80-1", 10), None),
+        "tc80-2, capacity 5, H = 4": (capmst("tc80-2", 5), 4),
+        "100 nodes, concave, decimal demands": (plane(100, 3).replace(cost=COSTS["concave"]), None),
+    }
+    for name, case in cases.items():
+        one, two = (hopdp.solve(*case, threads=count, time_limit=60) for count in (1, 2))
+        assert one.status != "optimal" or one.arcs == two.arcs
+        print(f"{name}: {outcome(one)}, {outcome(two)}, ratio {one.seconds / two.seconds:.2f}")
+
+
+SUITES = {"decimals": decimals, "thin": thin_graphs, "threads": threads}
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(line_buffering=True)
+    for suite in sys.argv[1:] or SUITES:
+        SUITES[suite]()

@@ -1,0 +1,233 @@
+/* Wong's dual ascent, the shortest-path heuristic on the arcs that it saturates, and elimination.
+ *
+ * Every tree enters each set that has a terminal and not the root. So the least cost into such a
+ * set can move from all of those arcs to the bound. A tree then costs at least the bound plus its
+ * arcs' reduced costs, which stay at 0 or more. */
+#include <assert.h>
+#include <math.h>
+#include <stdbool.h>
+#include <string.h>
+
+#include "support/arena.h"
+#include "support/heap.h"
+#include "support/run.h"
+
+/* Each raise rounds a reduced cost by at most 2^-53 of the best tree's cost. This covers a million
+ * of them, and no pass makes more. */
+static const double MARGIN = 2e-10;
+enum { MOST_RAISES = 1000000 };
+
+/* The live arcs at each vertex, and their other ends. */
+typedef struct {
+    int32_t *first, *arc;
+    const int32_t *other;
+} adjacency;
+
+typedef struct {
+    hopdp_run *run;
+    hopdp_steiner *p;
+    adjacency in, out;
+    heap queue;
+    double *reduced, *price; /* by arc */
+    double *from, *onward;   /* by vertex: distances */
+    int32_t *via, *inside, *cut;
+    int64_t *mark, marker, effort;
+    uint8_t *allowed;
+} ascent;
+
+static int index_arcs(const hopdp_steiner *p, adjacency *side, const int32_t *end) {
+    memset(side->first, 0, (size_t)(p->vertices + 2) * sizeof(int32_t));
+    for (int a = 0; a < p->arcs; a++) side->first[end[a] + 2] += !p->dropped[a];
+    for (int v = 0; v < p->vertices; v++) side->first[v + 2] += side->first[v + 1];
+    for (int a = 0; a < p->arcs; a++)
+        if (!p->dropped[a]) side->arc[side->first[end[a] + 1]++] = a;
+    return side->first[p->vertices];
+}
+
+#define FOR_ARCS(a, side, v) \
+    for (int a, at_ = (side).first[v]; at_ < (side).first[(v) + 1] && (a = (side).arc[at_], 1); \
+         at_++)
+
+/* Grow the set of `*size` vertices along saturated arcs, and list the arcs into it. Returns their
+ * number, or -1 once the set holds the root or another terminal that is still waiting. */
+static int enclose(ascent *s, int *size, int *grown, int count) {
+    for (; *grown < *size; ++*grown) FOR_ARCS(a, s->in, s->inside[*grown]) {
+            const int tail = s->p->tail[a];
+            if (s->mark[tail] == s->marker) continue;
+            if (s->reduced[a] > 0) s->cut[count++] = a;
+            else if (tail == s->p->root || s->queue.position[tail]) return -1;
+            else s->mark[s->inside[(*size)++] = tail] = s->marker;
+        }
+    int kept = 0;
+    for (int i = 0; i < count; i++)
+        if (s->mark[s->p->tail[s->cut[i]]] != s->marker) s->cut[kept++] = s->cut[i];
+    return kept;
+}
+
+/* The terminal with the fewest arcs into its set goes first, give or take some noise. */
+static double ascend(ascent *s) {
+    hopdp_steiner *p = s->p;
+    double bound = 0, *const urgency = s->from;
+    memcpy(s->reduced, p->cost, (size_t)p->arcs * sizeof(double));
+    s->queue.values = urgency;
+    for (int i = 0; i < p->terminals; i++)
+        urgency[p->terminal[i]] = random_below(&p->seed, 1024) / 1024.0,
+        lift(&s->queue, p->terminal[i]);
+    for (int raises = 0; s->queue.count;) {
+        const int terminal = take_least(&s->queue);
+        const double patience = s->queue.count ? 1.1 * urgency[s->queue.at[0]] + 1 : INFINITY;
+        int size = 1, grown = 0, count = 0;
+        s->mark[s->inside[0] = terminal] = ++s->marker;
+        while (raises < MOST_RAISES && !stopped(s->run) &&
+               (count = enclose(s, &size, &grown, count)) >= 0) {
+            if (count > patience) {
+                urgency[terminal] = count * (1 + random_below(&p->seed, 1024) / 8192.0);
+                lift(&s->queue, terminal);
+                break;
+            }
+            double least = INFINITY;
+            for (int i = 0; i < count; i++) least = MIN(least, s->reduced[s->cut[i]]);
+            bound += least, raises++;
+            bool joined = !count;
+            for (int i = 0; i < count; i++) {
+                const int tail = p->tail[s->cut[i]];
+                if ((s->reduced[s->cut[i]] -= least) > 0 || s->mark[tail] == s->marker) continue;
+                joined |= tail == p->root || s->queue.position[tail];
+                s->mark[s->inside[size++] = tail] = s->marker;
+            }
+            if (joined) break;
+        }
+    }
+    return bound;
+}
+
+/* Dijkstra's method, from the vertices that are queued. */
+static void spread(ascent *s, const adjacency *side, const double *cost, double *distance) {
+    while (s->queue.count) {
+        const int v = take_least(&s->queue);
+        FOR_ARCS(a, *side, v) {
+            const int next = side->other[a];
+            if (!(distance[v] + cost[a] < distance[next])) continue;
+            distance[next] = distance[v] + cost[a], s->via[next] = a;
+            lift(&s->queue, next);
+        }
+    }
+}
+
+static void measure(ascent *s, const adjacency *side, const double *cost, double *distance,
+                    const int32_t *starts, int count) {
+    for (int v = 0; v < s->p->vertices; v++) distance[v] = INFINITY;
+    s->queue.values = distance;
+    for (int i = 0; i < count; i++) distance[starts[i]] = 0, lift(&s->queue, starts[i]);
+    spread(s, side, cost, distance);
+}
+
+/* Takahashi and Matsuyama: join the nearest terminal, again and again, at these prices. Sets which
+ * vertices are `allowed`, and returns whether that is all of the terminals. */
+static bool connect(ascent *s) {
+    hopdp_steiner *p = s->p;
+    memset(s->allowed, 0, (size_t)p->vertices);
+    measure(s, &s->out, s->price, s->from, &p->root, 1);
+    for (;;) {
+        int next = -1;
+        for (const int32_t *t = p->terminal; t < p->terminal + p->terminals; t++)
+            if (!s->allowed[*t] && (next < 0 || s->from[*t] < s->from[next])) next = *t;
+        if (next < 0 || s->from[next] == INFINITY || stopped(s->run)) return next < 0;
+        for (; next != p->root && !s->allowed[next]; next = p->tail[s->via[next]])
+            s->allowed[next] = true, s->from[next] = 0, lift(&s->queue, next);
+        spread(s, &s->out, s->price, s->from);
+    }
+}
+
+/* Prim's method on the allowed vertices, less the idle leaves. Returns the tree's cost, and keeps
+ * it if it is the best. */
+static double span(ascent *s) {
+    hopdp_steiner *p = s->p;
+    const int64_t seen = ++s->marker, joined = ++s->marker, needed = ++s->marker;
+    for (lift(&s->queue, p->root); s->queue.count;) {
+        const int v = take_least(&s->queue);
+        s->mark[v] = joined;
+        FOR_ARCS(a, s->out, v) {
+            const int next = p->head[a];
+            s->effort++;
+            if (!s->allowed[next] || s->mark[next] == joined) continue;
+            if (s->mark[next] == seen && s->from[next] <= p->cost[a]) continue;
+            s->mark[next] = seen, s->from[next] = p->cost[a], s->via[next] = a;
+            lift(&s->queue, next);
+        }
+    }
+    double cost = 0;
+    for (int i = 0; i < p->terminals; i++)
+        for (int v = p->terminal[i]; v != p->root && s->mark[v] != needed; v = p->tail[s->via[v]]) {
+            if (s->mark[v] != joined) return INFINITY;
+            s->mark[v] = needed, cost += p->cost[s->via[v]];
+        }
+    for (int v = 0; cost < p->best && v < p->vertices; v++)
+        p->entering[v] = s->mark[v] == needed ? s->via[v] : -1;
+    p->best = MIN(p->best, cost);
+    return cost;
+}
+
+/* Connect on the saturated arcs, or on all with some noise. Then let vertices in and out. */
+static void find_tree(ascent *s, bool saturated, int64_t effort) {
+    hopdp_steiner *p = s->p;
+    for (int a = 0; a < p->arcs; a++)
+        s->price[a] = saturated && s->reduced[a] > 0
+                          ? INFINITY
+                          : p->cost[a] * (1 + random_below(&p->seed, 1024) / 4096.0);
+    if (!connect(s)) return;
+    double cost = span(s);
+    for (s->effort = 0; s->effort < effort && !stopped(s->run);) {
+        const int v = p->head[s->in.arc[random_below(&p->seed, s->in.first[p->vertices])]];
+        s->allowed[v] ^= 1;
+        const double next = span(s);
+        if (next > cost || (s->allowed[v] && s->mark[v] != s->marker)) s->allowed[v] ^= 1;
+        else cost = next;
+    }
+}
+
+/* A tree without idle leaves has a path to each of its arcs, and one from there to a terminal. */
+static void eliminate(ascent *s, double bound) {
+    hopdp_steiner *p = s->p;
+    const double limit = p->best * (1 + MARGIN) - p->step;
+    measure(s, &s->out, s->reduced, s->from, &p->root, 1);
+    measure(s, &s->in, s->reduced, s->onward, p->terminal, p->terminals);
+    for (int a = 0; a < p->arcs; a++)
+        p->dropped[a] |=
+            bound + s->from[p->tail[a]] + s->reduced[a] + s->onward[p->head[a]] > limit;
+    p->bound = MAX(p->bound, MIN(p->best, bound) * (1 - MARGIN));
+}
+
+static void repeat(ascent *s) {
+    hopdp_steiner *p = s->p;
+    for (int idle = 0, before = INT32_MAX; idle < p->passes && !stopped(s->run); idle++) {
+        const int live = index_arcs(p, &s->in, p->head);
+        if (!index_arcs(p, &s->out, p->tail)) return;
+        if (live < 0.95 * before) idle = 0, before = live;
+        const double bound = ascend(s);
+        find_tree(s, true, 0);
+        find_tree(s, idle % 2 == 0, MIN(2000000, (int64_t)idle * 40 * live));
+        eliminate(s, bound);
+        report(s->run, p->best, p->bound);
+    }
+}
+
+int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
+    allowance unlimited;
+    atomic_init(&unlimited.left, INT64_MAX);
+    arena memory = {.allowance = &unlimited};
+    ascent s = {run, p, .in.other = p->tail, .out.other = p->head};
+    int32_t **by_vertex[] = {&s.in.first, &s.out.first,      &s.via,
+                             &s.inside,   &s.queue.position, &s.queue.at};
+    int32_t **by_arc[] = {&s.in.arc, &s.out.arc, &s.cut};
+    for (int i = 0; i < 6; i++) *by_vertex[i] = TAKE(&memory, p->vertices + 2, int32_t);
+    for (int i = 0; i < 3; i++) *by_arc[i] = TAKE(&memory, p->arcs, int32_t);
+    s.reduced = TAKE(&memory, p->arcs, double), s.price = TAKE(&memory, p->arcs, double);
+    s.from = TAKE(&memory, p->vertices, double), s.onward = TAKE(&memory, p->vertices, double);
+    s.allowed = TAKE(&memory, p->vertices, uint8_t);
+    s.mark = TAKE(&memory, p->vertices, int64_t);
+    const bool failed = memory.failed;
+    if (!failed) repeat(&s);
+    arena_clear(&memory);
+    return failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
+}

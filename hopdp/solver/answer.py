@@ -1,0 +1,48 @@
+"""A whole solve: whatever stops the search, the best tree that is known is kept."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hopdp.problem import Instance, Solution
+from hopdp.proof import checker
+from hopdp.solver.first_tree import simple_tree
+from hopdp.solver.outcome import Outcome, conclude
+from hopdp.solver.reduction import solve_reduced
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import Watch
+from hopdp.support.errors import Interrupted
+from hopdp.support.numeric import plain
+
+
+def answer(
+    instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
+) -> list[Solution]:
+    """One solution for each limit, where None is no limit."""
+    try:
+        found = solve_reduced(instance, limits, settings, watch)
+    except KeyboardInterrupt:
+        watch.interrupted, nothing = True, Outcome(settings.first_method)
+        found = [
+            conclude(instance, h, nothing, (), settings.backend, watch.seconds) for h in limits
+        ]
+    solutions = [_with_best_tree(instance, solution, settings) for solution in found]
+    for solution in solutions:
+        watch.log(solution.cost, solution.lower_bound)
+    if watch.interrupted:
+        raise Interrupted(*solutions)
+    return solutions
+
+
+def _with_best_tree(instance: Instance, solution: Solution, settings: Settings) -> Solution:
+    if solution.status in ("optimal", "infeasible"):
+        return solution
+    trees = [simple_tree(instance, solution.hops) if solution.cost is None else None]
+    if start := settings.start:
+        trees.append(
+            checker.audit(instance, zip(start.values(), start, strict=True), solution.hops)
+        )
+    for tree in filter(None, trees):
+        cost = plain(tree.cost or 0)
+        if not tree.violations and (solution.cost is None or cost < solution.cost):
+            solution = replace(solution, status="feasible", cost=cost, arcs=tree.arcs)
+    return solution

@@ -1,0 +1,127 @@
+"""A solve that is stopped keeps its tree, and what is plainly infeasible is explained."""
+
+import itertools
+import json
+import logging
+import signal
+import subprocess
+import sys
+import time
+
+import networkx
+import pytest
+
+import hopdp
+from bench.instances import plane, thin
+from hopdp import Arc, Instance, Node
+from hopdp.solver.network import Network
+from hopdp.solver.pricing import Pricer
+from hopdp.solver.pruned.method import Pruned
+from hopdp.solver.settings import Settings
+from hopdp.solver.shortage import shortage
+from hopdp.solver.watch import Watch
+from tests.reference import same_cost, stepped_instance
+
+HARD = plane(60, 3).replace(cost="c * (1 + 0.002 * x**2)")
+
+
+@pytest.mark.parametrize("method", ["auto", "full", "pruned", "mip"])
+def test_any_time_limit_leaves_a_tree(method):
+    instance = plane(16, 3).replace(cost=lambda tail, head, flow: 1 + flow)
+    found = hopdp.solve(instance, 3, method=method, time_limit=0)
+    assert found.status == "feasible" and hopdp.verify(instance, found, 3, solve=False).valid
+
+
+def test_the_first_tree_keeps_to_capacities_and_leaves_out_idle_nodes():
+    nodes = [*map(Node, range(1, 21)), Node("idle", optional=True)]
+    pairs = [(0, j) for j in range(1, 5)] + list(itertools.permutations(range(1, 21), 2))
+    arcs = [Arc(*pair, capacity=5) for pair in [*pairs, (0, "idle")]]
+    found = hopdp.solve(Instance(0, nodes, arcs, cost="1 + x"), time_limit=0)
+    assert (found.status, len(found.arcs), max(a.flow for a in found.arcs)) == ("feasible", 20, 5)
+
+
+def test_a_start_is_kept_and_never_changes_the_optimum():
+    for seed in range(12):
+        instance = stepped_instance(seed, 11)
+        best, shallow = hopdp.solve(instance, method="full"), hopdp.solve(instance, 2)
+        for method in ("auto", "pruned") if shallow.cost is not None else ():
+            assert same_cost(hopdp.solve(instance, method=method, start=shallow), best.cost)
+            assert hopdp.solve(instance, method=method, start=best, time_limit=0).cost == best.cost
+
+
+def test_an_invalid_start_is_a_notice(caplog):
+    triangle = Instance.from_matrix([[0, 10, 4], [10, 0, 3], [4, 3, 0]])
+    with caplog.at_level(logging.WARNING, "hopdp"):
+        assert hopdp.solve(triangle, 1, start={2: 0, 1: 2}).cost == 14
+    assert "not used: too deep: node 1" in caplog.text
+
+
+def test_a_gap_ends_the_search_with_exit_code_0(cli, tmp_path):
+    hopdp.write(HARD, path := tmp_path / "hard.json")
+    code, out, _ = cli("solve", path, "--gap", "30%", "--json")
+    found = json.loads(out)
+    assert (code, found["status"]) == (0, "feasible")
+    assert 0 < found["cost"] - found["lower_bound"] <= 0.3 * found["cost"]
+
+
+@pytest.mark.parametrize("gap", ["-1%", "five", 5, float("nan")])
+def test_a_gap_that_is_no_share_is_refused(gap):
+    with pytest.raises(hopdp.InputError, match="gap: expected a share"):
+        hopdp.solve(HARD, gap=gap)
+
+
+def test_python_gets_the_best_tree_with_its_interrupt():
+    def stop(progress):
+        if progress.cost and progress.lower_bound:
+            raise KeyboardInterrupt
+
+    with pytest.raises(hopdp.Interrupted) as caught:
+        hopdp.solve(HARD, progress=stop)
+    found = caught.value.solution
+    assert found.lower_bound < found.cost < hopdp.solve(HARD, time_limit=0).cost
+
+
+def test_ctrl_c_leaves_a_file_that_verify_accepts(cli, tmp_path):
+    hopdp.write(HARD, path := tmp_path / "hard.json")
+    command = [sys.executable, "-m", "hopdp", "solve", path, "-v", "-o", tmp_path / "tree.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stderr.readline()
+        time.sleep(0.1)
+        process.send_signal(signal.SIGINT)
+        assert b"feasible" in process.communicate(timeout=60)[0]
+    assert process.returncode == 130
+    assert cli("verify", path, tmp_path / "tree.json", "--no-solve")[0] == 0
+
+
+@pytest.mark.parametrize(("capacity", "cost"), [(30, "1"), (None, "2 if x <= 30 else inf")])
+def test_more_demand_than_the_source_can_send(capacity, cost):
+    nodes = [Node(j, 1 + j % 8) for j in range(1, 41)]
+    pairs = [(a, b) for a in range(41) for b in range(1, 41) if a != b and (a or b <= 5)]
+    found = hopdp.solve(Instance(0, nodes, [Arc(*p, capacity=capacity) for p in pairs], cost=cost))
+    assert found.status == "infeasible"
+    assert "is 180 in all, but the capacities on the way allow at most 150" in found.reason
+
+
+def test_a_shortage_is_never_claimed_where_there_is_a_tree(monkeypatch):
+    monkeypatch.setattr("hopdp.solver.choice.shortage", lambda _: None)
+    claims = 0
+    for seed in range(80):
+        instance = stepped_instance(seed, 8)
+        arcs = [a for a in instance.arcs if a.tail or a.head <= 2]
+        network = Network(instance := instance.replace(arcs=arcs), None)
+        if network.links and shortage(Pricer(network, Watch())):
+            claims += 1
+            assert hopdp.solve(instance, method="full").status == "infeasible", seed
+    assert claims > 10
+
+
+@pytest.mark.parametrize("name", ["linear", "linear, equal trees", "equal trees"])
+def test_linear_costs_and_ties_need_no_split(name):
+    instance = thin(12)[name]
+    network = Network(instance, instance.hops)
+    search = Pruned(Pricer(network, Watch(60)), [], Settings("pruned", "c", 1)).search
+    result = search.run(instance.hops, None, 1 << 30)
+    graph = networkx.Graph((a.tail, a.head, {"weight": a.attributes["c"]}) for a in instance.arcs)
+    distance = networkx.single_source_dijkstra_path_length(graph, 0)
+    expected = sum(n.demand * distance[n.id] if "linear" in name else 1 for n in instance.nodes)
+    assert (result.bound, result.splits) == (pytest.approx(expected), 0)
