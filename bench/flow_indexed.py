@@ -30,7 +30,8 @@ from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
 
 ROOT = Path(__file__).parent.parent
-LIMIT = 4
+LEAST, PATIENCE = 3, 7
+"""A peer gets this many seconds, or this many times hopdp's if that is more."""
 
 
 def root_cuts(search: Search, library: ctypes.CDLL) -> np.ndarray:
@@ -78,7 +79,8 @@ def compare(
     search = Pruned(Pricer(Network(instance, None), Watch()), [], Settings("pruned", "c", 1)).search
     start = time.perf_counter()
     cuts = root_cuts(search, library)
-    finding, best, fastest = time.perf_counter() - start, LIMIT, "none"
+    finding, own = time.perf_counter() - start, statistics.median(run.seconds for run in runs)
+    best, fastest = max(LEAST, PATIENCE * own), "none"
     models = {"with cuts": (model(search, cuts), finding), "plain": (model(search, cuts[:0]), 0)}
     relaxed = highs.load(models["with cuts"][0], relaxed=True)
     relaxed.run()
@@ -94,11 +96,12 @@ def compare(
         )
         if seconds < best:
             best, fastest = seconds, f"{peer}, {name}"
-    return statistics.median(run.seconds for run in runs), best, fastest
+    return own, best, fastest
 
 
 def report() -> str:
-    sample = [("tc40-1", 5), ("te40-1", 5), ("te40-1", 10), ("tc80-1", 5)]
+    sample = [("tc40-1", 5), ("te40-1", 5), ("te40-1", 10), ("tc40-2", 3), ("tc80-1", 5)]
+    sample += [("te80-1", 5), ("tc80-2", 20)]
     cases = {f"{name}, capacity {capacity}": capmst(name, capacity) for name, capacity in sample}
     lines = [
         "| Case | hopdp (s) | Fastest peer | Its time (s) | Ratio |",
@@ -114,7 +117,7 @@ def report() -> str:
             own, best, fastest = compare(instance, ctypes.CDLL(f"{folder}/cuts.so"), folder)
             ratios.append(best / own)
             print(name, own, fastest, best, file=sys.stderr)
-            above = "> " * (best == LIMIT)
+            above = "> " * (fastest == "none")
             lines.append(
                 f"| {name} | {own:.2f} | {fastest} | {above}{best:.2f} | {above}{best / own:.1f} |"
             )

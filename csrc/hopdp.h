@@ -148,4 +148,32 @@ typedef struct {
 /* The result holds whatever the status. */
 int hopdp_pruned(hopdp_run *run, const hopdp_problem *problem, hopdp_result *result);
 
+/* ---- Multipliers for a certificate. They are only advice: the checker computes the bound. Nothing
+ * is dropped here, so that they suit all the arcs that the checker still has. */
+
+enum hopdp_question { HOPDP_BY_WEIGHT, HOPDP_BY_LINK, HOPDP_BY_LEVEL };
+
+typedef struct {
+    int count;
+    const int32_t
+        *arcs;    /* by rising last place: link, first and last place, least and most weight */
+    double limit; /* a bound above this is enough */
+    int by_cuts, depth; /* the number of splits above it */
+    /* By commodity: for each place and one more, a multiplier for each node, padded to a multiple
+     * of 8. It holds where to start, unless `fresh`. */
+    double *v;
+    int fresh;
+    /* By cuts: for each place, and for each cut. A cut's row has its times, modulus and residue,
+     * and then a flag for each node or, with the modulus 0, a threshold for each place. */
+    double *potential, *reward;
+    int32_t *cuts;
+    int cut_count; /* on entry, the room for them */
+    /* The linear program to start from, if `saved` is above 0; and the same for the next call. */
+    void *program;
+    int64_t saved, room;
+    int question, node, value; /* a split; the node is -1 if there is none */
+} hopdp_advice;
+
+int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *advice);
+
 #endif

@@ -19,6 +19,8 @@ _PUBLIC = {
     "formats.reading": ("read",),
     "formats.writing": ("write",),
     "oracle.batch": ("BatchResult", "batch"),
+    "oracle.certification": ("certify", "check"),
+    "proof.certificate": ("Verdict",),
     "oracle.generation": ("generate",),
     "oracle.scoring": ("Score", "score"),
     "oracle.verification": ("Report", "verify"),
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from hopdp.formats.reading import read as read
     from hopdp.formats.writing import write as write
     from hopdp.oracle.batch import BatchResult as BatchResult, batch as batch
+    from hopdp.oracle.certification import certify as certify, check as check
     from hopdp.oracle.generation import generate as generate
     from hopdp.oracle.scoring import Score as Score, score as score
     from hopdp.oracle.verification import Report as Report, verify as verify
@@ -46,6 +49,7 @@ if TYPE_CHECKING:
         Solution as Solution,
         TreeArc as TreeArc,
     )
+    from hopdp.proof.certificate import Verdict as Verdict
     from hopdp.solver.estimate import Info as Info, info as info
     from hopdp.solver.mip.export import export as export, lp_bound as lp_bound
     from hopdp.support.errors import (

@@ -1,5 +1,6 @@
 """`solve` and `frontier`."""
 
+import inspect
 import logging
 import math
 from collections.abc import Callable, Sequence
@@ -13,7 +14,7 @@ from hopdp.solver import native
 from hopdp.solver.answer import answer
 from hopdp.solver.settings import MODELS, Settings
 from hopdp.solver.watch import Watch
-from hopdp.support.errors import InputError, choose
+from hopdp.support.errors import InputError, choose, suggest
 
 LONGEST_FRONTIER = 1000
 
@@ -59,6 +60,7 @@ def frontier(instance: Instance, hops: int | None = None, **options: Any) -> lis
 
     With no limit, or one above 1000, the list ends where more hops stop lowering the cost.
     """
+    check_keywords("frontier", options)
     hops = limit_in_force(instance, hops)
     if hops is not None and hops <= LONGEST_FRONTIER:
         return solve_each(instance, range(1, hops + 1), **options)
@@ -101,6 +103,14 @@ def _valid_start(instance: Instance, tree: Any, hops: int | None) -> dict[Any, A
         f"; and {more} more" * (more > 0),
     )
     return None
+
+
+def check_keywords(function: str, options: dict[str, Any]) -> None:
+    """Refuse what `solve` would, even if no solve follows."""
+    known = [name for name in inspect.signature(solve).parameters if name != "instance"]
+    for name in options.keys() - set(known):
+        hint = suggest(name, known)
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
 
 
 def check_options(

@@ -34,6 +34,8 @@ def assert_optimal(
     allowed = amount(("gap",), gap, finite=False)
     valid = assert_valid(instance, tree, hops, claimed_cost=claimed_cost)
     report = verify(instance, valid.arcs, hops, **options)
+    if report.gap is not None and report.gap < 0:
+        raise AssertionError(f"the tree costs {report.cost}, which beats the given optimum")
     if report.gap is not None and report.gap > allowed:
         raise AssertionError(
             f"the tree costs {report.cost} and the optimum is {report.optimum}: a gap of "

@@ -87,19 +87,19 @@ def test_a_stored_table_resumes_and_scores(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "use"),
     [
-        ("instance-1.json", '"version": 1', '"version": 2', hopdp.read),
-        ("instance-1.csv", "#hopdp-arcs,1", "#hopdp-arcs,2", hopdp.read),
+        ("instance-1.json", '"version": 1', '"version": 3', hopdp.read),
+        ("instance-1.csv", "#hopdp-arcs,1", "#hopdp-arcs,3", hopdp.read),
         (
             "solution-1.json",
             '"version": 1',
             '"version": 2',
             lambda f: hopdp.verify(hopdp.generate(2), f),
         ),
-        ("batch-1.csv", "hopdp-batch-1", "hopdp-batch-2", lambda f: hopdp.score(f, [])),
+        ("batch-1.csv", "hopdp-batch-1", "hopdp-batch-3", lambda f: hopdp.score(f, [])),
         (
             "batch-1.csv",
             "hopdp-batch-1",
-            "hopdp-batch-2",
+            "hopdp-batch-3",
             lambda f: hopdp.batch(ROOT / "examples", f),
         ),
     ],

@@ -191,6 +191,18 @@ bool graph_tighten(graph *g, double most_cost) {
     return !stopped(m->run) && set_equal(g->below[m->source], m->everyone);
 }
 
+void graph_describe(graph *g) {
+    const model *m = g->m;
+    reindex(g);
+    for (int place = 0; place < m->source; place++) {
+        g->room[place] = g->first_in[place] < g->first_in[place + 1] ? m->heaviest : -1;
+        g->above[place] = set_of(node_at(m, place));
+    }
+    g->room[m->source] = m->total;
+    ascend(g);
+    for (int i = 1; i < g->live; i++) g->room[g->order[i]] = m->heaviest;
+}
+
 int64_t graph_columns(const graph *g) {
     int64_t count = 0;
     for (const arc *a = g->arcs; a < g->arcs + g->count; a++)

@@ -41,6 +41,9 @@ void graph_init(graph *g, const model *m, arena *owner, arc *arcs, int count);
  * is stopped. */
 bool graph_tighten(graph *g, double most_cost);
 
+/* Index the arcs as they are, and narrow nothing. */
+void graph_describe(graph *g);
+
 /* The pairs of an arc and a weight. */
 int64_t graph_columns(const graph *g);
 

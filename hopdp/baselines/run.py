@@ -13,6 +13,7 @@ from hopdp import api
 from hopdp.baselines import ALGORITHMS
 from hopdp.baselines.moves import Problem
 from hopdp.problem import Instance, Progress, Solution, limit_in_force
+from hopdp.problem.details import with_details
 from hopdp.problem.validation import expected
 from hopdp.solver.network import Network
 from hopdp.solver.outcome import Outcome, conclude, out_of_reach
@@ -69,6 +70,7 @@ def heuristic(
         elif network.size:
             watch.oversee(functools.partial(follow, _problem(pricer)), stop.set, COMPILER_PATIENCE)
     solution = conclude(instance, hops, best, network.pairs(best.parents), "numba", watch.seconds)
+    solution = with_details(instance, solution)
     if watch.interrupted:
         raise Interrupted(solution)
     return solution

@@ -18,6 +18,7 @@ COMMANDS = (
     "solve",
     "frontier",
     "verify",
+    "check",
     "batch",
     "score",
     "generate",

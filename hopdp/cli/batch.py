@@ -23,7 +23,7 @@ def _limits(_context: click.Context, _option: click.Parameter, given: tuple[str,
     return limits
 
 
-def _shares(
+def _numbers(
     _context: click.Context, option: click.Parameter, given: tuple[str, ...]
 ) -> list[float]:
     return [click.FLOAT(part, option) for each in given for part in each.split(",")]
@@ -37,11 +37,15 @@ def _shares(
 )
 @click.option("--cost", multiple=True, metavar="FORMULA", help="Repeat it for several.")
 @click.option(
-    "--breakpoint", multiple=True, callback=_shares, metavar="LIST", help="Such as 0.3,0.5."
+    "--breakpoint", multiple=True, callback=_numbers, metavar="LIST", help="Such as 0.3,0.5."
 )
-@options.reading("hops", "cost", "breakpoint")
+@click.option(
+    "--capacity", multiple=True, callback=_numbers, metavar="LIST", help="Such as 5,10,20."
+)
+@options.reading("hops", "cost", "breakpoint", "capacity")
 @options.solving()
 @click.option("--cross-check", is_flag=True, help="Solve each case by two independent methods.")
+@click.option("--certificates", metavar="FOLDER", help="Also write a proof for each row.")
 @click.option("--algorithm", type=click.Choice(ALGORITHMS), help="Run this heuristic instead.")
 @click.option("--runs", type=int, default=1, help="Runs of the heuristic for each case.")
 @options.seed
@@ -71,9 +75,11 @@ def command(
         tell(f"error: {error}")
     if result.unchecked:
         tell(f"{result.unchecked} cases have no cross-check; the column 'message' says why")
+    if result.uncertified:
+        tell(f"{result.uncertified} cases have no certificate; the column 'message' says why")
     counts = ", ".join(f"{count} {status}" for status, count in sorted(result.statuses.items()))
     emit(printable(f"{output}: {counts or 'no cases'} ({result.reused} from an earlier run)"))
     if result.errors:
         return Exit.BAD_INPUT
     unproven = not grid["algorithm"] and result.statuses.keys() & {"feasible", "unknown"}
-    return Exit.UNPROVEN if unproven or result.unchecked else Exit.OK
+    return Exit.UNPROVEN if unproven or result.unchecked or result.uncertified else Exit.OK

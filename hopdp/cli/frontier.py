@@ -8,6 +8,7 @@ from hopdp.cli import options
 from hopdp.cli.output import deliver, exit_code, figure
 from hopdp.cli.progress import progress_line
 from hopdp.cli.report import heading
+from hopdp.formats.results import require_suitable, table_file
 from hopdp.support.layout import columns
 
 
@@ -33,6 +34,7 @@ def command(
 ) -> int:
     """Find the optimum for each hop limit up to --hops."""
     instance = hopdp.read(file, **reading)
+    require_suitable(output)
     try:
         with progress_line(quiet) as progress:
             solutions = hopdp.frontier(instance, **solving, **stopping, progress=progress)
@@ -62,4 +64,8 @@ def _present(
         if plot:
             hopdp.plots.save(hopdp.plots.plot_frontier(solutions), plot)
 
-    deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output, draw)
+    names = ("hops", "status", "cost", "lower_bound")
+    content = table_file(
+        output, [names, *([getattr(s, name) for name in names] for s in solutions)]
+    )
+    deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output, draw, content)

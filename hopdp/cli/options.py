@@ -12,6 +12,7 @@ import click
 from hopdp.costs import FAMILIES
 from hopdp.formats.document import DECIMALS
 from hopdp.formats.reading import FORMATS
+from hopdp.problem.adapters import ZEROS
 from hopdp.solver.settings import BACKENDS, METHODS, MODELS
 from hopdp.support.errors import InputError
 from hopdp.support.files import require_writable
@@ -47,11 +48,17 @@ class Guarded(click.Command):
 
     def invoke(self, ctx: click.Context) -> Any:
         given = ctx.params.get
-        inputs = [*map(given, ("file", "tree", "demands", "truth")), *given("results", ())]
-        outputs = [given("output"), given("plot")]
+        inputs = [
+            *map(given, ("file", "tree", "demands", "truth", "proof", "catalogue")),
+            *given("results", ()),
+        ]
+        outputs = [given("output"), given("plot"), given("certificate")]
         for output, path in itertools.product(filter(None, outputs), filter(None, inputs)):
             if os.path.isfile(output) and os.path.isfile(path) and os.path.samefile(output, path):
                 raise InputError(f"{output}: the result would overwrite its own input")
+        saved = [os.path.realpath(path) for path in outputs if path not in (None, "-")]
+        if len(set(saved)) < len(saved):
+            raise InputError("two results would be saved in one file")
         return super().invoke(ctx)
 
 
@@ -83,6 +90,10 @@ reading = _group(
     capacity=click.option("--capacity", type=float, help="The largest flow on every arc."),
     source=click.option("--source", metavar="NODE", help="The source node."),
     demands=click.option("--demands", metavar="FILE", help="A table of id and demand."),
+    catalogue=click.option("--catalogue", metavar="FILE", help="Sizes: name, capacity and price."),
+    zero=click.option(
+        "--zero", type=click.Choice(ZEROS), help="What 0 means in a matrix.  [default: cost]"
+    ),
     undirected=click.option("--undirected", is_flag=True, help="Use arcs in both directions."),
     instance=click.option("--instance", metavar="NAME", help="For a file that holds several."),
     format=click.option(
@@ -124,7 +135,11 @@ stopping = _group(
 
 json = click.option("--json", "use_json", is_flag=True, help="Print the result as JSON.")
 output = click.option(
-    "-o", "--output", metavar="FILE", callback=writable, help="Also save the result, as JSON."
+    "-o",
+    "--output",
+    metavar="FILE",
+    callback=writable,
+    help="Also save the result: as JSON, or a tree or frontier as its suffix says.",
 )
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 verbose = click.option(

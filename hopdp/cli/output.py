@@ -48,15 +48,20 @@ def as_json(data: Any) -> str:
 
 
 def deliver(
-    text: str, data: Any, use_json: bool, path: str | None, draw: Callable[[], None] | None = None
+    text: str,
+    data: Any,
+    use_json: bool,
+    path: str | None,
+    draw: Callable[[], None] | None = None,
+    content: bytes | None = None,
 ) -> None:
-    """Print a result as text or JSON. A file gets the JSON, which programs can read back.
+    """Print a result as text or JSON. A file gets the `content` if there is any, else the JSON.
 
     Files come first, in case the pipe is closed; but their failure does not cost the printout.
     """
     try:
-        if path not in (None, "-"):
-            emit(as_json(data), path)
+        if path and path != "-":
+            write_file(path, content or as_json(data) + "\n")
         if draw:
             draw()
     finally:

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 
 from hopdp.cli.output import deliver, figure, open_gap
 from hopdp.costs import FAMILIES
+from hopdp.formats.results import require_suitable, tree_file
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.support.errors import Interrupted
 from hopdp.support.files import write_file
@@ -22,6 +23,8 @@ def cost_in_use(instance: Instance) -> str:
     text = f"{label} = {formula}" if formula else label
     if "threshold" in text.lower():
         text += f", threshold {figure(plain(model_of(instance).constants['threshold']))}"
+    if instance.catalogue:
+        text += f", with the sizes {', '.join(size.name for size in instance.catalogue)}"
     own = sum(arc.cost is not None for arc in instance.arcs)
     if own:
         text += f" ({own} of {len(instance.arcs)} arcs with their own cost)"
@@ -31,7 +34,7 @@ def cost_in_use(instance: Instance) -> str:
 def heading(instance: Instance) -> list[tuple[str, str]]:
     optional = sum(node.optional and node.id != instance.source for node in instance.nodes)
     nodes, arcs = len(model_of(instance).demands) - optional, len(instance.arcs)
-    others = f"{optional} optional nodes, " * (optional > 0)
+    others = f"{optional} optional, " * (optional > 0)
     kind = "arcs" if instance.directed else "edges"
     return [
         ("instance", f"{instance.name}: {nodes} demand nodes, {others}{arcs} {kind}"),
@@ -55,13 +58,16 @@ def present(
             else:
                 plots.save(plots.plot_tree(solution, instance), plot)
 
-    deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output, draw)
+    content = tree_file(output, instance, solution)
+    deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output, draw, content)
 
 
 @contextlib.contextmanager
 def presenting_on_interrupt(
     instance: Instance, use_json: bool, output: str | None, plot: str | None
 ) -> Iterator[None]:
+    """Around a solve, which does not begin unless its tree can be saved."""
+    require_suitable(output, instance)
     try:
         yield
     except Interrupted as stop:
@@ -85,7 +91,13 @@ def _solution_text(instance: Instance, solution: Solution) -> str:
             bound += f" ({open_gap(solution.cost, solution.lower_bound)})"
         facts.append(("lower bound", bound))
     text = columns(facts, "<<")
-    return f"{text}\n\n{columns(_tree_rows(solution), '<>>>')}" if solution.arcs else text
+    if not solution.arcs:
+        return text
+    rows = list(_tree_rows(solution))
+    if instance.catalogue:
+        sizes = ["size", "", *(each["size"] for each in solution.details)]
+        rows = [(*row, size) for row, size in zip(rows, sizes, strict=True)]
+    return f"{text}\n\n{columns(rows, '<>>><'[: len(rows[0])])}"
 
 
 def _tree_rows(solution: Solution) -> Iterator[tuple[object, ...]]:

@@ -1,12 +1,12 @@
-from pathlib import Path
-
 import click
 
 import hopdp
 from hopdp.cli import options
 from hopdp.cli.output import Exit, as_json, emit, tell
-from hopdp.oracle.scoring import GROUPS
+from hopdp.formats.results import require_suitable, suffix_of, table_file
+from hopdp.oracle.scoring import GROUPS, cells_of
 from hopdp.support import layout
+from hopdp.support.files import write_file
 
 _SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _SHOWN = 20
@@ -36,12 +36,17 @@ def command(
     plot: str | None,
 ) -> int:
     """Tabulate a heuristic's gaps against the ground truth from batch."""
+    require_suitable(output)
     score = hopdp.score(truth, results, by=by.replace(",", " ").split())
-    if use_json:
+    content = None if use_json or format else table_file(output, cells_of(score, precise=True)[0])
+    if use_json or (suffix_of(output) == ".json" and not format):
         text = as_json({"rows": score.rows, "problems": score.problems, "notes": score.notes})
     else:
-        text = score.table(format or _SUFFIXES.get(Path(output or "").suffix.lower(), "table"))
-    emit(text, output)
+        text = score.table(format or _SUFFIXES.get(suffix_of(output), "table"))
+    if output and content:
+        write_file(output, content)
+    else:
+        emit(text, output)
     for messages in (score.problems, score.notes):
         for message in messages[:_SHOWN]:
             tell(message)

@@ -5,7 +5,7 @@ import click
 import hopdp
 from hopdp.api import as_gap
 from hopdp.cli import options
-from hopdp.cli.output import exit_code
+from hopdp.cli.output import Exit, exit_code
 from hopdp.cli.progress import progress_line
 from hopdp.cli.report import present, presenting_on_interrupt
 
@@ -15,6 +15,7 @@ from hopdp.cli.report import present, presenting_on_interrupt
 @options.reading()
 @options.solving()
 @options.stopping()
+@click.option("--certificate", metavar="PROOF", help="Also write a proof, for hopdp check.")
 @options.json
 @options.output
 @options.plot("the tree", dot=True)
@@ -25,6 +26,7 @@ def command(
     reading: dict[str, Any],
     solving: dict[str, Any],
     stopping: dict[str, Any],
+    certificate: str | None,
     use_json: bool,
     output: str | None,
     plot: str | None,
@@ -36,6 +38,12 @@ def command(
         presenting_on_interrupt(instance, use_json, output, plot),
         progress_line(quiet) as progress,
     ):
-        solution = hopdp.solve(instance, **solving, **stopping, progress=progress)
+        given, complete = {**solving, **stopping, "progress": progress}, True
+        if certificate is None:
+            solution = hopdp.solve(instance, **given)
+        else:
+            from hopdp.oracle.certification import certified
+
+            solution, complete = certified(instance, certificate, **given)
     present(instance, solution, use_json, output, plot)
-    return exit_code([solution], as_gap(stopping["gap"]))
+    return exit_code([solution], as_gap(stopping["gap"])) if complete else Exit.UNPROVEN

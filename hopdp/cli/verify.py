@@ -12,12 +12,20 @@ from hopdp.proof.checker import Pair
 from hopdp.support.layout import columns
 
 
+def _number(text: str) -> float:
+    """An integer stays exact, however long."""
+    return int(text) if text.strip().lstrip("-").isdigit() else float(text)
+
+
 @options.command("verify")
 @click.argument("file")
 @click.argument("tree")
 @options.reading()
-@click.option("--claimed-cost", type=float, help="Check this cost too.")
+@click.option("--claimed-cost", type=_number, metavar="VALUE", help="Check this cost too.")
 @click.option("--no-solve", is_flag=True, help="Check and price the tree, but find no optimum.")
+@click.option(
+    "--optimum", type=_number, metavar="VALUE", help="Take this as the optimum, and do not solve."
+)
 @options.solving()
 @options.json
 @options.output
@@ -29,6 +37,7 @@ def command(
     reading: dict[str, Any],
     claimed_cost: float | None,
     no_solve: bool,
+    optimum: float | None,
     solving: dict[str, Any],
     use_json: bool,
     output: str | None,
@@ -45,6 +54,7 @@ def command(
             tree,
             claimed_cost=claimed_cost,
             solve=not no_solve,
+            optimum=optimum,
             **solving,
             progress=progress,
         )
@@ -57,14 +67,18 @@ def command(
         *_comparison(report),
     ]
     deliver(columns(facts, "<<"), report.to_dict(), use_json, output)
-    if not report.valid:
+    if not report.valid or (report.gap or 0) < 0:
         return Exit.INFEASIBLE
     return Exit.OK if no_solve or report.optimum is not None else Exit.UNPROVEN
 
 
 def _comparison(report: hopdp.Report) -> list[tuple[str, str]]:
     if (solution := report.solution) is None:
-        return []
+        if report.optimum is None:
+            return []
+        shown = "-" if report.gap is None else f"{report.gap:.4%}" if report.gap else "0"
+        beats = "; the tree beats the given optimum" * ((report.gap or 0) < 0)
+        return [("optimum", f"{figure(report.optimum)} (given)"), ("gap", shown + beats)]
     proven = solution.status in ("optimal", "infeasible")
     result = solution.reason or figure(report.optimum) if proven else "not proven"
     facts = [("optimum", f"{result} ({method_and_time(solution)})")]

@@ -24,7 +24,7 @@ MAX_LENGTH = 10_000
 MAX_TERMS = 10_000
 MAX_DEPTH = 150
 
-_BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_BINARY = {ast.Add: "+", ast.Sub: "-", ast.Div: "/", ast.Pow: "**"}
 _COMPARE = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 
 
@@ -110,6 +110,31 @@ def _either(first: Term, second: Term) -> Term:
     return _apply("if", first, first, second)
 
 
+def _product(a: Term, b: Term) -> Term:
+    """inf times a test that fails is 0, as people mean it, where arithmetic has no value."""
+    for infinite, other in ((a, b), (b, a)):
+        if _has_inf(infinite) and (test := _test_in(other)):
+            return _apply("if", test, infinite if test is other else _apply("*", a, b), 0)
+    return _apply("*", a, b)
+
+
+def _has_inf(term: Term) -> bool:
+    return any(map(_has_inf, term.arguments)) if isinstance(term, Operation) else term == math.inf
+
+
+def _test_in(term: Term) -> Term | None:
+    """A truth value that is a factor of the term."""
+    match term:
+        case Operation("*", (a, b)):
+            first, second = _test_in(a), _test_in(b)
+            return _both(first, second) if first and second else first or second
+        case Operation("if", (_, a, b)):
+            return term if all(each == 0 or _test_in(each) is each for each in (a, b)) else None
+        case Operation(name):
+            return term if name in _COMPARE.values() else None
+    return None
+
+
 def _translate(node: ast.expr) -> Term:
     """Rewrite Python's syntax in the few operations that the evaluators implement."""
     match node:
@@ -125,6 +150,8 @@ def _translate(node: ast.expr) -> Term:
             return _apply("-", 0, _translate(operand))
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return _apply("==", _translate(operand), 0)
+        case ast.BinOp(op=ast.Mult()):
+            return _product(_translate(node.left), _translate(node.right))
         case ast.BinOp(op=op) if type(op) in _BINARY:
             return _apply(_BINARY[type(op)], _translate(node.left), _translate(node.right))
         case ast.BinOp(op=ast.FloorDiv() | ast.Mod() as op):

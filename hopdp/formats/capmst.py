@@ -31,22 +31,28 @@ def recognise(document: Document) -> bool:
 
 
 def names(document: Document) -> list[str]:
-    blocks = {} if _is_fielded(document) else _blocks(document)
-    return [name for name in blocks if not _is_demands(name)]
+    return [] if _is_fielded(document) else _matrices(document, _blocks(document))
+
+
+def _matrices(document: Document, blocks: dict[str, Numbers]) -> list[str]:
+    return [name or document.stem for name in blocks if not _is_demands(name)]
 
 
 def read(document: Document, instance: str | None = None) -> Draft:
     if _is_fielded(document):
         return _read_fielded(document, _choose(document, [document.stem], instance))
     blocks = _blocks(document)
-    name = _choose(document, [name for name in blocks if not _is_demands(name)], instance)
-    block = blocks[name]
+    name = _choose(document, _matrices(document, blocks), instance)
+    label = (
+        name if name in blocks else ""
+    )  # only what the file says of itself decides how it is read
+    block = blocks[label]
     if not block.values:
         raise document.error(block.line, f"expected the size of {name}, found no numbers")
     stated = node_count(document, block.lines[0], block.values[0])
     # tc and te blocks state the number of demand nodes; cm blocks count the root too.
-    counts_root = name.lower().startswith("cm") or (
-        not name.lower().startswith(("tc", "te")) and len(block.values) == 1 + stated**2
+    counts_root = label.lower().startswith("cm") or (
+        not label.lower().startswith(("tc", "te")) and len(block.values) == 1 + stated**2
     )
     size = stated if counts_root else stated + 1
     costs = block.exactly(1 + size**2, f"the size and a {size} x {size} matrix")[1:]
@@ -111,10 +117,10 @@ def _blocks(document: Document) -> dict[str, Numbers]:
         # Within a block only a file's name starts another: "nan" or "12a" is a bad number.
         named = to_number(text.split()[0]) is None and (current is None or _NAME.fullmatch(text))
         if named or current is None:
-            name = re.sub(r"(?i)\.(txt|dat)$", "", text) if named else document.stem
+            name = re.sub(r"(?i)\.(txt|dat)$", "", text) if named else ""
             if name in blocks:
                 raise document.error(line, f"a second block named {quote(name)} starts here")
-            current = blocks[name] = Numbers(document, quote(name), line)
+            current = blocks[name] = Numbers(document, quote(name or document.stem), line)
         if not named:
             current.add(line, text)
     # A title above the first name is no block, but a last name with no numbers is one cut short.

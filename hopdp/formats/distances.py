@@ -1,52 +1,61 @@
-"""TSPLIB's distance functions. Their rounding is decided in integers, so a half always goes up."""
+"""TSPLIB's distance functions, in the arithmetic of its specification: float64, step by step.
+
+Published optima rest on that. A distance that is exactly a half in decimals may fall below it.
+"""
 
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
-
-from hopdp.support.numeric import exact
 
 Point = Sequence[float]
-Rule = Callable[[list[int], int], int]
-"""From the differences in each coordinate, in units of 1 / scale, and the scale."""
 
 
-def _nearest(value: int, scale: int) -> int:
-    return (2 * value + scale) // (2 * scale)
+def _nearest(value: float) -> int:
+    return int(value + 0.5)
 
 
-def _squared(differences: list[int]) -> int:
-    return sum(each * each for each in differences)
+def _squared(differences: list[float]) -> float:
+    total = 0.0
+    for each in differences:  # `sum` and `hypot` round more carefully than the specification
+        total += each * each
+    return total
 
 
-def _root_rounded_up(square: int, divisor: int) -> int:
-    return math.isqrt(-(-square // divisor) - 1) + 1 if square else 0
-
-
-_RULES: dict[str, Rule] = {
-    "EUC": lambda d, scale: (math.isqrt(4 * _squared(d)) + scale) // (2 * scale),
-    "CEIL": lambda d, scale: _root_rounded_up(_squared(d), scale**2),
-    "ATT": lambda d, scale: _root_rounded_up(_squared(d), 10 * scale**2),
-    "MAN": lambda d, scale: _nearest(sum(d), scale),
-    "MAX": lambda d, scale: _nearest(max(d), scale),
+# From the differences in each coordinate: the length, and how it is rounded.
+_RULES: dict[str, tuple[Callable[[list[float]], float], Callable[[float], float]]] = {
+    "EUC": (lambda d: math.sqrt(_squared(d)), _nearest),
+    "EXACT": (lambda d: math.sqrt(_squared(d)), float),
+    "CEIL": (lambda d: math.sqrt(_squared(d)), math.ceil),
+    "ATT": (lambda d: math.sqrt(_squared(d) / 10), math.ceil),
+    "MAN": (lambda d: d[0] + d[1] + sum(d[2:]), _nearest),
+    "MAX": (max, _nearest),
 }
 KINDS = (
-    *(f"{rule}_{n}D" for rule in ("EUC", "MAN", "MAX") for n in (2, 3)),
+    *(f"{rule}_{n}D" for rule in ("EUC", "MAN", "MAX", "EXACT") for n in (2, 3)),
     "CEIL_2D",
     "ATT",
     "GEO",
 )
 
 
-def distance_between(kind: str, points: Sequence[Point]) -> Callable[[int, int], int]:
-    """The distance of this kind between two points, given by their positions in the list."""
+def distance_between(
+    kind: str, points: Sequence[Point], close_calls: list[tuple[int, int]] | None = None
+) -> Callable[[int, int], float]:
+    """The distance of this kind between two points, given by their positions in the list.
+
+    `close_calls` gathers the pairs that exact arithmetic might round the other way.
+    """
     if kind == "GEO":
         return lambda i, j: _geographic(points[i], points[j])
-    rational = [[Fraction(exact(value)) for value in point] for point in points]
-    scale = math.lcm(*(value.denominator for point in rational for value in point))
-    scaled = [[int(value * scale) for value in point] for point in rational]
-    rule = _RULES[kind.split("_")[0]]
-    return lambda i, j: rule([abs(a - b) for a, b in zip(scaled[i], scaled[j], strict=True)], scale)
+    measure, rounded = _RULES[kind.split("_")[0]]
+
+    def distance(i: int, j: int) -> float:
+        length = measure([abs(float(a) - b) for a, b in zip(points[i], points[j], strict=True)])
+        nudged = length + (1e-11 if rounded is _nearest else -1e-11)
+        if close_calls is not None and rounded is not float and rounded(nudged) != rounded(length):
+            close_calls.append((i, j))
+        return rounded(length)
+
+    return distance
 
 
 def _geographic(a: Point, b: Point) -> int:

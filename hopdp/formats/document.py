@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from hopdp.support.errors import InputError, quote
 
@@ -40,21 +41,29 @@ class Document:
     data: bytes
     encoding: str | None = None
     decimal: str | None = None
+    frame: Any = None
+    """A data frame, in place of any data."""
 
     @classmethod
-    def open(
-        cls, path: str | os.PathLike[str], encoding: str | None = None, decimal: str | None = None
-    ) -> "Document":
-        """Read a file, or standard input for "-". A gzipped one is unpacked."""
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"expected the path of a file, found {quote(path)}")
-        name = "standard input" if path == "-" else os.fspath(path)
+    def open(cls, path: Any, encoding: str | None = None, decimal: str | None = None) -> "Document":
+        """Read a path, "-" for standard input, an open file or a data frame. gzip is unpacked."""
+        if hasattr(path, "itertuples") or hasattr(path, "to_frame"):
+            frame = path if hasattr(path, "itertuples") else path.to_frame(path.name or "demand")
+            return cls("data frame", b"", encoding, decimal, frame)
+        if hasattr(path, "read"):
+            name = path.name if isinstance(getattr(path, "name", None), str) else "open file"
+        elif isinstance(path, str | os.PathLike):
+            name = "standard input" if path == "-" else os.fspath(path)
+        else:
+            raise InputError(f"expected a path, an open file or a data frame, found {quote(path)}")
         try:
-            if path == "-":
-                data = sys.stdin.buffer.read(MAX_BYTES + 1)
+            if path == "-" or hasattr(path, "read"):
+                data = (sys.stdin.buffer if path == "-" else path).read(MAX_BYTES + 1)
             else:
                 with open(path, "rb") as file:
                     data = file.read(MAX_BYTES + 1)
+            if isinstance(data, str):
+                data, encoding = data.encode(), "utf-8"
             if data.startswith(b"\x1f\x8b"):
                 import gzip
                 import io
@@ -74,6 +83,10 @@ class Document:
     @property
     def is_workbook(self) -> bool:
         return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+    @property
+    def has_cells(self) -> bool:
+        return self.is_workbook or self.frame is not None
 
     @cached_property
     def text(self) -> str:

@@ -47,7 +47,9 @@ class Draft:
                 for n in self.nodes
                 if n.demand == 0 and not n.optional and self.blank_demands == {}
             ],
-            "of its name": [i for i in ids if str(i).lower() in ("source", "depot", "root")],
+            "of its name": [
+                i for i in ids if str(i).lower() in ("source", "depot", "root", "substation")
+            ],
         }
         found = {names[0]: clue for clue, names in reversed(clues.items()) if len(names) == 1}
         if len(found) != 1:
@@ -86,6 +88,12 @@ class Draft:
             self.document.warn(
                 f"the demand of {demand} at the source {quote(self.source)} is ignored"
             )
+        folded: dict[str, Hashable] = {}
+        for name in (node.id for node in self.nodes if isinstance(node.id, str)):
+            if (twin := folded.setdefault(" ".join(name.casefold().split()), name)) != name:
+                both = f"{quote(twin)} and {quote(name)}"
+                self.document.warn(f"{both} are two nodes; if they are one, spell them alike")
+                break
         try:
             fields = {"name": self.document.stem, **self.fields}
             return Instance(self.source, self.nodes, self.arcs, **fields)

@@ -16,11 +16,12 @@ from hopdp.problem.validation import Path, expected
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 
 FORMAT = "hopdp-instance"
-VERSION = 1
 MAX_DEPTH = 32
 
 _OPTIONS = ("name", "hops", "cost", "breakpoint", "directed")
-_KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, "$schema")
+_LATER = ("catalogue", "geographic")
+"""Version 2 has these too. A file without them is written as version 1."""
+_KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, *_LATER, "$schema")
 _NODE_KEYS = ("id", "demand", "optional", "position")
 _ARC_KEYS = ("tail", "head", "cost", "capacity")
 
@@ -62,15 +63,15 @@ def _finite(text: str) -> float:
     return value
 
 
-def check_format(top: dict[str, Any], name: str) -> None:
+def check_format(top: dict[str, Any], name: str, newest: int = 1) -> None:
     if top.get("format", name) != name:
         raise expected(("format",), repr(name), top["format"])
-    version = top.get("version", VERSION)
-    if type(version) is int and version > VERSION:
-        problem = f"this hopdp reads version {VERSION}, not {version}; upgrade hopdp"
+    version = top.get("version", 1)
+    if type(version) is int and version > newest:
+        problem = f"this hopdp reads up to version {newest}, not {version}; upgrade hopdp"
         raise FieldError(("version",), problem)
-    if version != VERSION:
-        raise expected(("version",), str(VERSION), version)
+    if version not in (1, newest):
+        raise expected(("version",), str(newest), version)
 
 
 def as_object(
@@ -106,14 +107,14 @@ def as_id(path: Path, value: Any) -> Hashable:
 def read(document: Document, cost: Any = None) -> Draft:
     try:
         top = as_object((), load(document))
-        check_format(top, FORMAT)
+        check_format(top, FORMAT, 2)
         as_object((), top, ("source", "nodes", "arcs"), _KEYS)
         return Draft(
             document,
             as_id(("source",), top["source"]),
             [_node(*item) for item in as_items(("nodes",), top["nodes"])],
             [_arc(*item, (cost, top.get("cost"))) for item in as_items(("arcs",), top["arcs"])],
-            {key: top[key] for key in _OPTIONS if top.get(key) is not None},
+            {key: top[key] for key in (*_OPTIONS, *_LATER) if top.get(key) is not None},
         )
     except FieldError as error:
         raise document.error(None, str(error)) from None
@@ -167,8 +168,12 @@ def write(instance: Instance) -> str:
     def block(items: Iterable[dict[str, Any]]) -> str:
         return "[\n" + ",\n".join(f"    {line(item)}" for item in items) + "\n  ]"
 
-    top = {"format": FORMAT, "version": VERSION, "source": instance.source}
-    top |= {key: getattr(instance, key) for key in _OPTIONS}
+    sizes = [size._asdict() for size in instance.catalogue]
+    later = {
+        key: value for key, value in zip(_LATER, (sizes, instance.geographic), strict=True) if value
+    }
+    top = {"format": FORMAT, "version": 2 if later else 1, "source": instance.source}
+    top |= {key: getattr(instance, key) for key in _OPTIONS} | later
     nodes = block({**vars(node), "optional": node.optional or None} for node in instance.nodes)
     arcs = block(
         {

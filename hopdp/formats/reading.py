@@ -5,14 +5,15 @@ import importlib
 from collections.abc import Hashable
 from typing import Any
 
-from hopdp.costs import Cost
+from hopdp.costs import Cost, names_in
 from hopdp.formats.document import DECIMALS, Document
 from hopdp.formats.draft import Draft
 from hopdp.problem import Instance
+from hopdp.problem.adapters import ZEROS
 from hopdp.problem.validation import amount, hop_limit, valid_cost
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import choose, quote
-from hopdp.support.files import PathLike
+from hopdp.support.numeric import Number, as_number
 
 # Each format's module, in the order in which they are tried: those with the surest marks first.
 _READERS = {
@@ -20,6 +21,7 @@ _READERS = {
     "ccnfp": "ccnfp",
     "stp": "steinlib",
     "tsplib": "tsplib",
+    "orlib-steiner": "orlib_steiner",
     "capmst": "capmst",
     "csv": "tables.instances",
 }
@@ -29,21 +31,27 @@ FORMATS = (*_READERS, *_ALIASES)
 
 @in_bulk()
 def read(
-    path: PathLike,
+    path: Any,
     *,
     hops: int | None = None,
     cost: Cost | None = None,
     breakpoint: float | None = None,
     capacity: float | None = None,
     source: Hashable | None = None,
-    demands: PathLike | None = None,
+    demands: Any = None,
+    catalogue: Any = None,
+    zero: str | None = None,
     undirected: bool = False,
     instance: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
-    """Read an instance from a file, or from standard input for "-". Options override the file."""
+    """Read an instance. Options override the file.
+
+    It, `demands` and `catalogue` are each a path, "-" for standard input, an open file or a pandas
+    data frame.
+    """
     overrides = {
         "hops": hop_limit(hops),
         "cost": None if cost is None else valid_cost(("cost",), cost),
@@ -52,20 +60,51 @@ def read(
     }
     if decimal is not None:
         choose("decimal mark", decimal, DECIMALS)
-    draft = _draft(Document.open(path, encoding, decimal), format, instance, cost)
+    choose("meaning of zero", zero or "cost", ZEROS)
+    document = Document.open(path, encoding, decimal)
+    draft = _draft(document, format, instance, cost, zero=zero, undirected=undirected)
     draft.fields |= {name: value for name, value in overrides.items() if value is not None}
     if demands is not None or source is not None:
         draft.list_source()
     if demands is not None:
-        from hopdp.formats.tables.nodes import add_demands
+        from hopdp.formats.tables import nodes, table
 
-        add_demands(draft, Document.open(demands, encoding, decimal))
+        listed = table.Table.require(Document.open(demands, encoding, decimal), [nodes.DEMANDS])
+        nodes.add_nodes(draft, listed)
+    if catalogue is not None:
+        from hopdp.formats.tables import catalogue as sizes, table
+
+        listed = table.Table.require(Document.open(catalogue, encoding, decimal), [sizes.ROLES])
+        draft.fields["catalogue"] = sizes.read(listed)
+    if draft.fields.get("catalogue"):
+        _note_prices(draft, cost is not None or catalogue is None)
     if source is not None:
         draft.move_source(source)
     if capacity is not None:
-        limit = amount(("capacity",), capacity, finite=False)
-        draft.arcs = [dataclasses.replace(arc, capacity=limit) for arc in draft.arcs]
+        _set_capacity(draft, amount(("capacity",), capacity, finite=False))
     return draft.finish()
+
+
+def _note_prices(draft: Draft, meant: bool) -> None:
+    """A cost that was not `meant` to go with the catalogue gives way to it."""
+    cost = draft.fields.get("cost", "fixed")
+    if cost == "fixed" or "price" in names_in(cost):
+        return
+    if meant:
+        draft.document.warn("the cost does not use `price`, so the catalogue only limits the flows")
+    else:
+        draft.document.warn(f"with a catalogue the cost is c*price, not {quote(cost)} (see --cost)")
+        del draft.fields["cost"]
+
+
+def _set_capacity(draft: Draft, limit: Number) -> None:
+    own = (as_number(arc.capacity) for arc in draft.arcs)
+    if raised := sum(capacity is not None and capacity < limit for capacity in own):
+        draft.document.warn(
+            f"--capacity replaces the lower capacities of {raised} arcs; to keep those, limit the "
+            f"flow in the cost instead, as in c + inf*(x > {float(limit):g})"
+        )
+    draft.arcs = [dataclasses.replace(arc, capacity=limit) for arc in draft.arcs]
 
 
 def instances_in(document: Document, format: str | None) -> list[str | None]:
@@ -80,11 +119,15 @@ def _reader(format: str) -> Any:
 
 
 def _draft(
-    document: Document, format: str | None, instance: str | None, cost: Cost | None
+    document: Document, format: str | None, instance: str | None, cost: Cost | None, **matrix: Any
 ) -> Draft:
     format = _format(document, format)
     # Where a file names its own attributes, the cost tells them from notes and misspellings.
     options: dict[str, Any] = {"cost": cost} if format in ("csv", "json") else {}
+    if format == "csv":
+        options |= matrix
+    elif matrix["zero"] == "missing":
+        raise document.error(None, f"--zero is for a matrix in a spreadsheet, and this is {format}")
     if format == "capmst" or document.is_workbook:
         options["instance"], instance = instance, None
     draft: Draft = _reader(format).read(document, **options)
@@ -96,7 +139,7 @@ def _draft(
 def _format(document: Document, given: str | None) -> str:
     if given is not None:
         choose("format", given, FORMATS)
-    if document.is_workbook:
+    if document.has_cells:
         return "csv"
     line, text = next(document.lines(), (None, ""))
     if line is None:

@@ -12,7 +12,7 @@ from hopdp.support.errors import quote, suggest
 
 # For each section, its keywords and how many numbers follow each.
 _GRAMMAR = {
-    "graph": {"nodes": 1, "edges": 1, "arcs": 1, "e": 3, "a": 3},
+    "graph": {"nodes": 1, "edges": 1, "arcs": 1, "hoplimit": 1, "e": 3, "a": 3, "aa": 4},
     "terminals": {"terminals": 1, "root": 1, "t": 1},
     "coordinates": {"dd": 3, "ddd": 4},
 }
@@ -43,7 +43,7 @@ def read(document: Document) -> Draft:
         return int(value)
 
     # Some directed files count their arcs under Edges.
-    links = records["e"] + records["a"]
+    links = records["e"] + records["a"] + records["aa"]
     counts = [single(key) for key in ("edges", "arcs") if records[key]] or [single("edges")]
     for stated, listed, what in (
         (counts, links, "edges or arcs"),
@@ -64,9 +64,12 @@ def read(document: Document) -> Draft:
         for i in range(1, size + 1)
     ]
     arcs = [Arc(node(r), node(r, 1), {"c": r.values[2]}) for r in links]
-    if records["a"]:
-        arcs += [Arc(node(r, 1), node(r), {"c": r.values[2]}) for r in records["e"]]
-    fields = {"directed": bool(records["a"]), "name": name or document.stem}
+    if directed := len(links) > len(records["e"]):
+        two_way = [*records["e"], *(r for r in links if len(r.values) == 4)]
+        arcs += [Arc(node(r, 1), node(r), {"c": r.values[-1]}) for r in two_way]
+    fields: dict[str, object] = {"directed": directed, "name": name or document.stem}
+    if records["hoplimit"]:
+        fields["hops"] = single("hoplimit").values[0]
     return Draft(document, root, nodes, arcs, fields)
 
 
@@ -105,5 +108,6 @@ def _records(document: Document) -> tuple[dict[str, list[Numbers]], str, int]:
     for known in _GRAMMAR.values():
         for keyword, count in known.items():
             for each in records[keyword]:
-                each.exactly(count, "as its keyword requires")
+                back = keyword == "a" and len(each.values) == 4  # the cost of the way back
+                each.exactly(count + back, "as its keyword requires")
     return records, name, line

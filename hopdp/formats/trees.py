@@ -1,7 +1,10 @@
 """Trees in the forms that users' code produces, as (tail, head) pairs in the instance's ids."""
 
+import ast
+import contextlib
 import os
 import re
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,16 +12,17 @@ from typing import Any
 from hopdp.formats import json_format
 from hopdp.formats.document import Document
 from hopdp.formats.tables import grid
-from hopdp.formats.tables.table import ARC_ENDS, Table
+from hopdp.formats.tables.names import ARCS, column_name, columns_for
+from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.problem.validation import expected
-from hopdp.support.errors import FieldError
+from hopdp.support.errors import FieldError, InputError
 from hopdp.support.ids import Finder, node_id
 from hopdp.support.numeric import Number, as_number
 
 Pair = tuple[Hashable, Hashable]
 
-_CHILD_COLUMNS = [("parent", child) for child in ("child", "node", "id")]
+_COLUMNS = [ARCS, ("parent", "child")]
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Tree:
 
 def as_tree(instance: Instance, tree: Any) -> Tree:
     """From a solution, a mapping, a list of pairs or of parents, a graph, or a file of those."""
-    if isinstance(tree, str | os.PathLike):
+    if isinstance(tree, str | os.PathLike) or hasattr(tree, "itertuples") or hasattr(tree, "read"):
         document = Document.open(tree)
         try:
             return as_tree(instance, _load(instance, document))
@@ -81,8 +85,11 @@ class _Ids:
     def item(self, path: tuple[str | int, ...], item: Any) -> Pair:
         if isinstance(item, Mapping) and {"tail", "head"} <= item.keys():
             return self.pair(item["tail"], item["head"])
-        if isinstance(item, list | tuple) and len(item) == 2:
-            return self.pair(*item)
+        if (
+            isinstance(item, list | tuple)
+            and len(item) - isinstance(item[-1:] and item[-1], dict) == 2
+        ):
+            return self.pair(*item[:2])  # networkx adds an edge's data
         if hasattr(item, "tail") and hasattr(item, "head"):
             return self.pair(item.tail, item.head)
         raise expected(path, "an arc with a tail and a head", item)
@@ -118,27 +125,54 @@ def _oriented(edges: list[Pair], source: Hashable) -> list[Pair]:
     return pairs
 
 
+def from_text(text: str) -> Any:
+    """A tree as Python prints it, with NumPy's wrappers or without. ValueError if it is none."""
+    bare = re.sub(r"\b(?:np|numpy)\.(?:u?int|float|str_)\d*\(([^()]*)\)", r"\1", text.strip())
+    if wrapped := re.fullmatch(r"(?s)(?:array|\w*EdgeView)\((.*?)(?:,\s*dtype=\w+)?\)", bare):
+        bare = wrapped[1]
+    if re.fullmatch(r"[][\d\s.-]+", bare):  # an array, which has no commas
+        bare = re.sub(r"(?<=[\d.\]])\s+(?=[-\d[])", ",", bare)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(bare, mode="eval")
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Dict) and len({ast.dump(k) for k in node.keys if k}) < len(
+                node.keys
+            ):
+                raise ValueError("a key is given twice")
+        return ast.literal_eval(tree)
+    except (SyntaxError, TypeError, RecursionError, MemoryError) as error:
+        raise ValueError(str(error)) from None
+
+
 def _load(instance: Instance, document: Document) -> Any:
-    if not document.is_workbook:
-        if document.text.lstrip().startswith(("{", "[")):
-            return json_format.load(document)
+    if not document.has_cells:
+        if re.match(r"\s*([{[(]|array\(|\w*EdgeView\()", document.text):
+            try:
+                return json_format.load(document)
+            except InputError:
+                with contextlib.suppress(ValueError):
+                    if not isinstance(tree := from_text(document.text), str):
+                        return tree
+                raise
         words = [node_id(word) for word in re.findall(r"[^\s,;]+", document.text)]
-        if len(list(document.lines())) in (1, len(words)) and len(words) >= len(
-            model_of(instance).demands
-        ):
+        alone = len(list(document.lines())) in (1, len(words))
+        is_header = columns_for(ARCS, [column_name(word) for word in words[:9]])
+        if alone and not is_header and len(words) >= len(model_of(instance).demands):
             return words[1:] if words and str(words[0]).lower() == "parent" else words
-    cells, ids = grid.load(document), _Ids(instance)
+    cells, ids = next(iter(grid.sheets(document).values())), _Ids(instance)
     rows = [row for row in cells.rows if row.width]
     if (
         rows
         and all(row.width == 2 for row in rows)
         and all(ids.find(node_id(c)) in ids.all for c in rows[0].cells[:2])
-        and not Table.find(cells, [*ARC_ENDS, *_CHILD_COLUMNS])
+        and not Table.find(cells, _COLUMNS)
     ):
         return [[node_id(row[0]), node_id(row[1])] for row in rows]
-    table = Table.require(cells, [*ARC_ENDS, *_CHILD_COLUMNS])
+    table = Table.require(document, _COLUMNS)
     tail, head = table.keys
-    if tail == "parent":
+    if table.roles != ARCS:
         entries = [(table.node(row, head), node_id(table.cell(row, tail))) for row in table.rows]
         return [list(pair) for pair in ids.from_parents(entries)]
     return [[table.node(row, tail), table.node(row, head)] for row in table.rows]

@@ -41,12 +41,12 @@ class _File:
         self.document, self.last_line = document, 1
         self.keys: dict[str, tuple[int, str]] = {}
         self.sections: dict[str, Numbers] = {}
-        section, ended = None, False
+        section, self.ended = None, False
         for line, text in document.lines():
             self.last_line = line
             match = _KEYWORD.fullmatch(text)
             word, rest = (match[1].upper(), match[2]) if match else ("", text)
-            if ended:
+            if self.ended:
                 raise document.error(line, f"expected nothing after EOF, found {quote(text)}")
             if word in self.sections or (word in self.keys and word != "COMMENT"):
                 raise document.error(line, f"{word} is given twice")
@@ -56,7 +56,7 @@ class _File:
             elif word in _KEYS:
                 self.keys[word], section = (line, rest), None
             elif word == "EOF":
-                ended = True
+                self.ended = True
             elif section and not word.endswith("_SECTION") and ":" not in text:
                 section.add(line, text)
             elif self.keys or suggest(word, _KEYS, 0.8):  # anything else before is a title
@@ -115,8 +115,10 @@ def read(document: Document) -> Draft:
     elif "DISPLAY_DATA_SECTION" in file.sections:
         points = file.records("DISPLAY_DATA_SECTION", size, 2, set(ids))
     demands = {}
-    if "VRP" in kind or "DEMAND_SECTION" in file.sections:
+    if "DEMAND_SECTION" in file.sections or ("VRP" in kind and not file.ended):
         demands = file.records("DEMAND_SECTION", size, 1, set(ids))
+    elif "VRP" in kind:
+        document.warn("there is no DEMAND_SECTION, so each demand is 1 (see --demands)")
 
     amounts = {i: values[0] for i, (_, values) in demands.items()}
     positions = {i: tuple(values) for i, (_, values) in points.items()}
@@ -137,8 +139,17 @@ def read(document: Document) -> Draft:
                 stray.line, f"weights are listed, but their type is {metric}, not EXPLICIT"
             )
         pairs = list(itertools.combinations(range(size), 2))
-        distance = distances.distance_between(metric, [points[i][1] for i in ids])
+        for line, values in points.values():
+            if max(map(abs, values)) > 1e150:
+                raise document.error(line, "a coordinate is too large to measure from")
+        close: list[tuple[int, int]] = []
+        distance = distances.distance_between(metric, [points[i][1] for i in ids], close)
         weights = [distance(i, j) for i, j in pairs]
+        if close:
+            document.warn(
+                f"{len(close)} distances, as from {ids[close[0][0]]} to {ids[close[0][1]]}, are "
+                "rounded by TSPLIB's floating-point rule, 1 away from hopdp 0.1's exact rule"
+            )
     draft.arcs = [
         Arc(ids[i], ids[j], {"c": c}) for (i, j), c in zip(pairs, weights, strict=True) if i != j
     ]

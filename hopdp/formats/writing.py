@@ -11,7 +11,7 @@ from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.formats.tables import arc_list, instances
 from hopdp.problem import Instance, model_of
-from hopdp.support.errors import InputError, choose, quote
+from hopdp.support.errors import InputError, choose, quietly, quote
 from hopdp.support.files import PathLike, write_file
 from hopdp.support.numeric import exact
 
@@ -50,7 +50,8 @@ def as_text(instance: Instance, format: str) -> str:
     text = writer(instance)
     advice = "" if format == "json" else "; JSON can hold more"
     try:
-        copy = reader(Document("the result", text.encode("utf-8", "backslashreplace"))).finish()
+        with quietly():
+            copy = reader(Document("the result", text.encode("utf-8", "backslashreplace"))).finish()
     except InputError as error:
         raise InputError(f"format {format} cannot hold this instance ({error}){advice}") from None
     before, after = _content(instance), _content(copy)
@@ -68,6 +69,8 @@ def _content(instance: Instance) -> dict[str, Any]:
         "the source": instance.source,
         "the hop limit": instance.hops,
         "the cost function": cost(instance.cost),
+        "the catalogue": instance.catalogue,
+        "what the coordinates mean": instance.geographic,
         "the breakpoint": exact(instance.breakpoint),
         "the nodes' ids or demands": model_of(instance).demands,
         "which nodes are optional": {n.id for n in instance.nodes if n.optional},

@@ -57,7 +57,7 @@ def generate(
     pairs = _sparse(size, distance, hops) if sparse else itertools.permutations(range(size), 2)
     arcs = []
     for tail, head in (pair for pair in pairs if pair[1] != 0):
-        length = draw(1, SIDE) if kind == "random" else max(1, distance(tail, head))
+        length = draw(1, SIDE) if kind == "random" else max(1, int(distance(tail, head)))
         fixed = length * draw(5, 15) if sparse else length
         arcs.append(Arc(tail, head, {"a": length * draw(0, 20) // 100, "b": length, "c": fixed}))
     return Instance(

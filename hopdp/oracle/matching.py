@@ -9,11 +9,12 @@ from typing import Any
 
 from hopdp.formats.reading import read
 from hopdp.oracle import gaps
-from hopdp.oracle.batch.jobs import fingerprint
+from hopdp.oracle.batch.jobs import damage, fingerprint
+from hopdp.oracle.batch.plan import FILE_OPTIONS
 from hopdp.oracle.records import KEYS, Record
 from hopdp.oracle.verification import verify
 from hopdp.problem import Instance
-from hopdp.support.errors import HopdpError, InputError, quote, suggest
+from hopdp.support.errors import HopdpError, InputError, quietly, quote, suggest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,8 @@ class Run:
     optimum: int | float
     cost: int | float | None
     gap: float | None
+    capacity: int | float | None = None
+    seconds: float | None = None
 
 
 class Matcher:
@@ -39,6 +42,7 @@ class Matcher:
         self.problems: list[str] = []
         self.notes: list[str] = []
         self._instances: dict[tuple[Any, ...], Instance | str] = {}
+        self._damage: dict[str, bool] = {}
         self._seen: dict[str, set[str]] = {}
 
     @cached_property
@@ -73,7 +77,7 @@ class Matcher:
         keys = [
             name
             for name in KEYS[1:]
-            if result[name] is not None or (name == "hops" and name in result.values)
+            if result[name] is not None or (name in ("hops", "capacity") and name in result.values)
         ]
         found = [
             case
@@ -109,6 +113,8 @@ class Matcher:
                 f"not scored: {result.place}: {case.describe()} has no proven optimum"
             )
             return None
+        if self._is_damaged(case):
+            return None
         gap = None if cost is None else gaps.gap(cost, optimum)
         if cost is not None and gaps.same(cost, optimum, gaps.CLAIM_TOLERANCE):
             gap = 0.0
@@ -128,7 +134,28 @@ class Matcher:
             optimum=optimum,
             cost=cost,
             gap=gap,
+            capacity=case["capacity"],
+            seconds=result["seconds"],
         )
+
+    def _is_damaged(self, case: Record) -> bool:
+        """A spreadsheet may have rounded the optimum. Its tree tells, if the instance is at hand."""
+        if case.place not in self._damage:
+            fault = None
+            if "shown_cost" in case.values and isinstance(
+                instance := self._instance(case), Instance
+            ):
+                fault = damage(instance, case["hops"], case["cost"], case["tree"])
+            elif "shown_cost" in case.values:
+                self.notes.append(f"optima not checked against their trees: {instance}")
+                fault = "a spreadsheet has rounded it" if "E" in str(case["shown_cost"]) else None
+            self._damage[case.place] = bool(fault)
+            if fault:
+                self.problems.append(
+                    f"damaged: {case.place}: the cost {case['cost']} is no ground truth, since {fault}; "
+                    "run the batch again to mend it"
+                )
+        return self._damage[case.place]
 
     def _cost(self, result: Record, case: Record) -> int | float | None:
         """A tree is priced afresh. A cost without one is taken on trust."""
@@ -168,10 +195,10 @@ class Matcher:
         path = self.folder / case["file"]
         try:
             options = json.loads(case["options"] or "{}")
-            if "demands" in options:
-                options["demands"] = self.folder / options["demands"]
+            options |= {key: self.folder / options[key] for key in FILE_OPTIONS if key in options}
             for cost in (case["cost_function"], None):  # the file's own may be a number
-                instance = read(path, cost=cost, breakpoint=case["breakpoint"], **options)
+                with quietly():  # the batch gave the notices
+                    instance = read(path, cost=cost, breakpoint=case["breakpoint"], **options)
                 if fingerprint(instance) == case["fingerprint"]:
                     return instance.replace(hops=None)
         except (HopdpError, ValueError, TypeError) as error:

@@ -8,17 +8,19 @@ from hopdp import api
 from hopdp.formats.trees import as_tree
 from hopdp.oracle import gaps
 from hopdp.problem import Instance, Solution, TreeArc, limit_in_force
+from hopdp.problem.solution import arc_table
 from hopdp.problem.validation import expected
 from hopdp.proof import checker
 from hopdp.proof.checker import Pair
 from hopdp.solver.outcome import TOLERANCE
 from hopdp.support.errors import InternalError
-from hopdp.support.numeric import as_number, plain
+from hopdp.support.layout import html
+from hopdp.support.numeric import as_number, exact, plain
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """`gap` is (cost - optimum) / |optimum|, for a valid tree and a proven optimum.
+    """`gap` is (cost - optimum) / |optimum|, for a valid tree and a proven or given optimum.
 
     If the solve was stopped, `gap_to_bound` takes its place: the true gap is no larger in absolute
     terms. `extra_arcs` and `missing_arcs` compare the tree with that of `solution`, if optimal.
@@ -37,6 +39,15 @@ class Report:
     missing_arcs: tuple[Pair, ...] = ()
     solution: Solution | None = None
 
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def _repr_html_(self) -> str:
+        figures = {name: getattr(self, name) for name in ("cost", "optimum", "gap")}
+        facts = [f"{name} {value}" for name, value in figures.items() if value is not None]
+        verdict = "valid" if self.valid else "invalid"
+        return html(arc_table(self.arcs), "; ".join([verdict, *facts, *self.violations]))
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `hopdp verify --json` prints. An infinite gap is null."""
         fields = {k: None if v == math.inf else v for k, v in vars(self).items() if k != "arcs"}
@@ -50,13 +61,19 @@ def verify(
     *,
     claimed_cost: float | None = None,
     solve: bool = True,
+    optimum: float | None = None,
     **options: Any,
 ) -> Report:
     """Check and price a tree and, unless `solve` is false, compare it with the optimum.
 
     The tree is a solution, a {child: parent} mapping, a list of parents or of (tail, head) pairs, a
     networkx graph, or the path of a file with one of those. `options` go to `hopdp.solve`.
+    With a known `optimum` nothing is solved, and a tree that beats it has a gap below 0.
     """
+    api.check_keywords("verify", options)
+    known = as_number(optimum)
+    if optimum is not None and (known is None or math.isinf(known)):
+        raise expected(("optimum",), "a finite number", optimum)
     hops = limit_in_force(instance, hops)
     given = as_tree(instance, tree)
     audit = checker.audit(instance, given.pairs, hops)
@@ -75,6 +92,14 @@ def verify(
     report = Report(
         valid=not violations, violations=violations, cost=cost, hops=hops, arcs=audit.arcs
     )
+    if known is not None:
+        value = plain(exact(known))
+        if audit.violations or cost is None:
+            return replace(report, optimum=value, lower_bound=value)
+        tied = gaps.same(cost, value, gaps.CLAIM_TOLERANCE, scale * 1e-3)
+        return replace(
+            report, optimum=value, lower_bound=value, gap=0.0 if tied else gaps.gap(cost, value)
+        )
     if not solve:
         return report
 

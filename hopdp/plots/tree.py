@@ -13,6 +13,8 @@ Places = dict[Hashable, tuple[float, float]]
 
 CROWD = 30
 """From this many nodes on, labels on a map stand beside their nodes."""
+THRONG = 300
+"""Beyond this many, only the nodes with a demand have labels, and only if they are fewer."""
 
 
 def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = None) -> Any:
@@ -23,6 +25,8 @@ def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = No
         if n.position
     }
     on_map = all(name in given for name in names)
+    if on_map and instance and instance.geographic:
+        given = _in_metres(given, given[solution.source])
     places = given if on_map else _by_depth(solution)
     if on_map:
         ax = axes(ax, *[min(11, 4.6 + 0.6 * math.sqrt(len(places)))] * 2)
@@ -30,23 +34,31 @@ def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = No
         ax.set_axis_off()
     else:
         depth, rows = (max(place[i] for place in places.values()) for i in (0, 1))
-        ax = axes(ax, max(6, 1.1 * depth + 1), max(3.5, 0.21 * rows + 1.6))
-        ax.set(xticks=range(int(depth) + 1), yticks=[], xlabel="depth")
+        ax = axes(ax, min(20, max(6, 1.1 * depth + 1)), min(30, max(3.5, 0.21 * rows + 1.6)))
+        ax.set(xticks=range(0, int(depth) + 1, 1 + int(depth) // 25), yticks=[], xlabel="depth")
         ax.spines["left"].set_visible(False)
         ax.invert_yaxis()
 
     heaviest = max((arc.flow for arc in solution.arcs), default=0) or 1
-    for arc in solution.arcs:
-        xs, ys = zip(places[arc.tail], places[arc.head], strict=True)
-        ax.plot(
-            xs,
-            ys,
-            color=INK,
-            alpha=0.6,
-            linewidth=0.8 + 6 * arc.flow / heaviest,
-            zorder=1,
-            solid_capstyle="round",
-        )
+    _draw_arcs(
+        ax,
+        solution,
+        places,
+        heaviest,
+        [size.name for size in instance.catalogue] if instance else [],
+    )
+    if on_map and instance and instance.geographic:
+        _draw_scale(ax, places)
+    if len(places) > THRONG:
+        spots = zip(*places.values(), strict=True)
+        ax.plot(*spots, ".", color=FAINT, markersize=1, zorder=0)
+        needed = {node.id for node in instance.nodes if not node.optional} if instance else set()
+        named = needed if len(needed) <= THRONG else set()
+        places = {
+            name: place
+            for name, place in places.items()
+            if name in named or name == solution.source
+        }
     crowded, in_tree = len(places) >= CROWD, set(names)
     offsets = _clear_of_each_other(places) if crowded and on_map else {}
     for name, place in places.items():
@@ -79,6 +91,58 @@ def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = No
     return ax
 
 
+def _draw_arcs(
+    ax: Any, solution: Solution, places: Places, heaviest: float, sizes: list[str]
+) -> None:
+    """One colour for each size that is used, in the catalogue's order."""
+    own = [each.get("size") for each in solution.details] or [None] * len(solution.arcs)
+    order = [name for name in sizes if name in own]
+    shown: dict[object, Any] = dict.fromkeys(order)
+    for arc, size in zip(solution.arcs, own, strict=True):
+        (line,) = ax.plot(
+            *zip(places[arc.tail], places[arc.head], strict=True),
+            color=f"C{order.index(str(size))}" if size in shown else INK,
+            alpha=0.85 if size in shown else 0.6,
+            linewidth=0.8 + 6 * arc.flow / heaviest,
+            zorder=1,
+            solid_capstyle="round",
+        )
+        shown.update({size: line} if size in shown else {})
+    if shown:
+        legend = ax.legend(shown.values(), ["-"] * len(shown), title="size", frameon=False)
+        for text, size in zip(legend.get_texts(), shown, strict=True):
+            text.set(text=printable(size), **LITERAL)  # set here, since a leading _ would hide it
+
+
+def _in_metres(places: Places, centre: tuple[float, float]) -> Places:
+    """East and north of the centre, at each place's true distance and bearing from it."""
+    from geographiclib.geodesic import Geodesic
+
+    ways = {
+        name: Geodesic.WGS84.Inverse(centre[1], centre[0], lat, lon)
+        for name, (lon, lat) in places.items()
+    }
+    spots = {name: cmath.rect(way["s12"], math.radians(way["azi1"])) for name, way in ways.items()}
+    return {name: (spot.imag, spot.real) for name, spot in spots.items()}
+
+
+def _draw_scale(ax: Any, places: Places) -> None:
+    xs, ys = zip(*places.values(), strict=True)
+    span = max(max(xs) - min(xs), max(ys) - min(ys), 10)
+    length, left, low = 10 ** math.floor(math.log10(span / 2)), min(xs), min(ys) - span / 20
+    ax.plot([left, left + length], [low, low], color="grey", linewidth=1.5)
+    label = f"{length / 1000:g} km" if length >= 1000 else f"{length} m"
+    ax.annotate(
+        label,
+        (left + length, low),
+        (4, 0),
+        textcoords="offset points",
+        va="center",
+        fontsize=8,
+        color="grey",
+    )
+
+
 def _clear_of_each_other(places: Places) -> Places:
     """For each label in turn, the offset in points that is farthest from all nodes and labels."""
     span = max(max(axis) - min(axis) for axis in zip(*places.values(), strict=True)) or 1
@@ -88,7 +152,7 @@ def _clear_of_each_other(places: Places) -> Places:
     offsets = {}
     for name, spot in spots.items():
         taken = [other for key, other in spots.items() if key != name] + labels
-        best = max(around, key=lambda o: min(25, *(abs(spot + o - t) for t in taken)))
+        best = max(around, key=lambda o: min([25, *(abs(spot + o - t) for t in taken)]))
         labels.append(spot + best)
         offsets[name] = (best.real, best.imag)
     return offsets

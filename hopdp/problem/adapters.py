@@ -1,6 +1,7 @@
 """Instances from matrices and networkx graphs. `make` is the constructor."""
 
 import itertools
+import logging
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -10,10 +11,13 @@ import numpy as np
 from hopdp.costs import names_in
 from hopdp.costs.weights import weight_names
 from hopdp.problem.parts import Arc, Node
-from hopdp.support.errors import FieldError, InputError, quote
+from hopdp.support.errors import FieldError, InputError, choose, quote, suggest
 from hopdp.support.numeric import as_number
 
 T = TypeVar("T")
+
+ZEROS = ("cost", "missing")
+_warn = logging.getLogger("hopdp").warning
 
 
 def from_matrix(
@@ -22,27 +26,81 @@ def from_matrix(
     demands: Any,
     source: Hashable | None,
     ids: Sequence[Hashable] | None,
+    zero: str | None,
     fields: dict[str, Any],
 ) -> T:
-    matrices = dict(matrix) if isinstance(matrix, Mapping) else {"c": matrix}
+    choose("meaning of zero", zero or "cost", ZEROS)
+    named = isinstance(matrix, Mapping) and not hasattr(matrix, "tocoo")
+    matrices = dict(matrix) if named else {"c": matrix}
     if ids is None:
         first: Any = next(iter(matrices.values()), None)
-        is_frame = hasattr(first, "columns")
-        ids = list(first.index) if is_frame else range(len(np.atleast_1d(_cells(first))))
+        size = first.shape[0] if hasattr(first, "tocoo") else len(np.atleast_1d(_cells(first)))
+        ids = list(first.index) if hasattr(first, "columns") else range(size)
     names = [each.item() if isinstance(each, np.generic) else each for each in ids]
-    tables = {name: _square(name, each, names) for name, each in matrices.items()}
+    tables = {name: _entries(name, each, names) for name, each in matrices.items()}
     source = names[0] if source is None and names else source
     if source not in names:
         raise InputError(f"source: expected one of the ids {quote(names)}, found {quote(source)}")
 
-    arcs = []
-    for i, j in itertools.permutations(range(len(names)), 2):
-        values = {name: table[i][j] for name, table in tables.items()}
-        capacity = values.pop("capacity", None)
-        if not any(value is None or value == math.inf for value in values.values()):
-            arcs.append(Arc(names[i], names[j], values, capacity=capacity))
+    capacities, arcs = tables.pop("capacity", {}), []
+    pairs = (
+        set.intersection(*map(set, tables.values()))
+        if tables
+        else itertools.permutations(range(len(names)), 2)
+    )
+    for i, j in sorted(pairs):
+        values = {name: table[i, j] for name, table in tables.items()}
+        if zero != "missing" or any(values.values()):
+            arcs.append(Arc(names[i], names[j], values, capacity=capacities.get((i, j))))
+    if not any(hasattr(each, "tocoo") for each in matrices.values()):
+        note_doubts(_warn, names, arcs, zero, not fields.get("directed", True))
     needs = _demands(demands, names, source)
     return _build(make, source, [Node(name, needs.get(name)) for name in names], arcs, fields)
+
+
+def note_doubts(
+    warn: Callable[[str], None],
+    ids: Sequence[Hashable],
+    arcs: list[Arc],
+    zero: str | None,
+    undirected: bool,
+) -> None:
+    """The notices for a matrix that may not mean what it says."""
+    at = {name: index for index, name in enumerate(ids)}
+    priced = [arc for arc in arcs if any(arc.attributes.values()) or not arc.attributes]
+    if zero is None and len(priced) < len(arcs):
+        warn(
+            f"{len(arcs) - len(priced)} zeros in the matrix are read as arcs that cost nothing; "
+            "pass --zero missing if they mean no arc, or --zero cost if they do not"
+        )
+    one_sided = len({at[arc.tail] < at[arc.head] for arc in priced}) == 1
+    if one_sided and len(ids) > 2 and not undirected:
+        warn("only half of the matrix is filled, so arcs go one way; pass --undirected for both")
+
+
+def _entries(name: str, matrix: Any, ids: list[Hashable]) -> dict[tuple[int, int], Any]:
+    """Those off the diagonal that stand for an arc."""
+    if hasattr(matrix, "tocoo"):
+        stored = matrix.tocoo(copy=True)
+        stored.sum_duplicates()
+        _require_square(name, stored.shape, ids)
+        cells = zip(
+            zip(stored.row.tolist(), stored.col.tolist(), strict=True), stored.data, strict=True
+        )
+    else:
+        dense = _square(name, matrix, ids)
+        cells = zip(np.ndindex(dense.shape), dense.flat, strict=True)
+    given = {(i, j): value for (i, j), value in cells if i != j and value is not None}
+    known = {at: v for at, v in given.items() if str(v) not in ("nan", "<NA>")}
+    if len(known) < len(given):
+        meaning = "no limit" if name == "capacity" else "no arc"
+        _warn(f"matrix {name!r}: {len(given) - len(known)} NaN read as {meaning}; write None")
+    return {at: value for at, value in known.items() if value != math.inf}
+
+
+def _require_square(name: str, shape: tuple[int, ...], ids: list[Hashable]) -> None:
+    if shape != (len(ids), len(ids)):
+        raise InputError(f"matrix {name!r}: expected the shape {(len(ids),) * 2}, found {shape}")
 
 
 def _cells(matrix: Any) -> Any:
@@ -58,10 +116,7 @@ def _square(name: str, matrix: Any, ids: list[Hashable]) -> Any:
             raise InputError(f"matrix {name!r}: its index and its columns must both be the ids")
         matrix = matrix.loc[ids, ids]
     cells = np.asarray(_cells(matrix))
-    if cells.shape != (len(ids), len(ids)):
-        raise InputError(
-            f"matrix {name!r}: expected the shape {(len(ids),) * 2}, found {cells.shape}"
-        )
+    _require_square(name, cells.shape, ids)
     return cells
 
 
@@ -93,10 +148,11 @@ def from_networkx(
     source = graph.graph.get("source") if source is None else source
     if source not in graph:
         raise InputError(f"source: expected a node of the graph, found {quote(source)}")
+    default = _default_demand(graph, source, demand)
     nodes = [
         Node(
             name,
-            None if name == source else data.get(demand),
+            None if name == source else default if data.get(demand) is None else data[demand],
             optional=data.get("optional", False),
             position=data.get("position", data.get("pos")),
         )
@@ -121,6 +177,30 @@ def from_networkx(
         arcs.append(Arc(tail, head, values, cost=own, capacity=capacity))
     defaults = {"directed": graph.is_directed(), "name": str(graph.name)}
     return _build(make, source, nodes, arcs, defaults | fields)
+
+
+def _default_demand(graph: Any, source: Hashable, demand: str) -> int | None:
+    """For a node without one: 0 if others have one, as in networkx, and else the usual."""
+    others = {name: data for name, data in graph.nodes(data=True) if name != source}
+    lacking = {
+        n: data
+        for n, data in others.items()
+        if data.get(demand) is None and not data.get("optional")
+    }
+    keys = {key for data in lacking.values() for key in data}
+    hint = suggest(demand, keys - {demand}, 0.75)
+    nobody = all(data.get(demand) is None for data in others.values())
+    if hint or (nobody and lacking and demand != "demand"):
+        have = ", ".join(sorted(map(str, keys))) or "no attributes"
+        raise InputError(
+            f"demand: the nodes without the attribute {quote(demand)}{hint} have {have}"
+        )
+    if lacking and not nobody:
+        _warn(
+            f"the nodes {quote(list(lacking))} have no {quote(demand)}, so they need 0 but must be "
+            "in the tree; give them a demand, or optional=True"
+        )
+    return None if nobody else 0
 
 
 def _is_function(cost: Any) -> bool:

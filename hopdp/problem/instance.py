@@ -27,6 +27,10 @@ class Instance:
     breakpoint: Number = 0.5
     directed: bool = True
     name: str = ""
+    catalogue: Sequence[Any] = ()
+    """Sizes as (name, capacity, price). With them the cost is `c*price` unless another is given."""
+    geographic: bool = False
+    """Whether positions are (longitude, latitude) in degrees."""
 
     def __post_init__(self) -> None:
         for name, value in validated(**vars(self)).items():
@@ -47,15 +51,17 @@ class Instance:
         *,
         source: Hashable | None = None,
         ids: Sequence[Hashable] | None = None,
+        zero: str | None = None,
         **fields: Any,
     ) -> "Instance":
         """From a square matrix of `c`, or a mapping from attribute names to such matrices.
 
-        Rows are tails; None or inf is no arc. `ids` default to 0, 1, ... and the source to the
-        first. `demands` is a mapping, or a sequence with or without the source's entry. `fields`
-        are the constructor's keywords, such as `cost` and `hops`.
+        Rows are tails. None, NaN or inf is no arc, and so is 0 if `zero` is "missing", and what a
+        sparse matrix does not store. `ids` default to 0, 1, ... and the source to the first.
+        `demands` is a mapping, or a sequence with or without the source's entry. `fields` are
+        the constructor's keywords, such as `cost` and `hops`.
         """
-        return adapters.from_matrix(cls, matrix, demands, source, ids, fields)
+        return adapters.from_matrix(cls, matrix, demands, source, ids, zero, fields)
 
     @classmethod
     def from_networkx(
@@ -89,7 +95,9 @@ def model_of(instance: Instance) -> Model:
     """Made once for each instance."""
     i, kept = instance, vars(instance)
     if "_model" not in kept:
-        kept["_model"] = Model(i.source, i.nodes, i.arcs, i.cost, i.breakpoint, i.directed)
+        kept["_model"] = Model(
+            i.source, i.nodes, i.arcs, i.cost, i.breakpoint, i.directed, i.catalogue
+        )
     model: Model = kept["_model"]
     return model
 

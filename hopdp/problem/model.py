@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hopdp.costs import Cost, evaluate, parse
+from hopdp.problem.catalogue import Size, with_prices
 from hopdp.problem.parts import Arc, Node, value_of
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import InputError, quote
@@ -22,6 +23,7 @@ class Model:
     cost: Cost
     breakpoint: Number
     directed: bool
+    catalogue: Sequence[Size]
 
     @cached_property
     def demands(self) -> dict[Hashable, Number]:
@@ -69,7 +71,17 @@ class Model:
         return str(self.cost)
 
     def cost_of(self, arc: Arc) -> Cost:
-        return self.cost if arc.cost is None else arc.cost
+        """With a catalogue's prices written out."""
+        cost = self.cost if arc.cost is None else arc.cost
+        if not self.catalogue or callable(cost):
+            return cost
+        if cost not in self._priced:
+            self._priced[cost] = with_prices(cost, self.catalogue)
+        return self._priced[cost]
+
+    @cached_property
+    def _priced(self) -> dict[Cost, str]:
+        return {}
 
     def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""

@@ -57,6 +57,8 @@ class Arc:
     _: KW_ONLY
     cost: Cost | None = None
     capacity: Number | None = None
+    row: Mapping[str, object] | None = field(default=None, compare=False, repr=False)
+    """Its own columns in the table that it came from, which the table of a tree repeats."""
 
 
 def value_of(arc: Arc, name: str) -> Number:

@@ -1,10 +1,12 @@
 """The result of a solve: plain, immutable data."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, Literal
 
 from hopdp.support.extras import require
+from hopdp.support.layout import html
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 
@@ -36,6 +38,8 @@ class Solution:
     source: Hashable
     reason: str | None
     arcs: tuple[TreeArc, ...]
+    details: tuple[Mapping[str, object], ...] = field(default=(), compare=False, repr=False)
+    """If there are any, for each arc: its `size`, and its own columns in the input."""
 
     @property
     def parents(self) -> dict[Hashable, Hashable]:
@@ -55,8 +59,34 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `hopdp solve --json` prints."""
-        fields = {**vars(self), "arcs": [dict(vars(arc)) for arc in self.arcs]}
-        return {"format": "hopdp-solution", "version": 1, **fields}
+        fields = {name: value for name, value in vars(self).items() if name != "details"}
+        arcs = [dict(vars(arc)) for arc in self.arcs]
+        for arc, details in zip(arcs, self.details, strict=False):
+            arc.update({"size": details["size"]} if "size" in details else {})
+        return {"format": "hopdp-solution", "version": 1, **fields, "arcs": arcs}
+
+    def to_dataframe(self) -> Any:
+        """One row an arc, as in `hopdp solve -o tree.csv`."""
+        header, *rows = arc_table(self.arcs, self.details)
+        return require("pandas", "pandas").DataFrame(rows, columns=header)
+
+    def _repr_html_(self) -> str:
+        figures = ("cost", self.cost), ("lower bound", self.lower_bound), ("hop limit", self.hops)
+        facts = [f"{name} {value}" for name, value in figures if value is not None]
+        caption = ", ".join(filter(None, [self.instance, self.status, *facts, self.reason]))
+        return html(arc_table(self.arcs, self.details), caption)
+
+
+def arc_table(
+    arcs: Sequence[TreeArc], details: Sequence[Mapping[str, object]] = ()
+) -> list[list[Any]]:
+    """A header, and a row for each arc."""
+    extra = list(dict.fromkeys(name for each in details for name in each))
+    rows = [
+        [*vars(arc).values(), *map((own or {}).get, extra)]
+        for arc, own in zip_longest(arcs, details)
+    ]
+    return [[*TreeArc.__annotations__, *extra], *rows]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from hopdp.costs import FAMILIES, Cost, parse
 from hopdp.costs.formula import VARIABLES
+from hopdp.problem.catalogue import USUAL_COST, valid_catalogue
 from hopdp.problem.parts import Arc, Attributes, Node
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import FieldError, InputError, quote, suggest
@@ -34,7 +35,10 @@ def validated(**fields: Any) -> dict[str, Any]:
     cost = valid_cost(("cost",), fields["cost"])
     given_arcs = _sequence("arcs", fields["arcs"], Arc)
     arcs = tuple(_arc(("arcs", index), arc, ids) for index, arc in enumerate(given_arcs))
-    _check_attributes(arcs, cost)
+    if catalogue := valid_catalogue(() if fields["catalogue"] is None else fields["catalogue"]):
+        cost = USUAL_COST if cost == "fixed" else cost
+        _check_prices(arcs, cost)
+    _check_attributes(arcs, cost, {"capacity", "price"} if catalogue else {"capacity"})
     if not isinstance(fields["name"], str):
         raise expected(("name",), "text", fields["name"])
     return {
@@ -44,6 +48,8 @@ def validated(**fields: Any) -> dict[str, Any]:
         "cost": cost,
         "hops": hop_limit(fields["hops"]),
         "breakpoint": amount(("breakpoint",), fields["breakpoint"]),
+        "catalogue": catalogue,
+        "geographic": _flag(("geographic",), fields["geographic"]),
         "directed": _flag(("directed",), fields["directed"]),
     }
 
@@ -173,10 +179,22 @@ def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
         attributes,
         cost=None if arc.cost is None else valid_cost((*path, "cost"), arc.cost),
         capacity=None if capacity == math.inf else capacity,
+        row=arc.row,
     )
 
 
-def _check_attributes(arcs: Collection[Arc], default: Cost) -> None:
+def _check_prices(arcs: Collection[Arc], default: Cost) -> None:
+    for index, arc in enumerate(arcs):
+        if "price" in arc.attributes:
+            raise FieldError(
+                ("arcs", index, "price"),
+                "this attribute clashes with the catalogue's price; rename it",
+            )
+        if callable(default if arc.cost is None else arc.cost):
+            raise FieldError(("catalogue",), "it needs costs that are formulas, not callables")
+
+
+def _check_attributes(arcs: Collection[Arc], default: Cost, supplied: set[str]) -> None:
     """Every name in a formula must mean exactly one thing on each arc that uses the formula."""
     checked = set()
     for index, arc in enumerate(arcs):
@@ -190,8 +208,9 @@ def _check_attributes(arcs: Collection[Arc], default: Cost) -> None:
                 ("arcs", index, clash[0]),
                 f"this attribute clashes with the formula's own {clash[0]!r}; rename it",
             )
-        if missing := sorted(formula.attributes - have - {"capacity"}):
+        if missing := sorted(formula.attributes - have - supplied):
             hint = suggest(cost, FAMILIES, 0.7) if cost not in FAMILIES else ""
+            hint = " (see --catalogue)" if missing[0] == "price" else hint
             hint = hint or suggest(missing[0], have | VARIABLES)
             raise FieldError(
                 ("arcs", index),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hopdp.problem import Instance, Solution
+from hopdp.problem.details import with_details
 from hopdp.proof import checker
 from hopdp.solver.first_tree import simple_tree
 from hopdp.solver.outcome import Outcome, conclude
@@ -25,7 +26,9 @@ def answer(
         found = [
             conclude(instance, h, nothing, (), settings.backend, watch.seconds) for h in limits
         ]
-    solutions = [_with_best_tree(instance, solution, settings) for solution in found]
+    solutions = [
+        with_details(instance, _with_best_tree(instance, each, settings)) for each in found
+    ]
     for solution in solutions:
         watch.log(solution.cost, solution.lower_bound)
     if watch.interrupted:

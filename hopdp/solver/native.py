@@ -8,19 +8,28 @@ from typing import Any
 from numpy.typing import NDArray
 
 from hopdp.solver.watch import NO_THREAD, Watch
-from hopdp.support.errors import TooLargeError
+from hopdp.support.errors import HopdpError, TooLargeError
 
 Array = NDArray[Any]
 WIDTHS = (128, 256, 512)
 
 
 @functools.cache
-def core(width: int = 128) -> Any:
+def core(width: int = WIDTHS[0]) -> Any:
     """The compiled module whose sets hold this many nodes, or None if this install has none."""
     try:
-        return importlib.import_module("hopdp._core" if width == 128 else f"hopdp._core_{width}")
+        return importlib.import_module(
+            "hopdp._core" if width == WIDTHS[0] else f"hopdp._core_{width}"
+        )
     except ImportError:
         return None
+
+
+def width_for(nodes: int) -> int:
+    width = min(width for width in WIDTHS if width >= nodes)
+    if core(width) is None:
+        raise HopdpError(f"the C core for {width} nodes is not installed; reinstall hopdp")
+    return width
 
 
 def pointer(kind: str, array: NDArray[Any] | None) -> Any:
@@ -33,7 +42,7 @@ class Run:
     """A `hopdp_run`, whose calls obey a watch. `isa` defaults to the best one."""
 
     def __init__(
-        self, watch: Watch, threads: int, isa: int | None = None, width: int = 128
+        self, watch: Watch, threads: int, isa: int | None = None, width: int = WIDTHS[0]
     ) -> None:
         self.watch = watch
         self.lib = lib = core(width).lib

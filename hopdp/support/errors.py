@@ -1,7 +1,10 @@
 """The exceptions that hopdp raises, and the helpers that word them."""
 
+import contextlib
+import logging
 import reprlib
-from collections.abc import Iterable
+import threading
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 
@@ -44,6 +47,21 @@ class FieldError(InputError):
     def __str__(self) -> str:
         place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
         return f"{place.lstrip('.')}: {self.problem}" if place else self.problem
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Hold back notices that have been given already."""
+
+    def drop(_record: logging.LogRecord) -> bool:
+        return threading.get_ident() != thread
+
+    logger, thread = logging.getLogger("hopdp"), threading.get_ident()
+    logger.addFilter(drop)
+    try:
+        yield
+    finally:
+        logger.removeFilter(drop)
 
 
 def quote(value: object) -> str:

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -34,11 +36,27 @@ def spelling(name: object) -> str:
     return unicodedata.normalize("NFC", str(name))
 
 
+def whole_number(name: object) -> int | None:
+    """The integer that a spreadsheet or a data frame would make of 7.0 or 007."""
+    match = re.fullmatch(r"(-?[0-9]{1,99})(?:[.,]0+)?", str(name))
+    return int(match[1]) if match else None
+
+
 class Finder:
     def __init__(self, ids: Iterable[Hashable]) -> None:
         self.ids = {name: name for name in ids}
         self._spelt = {spelling(name): name for name in self.ids}
 
+    @cached_property
+    def _numbered(self) -> dict[int | None, Hashable]:
+        numbers = {name: whole_number(name) for name in self.ids}
+        counts = Counter(numbers.values())
+        return {n: name for name, n in numbers.items() if n is not None and counts[n] == 1}
+
     def __call__(self, name: Hashable) -> Hashable:
         """The id that is, or else is spelt like, `name`. An unknown name comes back as it is."""
-        return self.ids[name] if name in self.ids else self._spelt.get(spelling(name), name)
+        if name in self.ids:
+            return self.ids[name]
+        if spelling(name) in self._spelt:
+            return self._spelt[spelling(name)]
+        return self._numbered.get(whole_number(name), name)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Sequence
+from html import escape
 
 from hopdp.support.ids import guard
 
@@ -22,7 +23,9 @@ class Figure(str):
 
 def printable(value: object) -> str:
     """Control characters are spelt out, so that they can neither steer a terminal nor break XML."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+    if (text := str(value)).isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def columns(rows: Rows, align: str) -> str:
@@ -58,6 +61,23 @@ def _latex(rows: Rows, align: str) -> str:
     )
     opening = rf"\begin{{tabular}}{{{align.replace('<', 'l').replace('>', 'r')}}}"
     return "\n".join([opening, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"])
+
+
+def html(rows: Rows, caption: str) -> str:
+    """For notebooks. The classes keep MathJax from taking a $ for the start of a formula."""
+
+    def line(row: Sequence[object], tag: str) -> str:
+        cells = (escape(printable("" if cell is None else cell)) for cell in row)
+        return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>"
+
+    header, *body = rows
+    return "".join(
+        [
+            '<table class="tex2jax_ignore mathjax_ignore">',
+            f"<caption>{escape(printable(caption))}</caption><thead>{line(header, 'th')}</thead>",
+            f"<tbody>{''.join(line(row, 'td') for row in body)}</tbody></table>",
+        ]
+    )
 
 
 FORMATS: dict[str, Callable[[Rows, str], str]] = {

@@ -136,7 +136,7 @@ def test_undirected_is_suggested_where_it_would_help(save):
         (POINTS + "Total,11.5,12,6.5\n", "line 5: 'Total' looks like a row of totals"),
         ("tail,haed,c\n0,1,1\n", "mean 'head'"),
         ("tail,head,c\n1,2,1\n2,1,1\n", "pass --source"),
-        ("id,x,y,demands\n1,0,0,0\n", "line 1: .* mean 'demand'"),
+        ("id,x,y,demnad\n1,0,0,0\n", "line 1: .* mean 'demand'"),
         (POINTS.replace(",2\n", ",\n"), "pass --source"),
         (MATRIX[: MATRIX.index("B,,")], "line 3: expected a square matrix"),
         (MATRIX.replace("11.5", "n/a"), "line 3: expected a number for 'Zürich' -> 'B'"),

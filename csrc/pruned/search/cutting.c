@@ -5,7 +5,7 @@
 
 /* These settings affect only speed. Cutting stops when some rounds have closed too little of the
  * gap: MEMORY rounds for the whole problem, and one for a part. */
-enum { MEMORY = 4, PIVOTS_A_PRICING = 400, PIVOTS_A_PROBE = 14, FEW_PROBES = 16, MOST_PROBES = 40 };
+enum { MEMORY = 4, PIVOTS_A_PRICING = 400 };
 static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, REWARD_FOR_ASCENT = 0.6;
 
 typedef struct {
@@ -101,39 +101,6 @@ static void advance_beside_scout(cutter *c) {
     if (s.found.cost < x->best->cost) *x->best = s.found;
 }
 
-/* How far the program's optimum rises within a few pivots, given one answer to a question. */
-static double probe(cutter *c, int *banned, question q, bool yes) {
-    program *p = &c->p;
-    int count = 0;
-    for (int j = 0; j < p->lp.columns; j++) {
-        if (p->columns[j].head != q.node || p->arc_of[j] < 0) continue;
-        arc own = p->g->arcs[p->arc_of[j]];
-        answer(c->x->m, &own, 1, q, yes);
-        if (p->columns[j].weight < own.least || p->columns[j].weight > own.most)
-            banned[count++] = j;
-    }
-    const double gap = (to_beat(c->x->m, c->x->best) - program_objective(p, &p->lp)) / p->scale;
-    const double rise = simplex_probe(&p->lp, banned, count, gap, PIVOTS_A_PROBE);
-    return MAX(1e-6, rise);
-}
-
-/* Of the most promising questions, the one whose two answers raise the program most. */
-static void choose_split(cutter *c) {
-    explorer *x = c->x;
-    question candidates[MOST_PROBES];
-    shortlist list = {candidates, 0, MAX(FEW_PROBES, MOST_PROBES >> MIN(x->part->depth / 2, 8))};
-    int *banned = TAKE(&x->memory, c->p.lp.columns, int);
-    if (x->memory.failed || program_solve(&c->p, INFINITY, c->p.lp.rows) != OPTIMAL) return;
-    list_questions(&x->g, &list);
-    if (!list.count || candidates[0].score < 1e-3) c->state = CONFUSED;
-    double best = 0;
-    for (int i = 0; i < list.count && candidates[i].score > 1e-3; i++) {
-        const double no = probe(c, banned, candidates[i], false),
-                     yes = probe(c, banned, candidates[i], true);
-        if (no * yes > best) best = no * yes, x->split = candidates[i];
-    }
-}
-
 /* Hand the relaxations by commodity a part of the rounding cuts' rewards. With all of them, or with
  * the reach cuts that the commodities imply, the ascent would start on a kink and stay there. */
 static void prepare_ascent(cutter *c) {
@@ -158,7 +125,8 @@ static bool narrow_down(cutter *c) {
     improve(&x->g, NULL, 0, &part->random, x->best);
     if (!raise_bound(x, c->p.v.bound, error_of(c), "the bound by cuts")) return false;
     if (!eliminate(c, INFINITY) || !converge(c, 0)) return false;
-    if (!x->paused) choose_split(c);
+    if (!x->paused && !strongest_question(&c->p, to_beat(x->m, x->best), part->depth, &x->split))
+        c->state = CONFUSED;
     arena_release(&part->memory, part->program);
     part->program = program_save(&c->p, &part->memory);
     if (!part->depth && !x->paused && x->m->layered) prepare_ascent(c);

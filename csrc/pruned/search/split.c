@@ -55,7 +55,8 @@ static void narrow_weight(const model *m, arc *a, int value, bool yes) {
     else a->least = (int16_t)MAX(a->least, value + 1);
 }
 
-static const split_rule BY_WEIGHT = {"a split by weight", ask_about_weight, narrow_weight};
+static const split_rule BY_WEIGHT = {"a split by weight", HOPDP_BY_WEIGHT, ask_about_weight,
+                                     narrow_weight};
 
 /* "This link?" */
 static void ask_about_link(const graph *g, int node, double stake, shortlist *list) {
@@ -79,7 +80,7 @@ static void narrow_link(const model *m, arc *a, int value, bool yes) {
     if ((a->link == value) != yes) a->most = -1;
 }
 
-static const split_rule BY_LINK = {"a split by link", ask_about_link, narrow_link};
+static const split_rule BY_LINK = {"a split by link", HOPDP_BY_LINK, ask_about_link, narrow_link};
 
 /* "At most this level?" */
 static void ask_about_level(const graph *g, int node, double stake, shortlist *list) {
@@ -98,7 +99,8 @@ static void narrow_level(const model *m, arc *a, int value, bool yes) {
     if ((level_at(m, a->to) <= value) != yes) a->most = -1;
 }
 
-static const split_rule BY_LEVEL = {"a split by level", ask_about_level, narrow_level};
+static const split_rule BY_LEVEL = {"a split by level", HOPDP_BY_LEVEL, ask_about_level,
+                                    narrow_level};
 
 /* Doubt about a node counts for more the more it carries or, without flows, the higher it lies. */
 static double stake_at(const graph *g, int node) {

@@ -2,7 +2,7 @@
 #ifndef HOPDP_SPLIT_H
 #define HOPDP_SPLIT_H
 
-#include "pruned/graph.h"
+#include "pruned/bounds/program.h"
 
 typedef struct {
     const struct split_rule *rule;
@@ -19,6 +19,7 @@ typedef struct {
 /* One kind of question. */
 typedef struct split_rule {
     const char *name;
+    enum hopdp_question kind;
     /* Propose questions about a node. Both answers to each must remove something. */
     void (*ask)(const graph *g, int node, double stake, shortlist *list);
     /* Narrow one of the node's entering arcs to an answer. */
@@ -28,6 +29,10 @@ typedef struct split_rule {
 /* List the questions on which the graph's uses are most divided. There is none only if each node
  * has one arc left. */
 void list_questions(const graph *g, shortlist *list);
+
+/* Of the best of those, the one whose two answers raise the program's optimum most. It has no
+ * rule if the program cannot tell. Returns false if its solution leaves no doubt to ask about. */
+bool strongest_question(program *p, double limit, int depth, question *best);
 
 /* Narrow a copy of the graph's arcs to one answer. */
 void answer(const model *m, arc *arcs, int count, question q, bool yes);

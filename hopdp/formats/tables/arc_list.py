@@ -2,19 +2,24 @@
 
 import csv
 import io
+import itertools
+import re
+from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from hopdp.costs import Cost, names_in
 from hopdp.costs.weights import weight_names
 from hopdp.formats.draft import Draft
-from hopdp.formats.tables.cells import Cell, NumberStyle, is_number
+from hopdp.formats.tables.cells import FLAGS, Cell, NumberStyle, is_number
+from hopdp.formats.tables.names import looks_like_a_capacity
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Arc, Instance, Node
 from hopdp.support.errors import InputError, quote
-from hopdp.support.ids import guard, node_id, spelling, unguard
+from hopdp.support.ids import guard, node_id, spelling, unguard, whole_number
 
 MARK = "#hopdp-arcs"
-VERSION = 1
+_WAYS = {"directed": False, "undirected": True, "mutual": True, "": False}
 
 
 def read(table: Table, cost: Cost | None) -> Draft:
@@ -26,51 +31,137 @@ def read(table: Table, cost: Cost | None) -> Draft:
         (row.line, cell)
         for row in preamble
         if row[0] != "#name"
-        for cell in row.cells[1 + (row[0] == "#node") :]
+        for cell in row.cells[1 + (row[0] in ("#node", "#size")) :]
     ]
-    style = NumberStyle(document, [*table.cells(others), *numbers], table.grid.delimiter)
+    style = NumberStyle(
+        document, itertools.chain(table.cells(others), numbers), table.grid.delimiter
+    )
     for row in preamble:
         _apply_setting(draft, row.line, [*row.cells[: row.width], ""], style)
+    if not table.rows and not preamble:
+        raise document.error(table.header.line, "expected arcs below this header, found none")
 
     own_costs = [_cost(line, cell, style) for line, cell in table.cells(["formula"])]
     cost = draft.fields.get("cost", "fixed") if cost is None else cost
-    used = names_in(*(cost if own is None else own for own in own_costs))
-    unused = [name for name in others if name not in used and name != "capacity" and not preamble]
-    table.refuse_near_misses(["capacity"], unused)
-    if "demand" in unused:
-        raise document.error(
-            table.header.line, "demands belong to nodes, not arcs; put them in a file for --demands"
-        )
-    try:
-        names = weight_names(others, used) if not preamble else {name: [name] for name in others}
-    except InputError as error:
-        raise document.error(table.header.line, str(error)) from None
+    used = names_in(*(cost if own is None else own for own in set(own_costs)))
+    names = {name: [name] for name in others} if preamble else _attribute_names(table, others, used)
     # A column of notes is passed over, unless the cost needs it.
-    numeric = [
-        name
-        for name in others
+    numeric = {
+        name: [
+            None if cell == "" else style.number(line, cell, what)
+            for line, cell in zip(draft.arc_lines, cells, strict=True)
+        ]
+        for name, what, cells in ((name, quote(name), table.column(name)) for name in others)
         if name == "capacity"
         or not used.isdisjoint(names[name])
-        or all(cell == "" or is_number(cell) for _, cell in table.cells([name]))
-    ]
-
-    nodes: dict[str, Node] = {}
-    for row, own in zip(table.rows, own_costs, strict=True):
-        ends = [table.node(row, name) for name in table.keys]
-        if not preamble:
-            ends = [nodes.setdefault(spelling(end), Node(end)).id for end in ends]
-        values = {
-            alias: style.number(row.line, cell, quote(name))
-            for name in numeric
-            if (cell := table.cell(row, name)) != ""
-            for alias in names[name]
-        }
-        capacity = values.pop("capacity", None)
-        draft.arcs.append(Arc(ends[0], ends[1], values, cost=own, capacity=capacity))
-    if not draft.arcs and not preamble:
-        raise document.error(table.header.line, "expected arcs below this header, found none")
-    draft.nodes = draft.nodes or list(nodes.values())
+        or all(cell == "" or is_number(cell) for cell in cells)
+    }
+    tails, heads = _ends(table, merged=not preamble)
+    supplied = [(alias, values) for name, values in numeric.items() for alias in names[name]]
+    shown = (
+        []
+        if preamble
+        else [
+            (str(table.header[table.columns[n]]), _as_shown(table, n, numeric.get(n)))
+            for n in others
+        ]
+    )
+    for at, (tail, head, own) in enumerate(zip(tails, heads, own_costs, strict=True)):
+        values = {alias: value for alias, column in supplied if (value := column[at]) is not None}
+        capacity, row_of = (
+            values.pop("capacity", None),
+            {name: column[at] for name, column in shown},
+        )
+        draft.arcs.append(Arc(tail, head, values, cost=own, capacity=capacity, row=row_of))
+    if not preamble:
+        ids = dict.fromkeys(itertools.chain.from_iterable(zip(tails, heads, strict=True)))
+        draft.nodes = list(map(Node, ids))
+        _apply_directions(table, draft, used)
     return draft
+
+
+def _attribute_names(table: Table, others: list[str], used: set[str]) -> dict[str, list[str]]:
+    document, unused = table.grid.document, [n for n in others if n not in (*used, "capacity")]
+    table.refuse_near_misses(["capacity"], [name for name in unused if "capacity_" not in name])
+    if "demand" in unused:
+        problem = "demands belong to nodes, not arcs; put them in a file for --demands"
+        raise document.error(table.header.line, problem)
+    for name in filter(looks_like_a_capacity, unused if "capacity" not in others else ()):
+        document.warn(
+            f"the column {quote(name)} limits no flow; if it should, rename it 'capacity'"
+        )
+    try:
+        return weight_names(others, used)
+    except InputError as error:
+        raise document.error(table.header.line, str(error)) from None
+
+
+def _as_shown(table: Table, name: str, numbers: list[Any] | None) -> list[Any]:
+    """A column for the table of a tree. Labels such as 007 or 1.10 stay as they are spelt."""
+    cells = table.column(name)
+    is_label = re.search(r"(^|_)(id|name|label|no|code|ref)$", name)
+    if (
+        numbers is None
+        or is_label
+        or any(str(c)[:1] == "0" and str(c)[1:2].isdigit() for c in cells)
+    ):
+        return [
+            None if cell == "" else unguard(cell) if type(cell) is str else cell for cell in cells
+        ]
+    return numbers
+
+
+def _ends(table: Table, *, merged: bool) -> list[list[Hashable]]:
+    """The tails and the heads. If `merged`, ids that are one name spelt in two ways become one."""
+    columns = [table.column(name) for name in table.keys]
+    for name, column in zip(table.keys, columns, strict=True):
+        if "" in column:
+            table.node(table.rows[column.index("")], name)
+    ids = {
+        cell: node_id(cell) for cell in dict.fromkeys(itertools.chain(*zip(*columns, strict=True)))
+    }
+    if merged:
+        doubles = [
+            own for own in ids.values() if type(own) is str and whole_number(own) is not None
+        ]
+        known, first = set(ids.values()), dict[str, Hashable]()
+        if twin := next(
+            (own for own in doubles if "." in own and whole_number(own) in known), None
+        ):
+            table.grid.document.warn(
+                f"{twin} and {whole_number(twin)} are read as one node, as are all such pairs; "
+                "if they are two, rename one"
+            )
+            ids |= {cell: whole_number(cell) for cell in doubles if "." in cell}
+        ids = {cell: first.setdefault(spelling(own), own) for cell, own in ids.items()}
+    return [[ids[cell] for cell in column] for column in columns]
+
+
+def _apply_directions(table: Table, draft: Draft, used: set[str]) -> None:
+    """A column such as Gephi's Type says, row by row, whether an arc goes both ways."""
+    if (name := table.column_for("direction")) is None or name in used:
+        return
+    words = [str(cell).lower() for cell in table.column(name)]
+    ways = _WAYS
+    if name not in ("type", "direction"):
+        flipped = name.replace("_", "") in ("directed", "oneway")
+        ways = {word: flag != flipped for word, flag in FLAGS.items()} | {"": False}
+    if not any(both := [ways.get(word, False) for word in words]):
+        return
+    for row, word in zip(table.rows, words, strict=True):
+        if word not in ways:
+            problem = f"expected {' or '.join(list(ways)[:2])} for {name!r}, found {quote(word)}"
+            raise draft.document.error(row.line, problem)
+    draft.document.warn(
+        f"{sum(both)} of {len(both)} arcs go both ways, as the column {name!r} says"
+    )
+    if all(both):
+        draft.fields["directed"] = False
+        return
+    draft.arc_lines += itertools.compress(list(draft.arc_lines), both)
+    draft.arcs += [
+        replace(a, tail=a.head, head=a.tail) for a in itertools.compress(draft.arcs, both)
+    ]
 
 
 def _cost(line: int, cell: Cell, style: NumberStyle) -> Cost | None:
@@ -86,9 +177,9 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
         case [""]:
             pass
         case [mark, version, ""] if mark == MARK:
-            if str(version) != str(VERSION):
+            if str(version) not in ("1", "2"):
                 raise draft.document.error(
-                    line, f"this hopdp reads version {VERSION}, not {version}; upgrade hopdp"
+                    line, f"this hopdp reads versions 1 and 2, not {version}; upgrade hopdp"
                 )
         case ["#source", name, ""]:
             draft.source = node_id(name)
@@ -100,6 +191,13 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
             draft.fields[key[1:]] = style.number(line, value, key)
         case ["#undirected", ""]:
             draft.fields["directed"] = False
+        case ["#geographic", ""]:
+            draft.fields["geographic"] = True
+        case ["#size", name, capacity, price, ""]:
+            figures = (style.number(line, each, "a size") for each in (capacity, price))
+            draft.fields.setdefault("catalogue", []).append(
+                (unguard(str(name), typed=True), *figures)
+            )
         case ["#node", name, demand, *axes, ""]:
             position = tuple(style.number(line, axis, "a coordinate") for axis in axes)
             optional = demand == "optional"
@@ -122,13 +220,15 @@ def write(instance: Instance) -> str:
         if any(getattr(arc, field) is not None for arc in instance.arcs)
     ]
     rows: list[list[Any]] = [
-        [MARK, VERSION],
+        [MARK, 2 if instance.catalogue or instance.geographic else 1],
         *([["#name", instance.name]] if instance.name else []),
         ["#source", instance.source],
         ["#cost", instance.cost],
         ["#breakpoint", instance.breakpoint],
         *([["#hops", instance.hops]] if instance.hops else []),
         *([] if instance.directed else [["#undirected"]]),
+        *([["#geographic"]] if instance.geographic else []),
+        *(["#size", *size] for size in instance.catalogue),
     ]
     for node in instance.nodes:
         demand = "optional" if node.optional else node.demand

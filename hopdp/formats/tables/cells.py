@@ -1,15 +1,18 @@
 """Numbers in cells, as each locale writes them."""
 
 import math
+import numbers
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from hopdp.formats.document import DECIMALS, Document, to_number
 from hopdp.support.errors import quote
+from hopdp.support.numeric import as_number
 
 Cell = str | int | float
 """Text, or a workbook's number. An empty cell is ""."""
+
+FLAGS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False, "": False}
 
 _SPACERS = "[ \u00a0\u202f\u2009'\u2019]"
 
@@ -22,6 +25,9 @@ def _numeral(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NUMERALS = {"point": _numeral(".", ","), "comma": _numeral(",", ".")}
+
+
+_PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
 def _readings(cell: Cell) -> dict[str, int | float]:
@@ -43,7 +49,15 @@ def _readings(cell: Cell) -> dict[str, int | float]:
 
 
 def is_number(cell: Cell) -> bool:
-    return bool(_readings(cell))
+    return bool((type(cell) is str and _PLAIN.fullmatch(cell)) or _readings(cell))
+
+
+def as_cell(value: object) -> Cell:
+    """A workbook's or a data frame's value."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = as_number(value)
+        return "" if number is None else int(number) if number % 1 == 0 else float(number)
+    return "" if value is None else str(value).strip()
 
 
 class NumberStyle:
@@ -60,6 +74,12 @@ class NumberStyle:
                 break
 
     def number(self, line: int, cell: Cell, what: str) -> int | float:
+        if (
+            type(cell) is str
+            and (plain := _PLAIN.fullmatch(cell))
+            and (self.mark == "point" or not plain[1])
+        ):
+            return float(cell) if plain[1] else int(cell)
         readings = _readings(cell)
         if not readings:
             found = quote(cell) if cell != "" else "an empty cell"
@@ -79,15 +99,15 @@ class NumberStyle:
         return readings[self.mark]
 
 
-@dataclass(frozen=True)
 class Row:
-    line: int
-    cells: list[Cell]
+    """`width` is up to the last cell that is not empty."""
 
-    @property
-    def width(self) -> int:
-        """Up to the last cell that is not empty."""
-        return max((i + 1 for i, cell in enumerate(self.cells) if cell != ""), default=0)
+    __slots__ = ("cells", "line", "width")
+
+    def __init__(self, line: int, cells: list[Cell]) -> None:
+        self.line, self.cells, self.width = line, cells, len(cells)
+        while self.width and cells[self.width - 1] == "":
+            self.width -= 1
 
     def __getitem__(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""

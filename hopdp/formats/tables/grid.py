@@ -4,10 +4,11 @@ import csv
 import io
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hopdp.formats.document import Document
-from hopdp.formats.tables.cells import Row
+from hopdp.formats.tables.cells import Cell, Row, as_cell
+from hopdp.support.errors import quote
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE = 200
@@ -20,22 +21,53 @@ class Grid:
     document: Document
     rows: list[Row]
     delimiter: str = ""
+    fault: tuple[int, str] | None = None
+    notice: str | None = None
+
+    def use(self) -> "Grid":
+        """Report what is wrong with a workbook's sheet, now that it is known to matter."""
+        if self.fault:
+            raise self.document.error(*self.fault)
+        if self.notice:
+            self.document.warn(self.notice)
+        return self
 
 
-def load(document: Document, sheet: str | None = None) -> Grid:
-    if document.is_workbook:
-        from hopdp.formats.tables import workbook  # zipfile is slow to import
+def sheets(document: Document) -> dict[str, Grid]:
+    """Those of a workbook that hold a table. Any other document is one sheet, with no name."""
+    if not document.is_workbook:
+        return {"": _from_text(document) if document.frame is None else _from_frame(document)}
+    from hopdp.formats.tables import workbook  # zipfile is slow to import
 
-        return Grid(document, workbook.rows(document, sheet))
+    found = workbook.sheets(document)
+    if not found:
+        raise document.error(None, "it holds no data")
+    names = {title: f"{document.name}, sheet {quote(title)}" for title in found if len(found) > 1}
+    return {
+        title: Grid(replace(document, name=names.get(title, document.name)), **vars(sheet))
+        for title, sheet in found.items()
+    }
+
+
+def _from_frame(document: Document) -> Grid:
+    """An index that only counts the rows says nothing, unless the columns repeat it."""
+    frame = document.frame
+    counts = frame.index.name is None and list(frame.index) == list(range(len(frame)))
+    indexed = not counts or list(frame.index) == list(frame.columns)
+    corner = frame.index.name or ("id" if set(frame.index) == set(frame.columns) else "")
+    values = frame.astype(object).where(frame.notna(), None).itertuples(index=indexed, name=None)
+    rows = [[corner] * indexed + list(frame.columns), *values]
+    return Grid(document, [Row(line, list(map(as_cell, row))) for line, row in enumerate(rows, 1)])
+
+
+def _from_text(document: Document) -> Grid:
     text = document.text
     if declared := re.match(r'(?i)"?sep=(.)"?[,;\t]*\n', text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text)
     if delimiter == " ":
-        return Grid(
-            document, [Row(line, [*words.split()]) for line, words in document.lines()], " "
-        )
+        return Grid(document, [Row(line, _words(text)) for line, text in document.lines()], " ")
     # Padding after a closing quote is harmless, unlike the other faults that `strict` catches.
     text = re.sub(rf'(?m)(?<=[^"]") +(?={re.escape(delimiter)}|$)', "", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -48,6 +80,12 @@ def load(document: Document, sheet: str | None = None) -> Grid:
     except csv.Error as error:
         raise document.error(line, f"cannot split this row into cells: {error}") from None
     return Grid(document, rows, delimiter)
+
+
+def _words(line: str) -> list[Cell]:
+    if '"' not in line:
+        return [*line.split()]
+    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"(?!\S)|(\S+)', line)]
 
 
 def _delimiter(text: str) -> str:

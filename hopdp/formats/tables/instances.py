@@ -1,31 +1,128 @@
-"""Tell the three kinds of table apart."""
+"""Tell the kinds of table apart, and make one instance of a workbook's sheets."""
 
+import contextlib
 import re
 
 from hopdp.costs import Cost
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
-from hopdp.formats.tables import arc_list, grid, matrix, nodes
-from hopdp.formats.tables.cells import is_number
-from hopdp.formats.tables.table import ARC_ENDS, Table
+from hopdp.formats.tables import arc_list, catalogue, matrix, nodes
+from hopdp.formats.tables.cells import Row, is_number
+from hopdp.formats.tables.grid import Grid, sheets
+from hopdp.formats.tables.names import ARCS, PLACES, POINTS
+from hopdp.formats.tables.table import Table
+from hopdp.support.errors import InputError, quote, suggest
 
 
 def recognise(document: Document) -> bool:
-    return bool(re.search(r"[,;|\t]|\d +[-\d]", document.text[: 1 << 20]))
+    return bool(re.search(r"[,;|\t]|\S +[-\d]", document.text[: 1 << 20]))
 
 
-def read(document: Document, instance: str | None = None, cost: Cost | None = None) -> Draft:
-    cells = grid.load(document, instance)
-    if not _is_labelled_matrix(cells) and (table := Table.find(cells, [*ARC_ENDS, ("x", "y")])):
-        return arc_list.read(table, cost) if table.keys in ARC_ENDS else nodes.read_points(table)
-    return matrix.read(cells)
+def read(
+    document: Document,
+    instance: str | None = None,
+    cost: Cost | None = None,
+    zero: str | None = None,
+    undirected: bool = False,
+) -> Draft:
+    grids = sheets(document)
+    if instance is not None and instance not in grids:
+        problem = f"it has no sheet {quote(instance)}{suggest(instance, grids)}"
+        raise document.error(None, f"{problem}; it holds {', '.join(grids)}")
+    kinds = {title: _kind(grid) for title, grid in grids.items() if len(grids) > 1}
+    main = (
+        _main_sheet(document, kinds)
+        if instance is None and kinds
+        else instance or next(iter(grids))
+    )
+    draft = _read_grid(grids[main].use(), cost, zero, undirected)
+    draft.fields.setdefault("name", document.stem)
+    kinds.pop(main, None)
+    for kind in ("nodes", "sizes") if instance is None else ():
+        titles = [
+            t for t, own in kinds.items() if own == kind or (own, kind) == ("points", "nodes")
+        ]
+        if len(titles) > 1:
+            raise document.error(None, f"more than one sheet has {kind}: {', '.join(titles)}")
+        for title in titles:
+            del kinds[title]
+            if kind == "sizes":
+                draft.fields["catalogue"] = catalogue.read(_table(grids[title], catalogue.ROLES))
+            else:
+                draft.list_source()
+                nodes.add_nodes(draft, _table(grids[title], *nodes.KINDS))
+    if unused := [
+        title for title, kind in kinds.items() if instance is None or kind in ("nodes", "sizes")
+    ]:
+        remedy = "; pass the workbook as --demands or --catalogue to use one" * (
+            instance is not None
+        )
+        document.warn(f"the sheets {', '.join(map(quote, unused))} are not used{remedy}")
+    return draft
 
 
-def _is_labelled_matrix(cells: grid.Grid) -> bool:
+def _table(grid: Grid, *choices: tuple[str, ...]) -> Table:
+    table = Table.find(grid.use(), choices)
+    assert table
+    return table
+
+
+def _kind(grid: Grid) -> str:
+    kinds: dict[tuple[str, ...], str] = {
+        ARCS: "arcs",
+        POINTS: "points",
+        PLACES: "points",
+        catalogue.ROLES: "sizes",
+    }
+    if _is_labelled_matrix(grid):
+        return "arcs"
+    table = Table.find(grid, [*kinds, nodes.DEMANDS])
+    return kinds.get(tuple(table.roles), "nodes") if table else "other"
+
+
+def _main_sheet(document: Document, kinds: dict[str, str]) -> str:
+    for wanted in ("arcs", "points", "other"):
+        if len(titles := [title for title, kind in kinds.items() if kind == wanted]) == 1:
+            return titles[0]
+        if titles:
+            break
+    raise document.error(None, f"choose a sheet with --instance; it holds {', '.join(kinds)}")
+
+
+def _read_grid(grid: Grid, cost: Cost | None, zero: str | None, undirected: bool) -> Draft:
+    if not _is_labelled_matrix(grid) and (table := Table.find(grid, [ARCS, POINTS, PLACES])):
+        return arc_list.read(table, cost) if table.roles == ARCS else nodes.read_points(table)
+    rows = [row for row in grid.rows if row.width and not str(row[0]).startswith(("#", "%"))]
+    remedy = "a header such as tail,head,c"
+    if not rows or not all(map(_could_be_an_arc, rows)):
+        return matrix.read(grid, zero, undirected)
+    if len(rows) == 3:
+        with contextlib.suppress(InputError):
+            draft = matrix.read(grid, zero, undirected)
+            grid.document.warn(
+                f"reading these three rows as a matrix; if they are arcs, add {remedy}"
+            )
+            return draft
+    grid.document.warn(f"reading each row as an arc's tail, head and c; to be sure, add {remedy}")
+    headed = Grid(grid.document, [Row(rows[0].line, ["tail", "head", "c"]), *rows], grid.delimiter)
+    return arc_list.read(_table(headed, ARCS), cost)
+
+
+def _could_be_an_arc(row: Row) -> bool:
+    ends = [str(row[0]), str(row[1])]
+    ids = all(end and (not is_number(end) or re.fullmatch(r"\d+(\.0+)?", end)) for end in ends)
+    return row.width == 3 and ids and ends[0] != ends[1] and is_number(row[2])
+
+
+def _is_labelled_matrix(grid: Grid) -> bool:
     """A matrix's nodes may have the names of columns, such as X and Y."""
-    rows = [row for row in cells.rows if row.width > 1 or (row.width and not is_number(row[0]))]
+    rows = [row for row in grid.rows if row.width > 1 or (row.width and not is_number(row[0]))]
     start = next((at for at, row in enumerate(rows) if row.width > 1), None)
-    if start is None:
+    if start is None or len(rows) - start > rows[start].width:
         return False
-    across = rows[start].cells[1 : rows[start].width]
-    return {*across} == {row[0] for row in rows[start + 1 :]}
+    down = {row[0] for row in rows[start + 1 :]}
+    return (
+        bool(down)
+        and down <= {*rows[start].cells[1:]}
+        and (len(down) > 1 or rows[start].width == 2)
+    )

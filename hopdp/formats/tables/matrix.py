@@ -7,14 +7,16 @@ from hopdp.formats.draft import Draft
 from hopdp.formats.numbers import node_count
 from hopdp.formats.tables.cells import Cell, NumberStyle, Row, is_number
 from hopdp.formats.tables.grid import Grid
-from hopdp.formats.tables.table import ARC_ENDS, describe
+from hopdp.formats.tables.names import ARCS, POINTS
+from hopdp.formats.tables.table import describe
 from hopdp.problem import Arc, Node
+from hopdp.problem.adapters import note_doubts
 from hopdp.support.errors import quote, suggest
-from hopdp.support.ids import node_id, spelling
+from hopdp.support.ids import Finder, node_id, spelling
 
 
-def read(grid: Grid) -> Draft:
-    document, rows = grid.document, _without_margins(grid)
+def read(grid: Grid, zero: str | None = None, undirected: bool = False) -> Draft:
+    document, rows = grid.document, _without_margins(_tidied(grid))
     top, side = _has_labels(grid, rows)
     header = rows.pop(0) if top else None
     if side:
@@ -30,7 +32,7 @@ def read(grid: Grid) -> Draft:
         raise document.error(
             rows[min(size, len(rows) - 1)].line if rows else first.line,
             f"expected a square matrix, found {len(rows)} rows of {size} columns; or a header with "
-            f"tail and head, or x and y, found {describe(first, [*ARC_ENDS, 'xy'])}",
+            f"tail and head, or x and y, found {describe(first, [ARCS, POINTS])}",
         )
     node_count(document, first.line, size)
 
@@ -39,7 +41,8 @@ def read(grid: Grid) -> Draft:
     heads = _labels(grid, across)
     if heads and tails:  # a header may differ from the rows' labels in case
         folded = {spelling(tail).casefold(): tail for tail in tails}
-        heads = [h if h in tails else folded.get(spelling(h).casefold(), h) for h in heads]
+        find = Finder(tails)
+        heads = [h if h in tails else folded.get(spelling(h).casefold(), find(h)) for h in heads]
     heads = heads or tails or list(range(1, size + 1))
     cells = ((row.line, cell) for row in rows for cell in row.cells[side:])
     style = NumberStyle(document, cells, grid.delimiter)
@@ -55,9 +58,37 @@ def read(grid: Grid) -> Draft:
         for column, head in enumerate(heads, start=side):
             if row[column] != "" and head != tail:
                 weight = style.number(row.line, row[column], f"{quote(tail)} -> {quote(head)}")
-                if weight < math.inf:
+                if weight < math.inf and (weight or zero != "missing"):
                     draft.arcs.append(Arc(tail, head, {"c": weight}))
+    note_doubts(document.warn, heads, draft.arcs, zero, undirected)
     return draft
+
+
+def _tidied(grid: Grid) -> Grid:
+    """Where the header names each row's label, move the labels first and drop columns of notes."""
+    filled = [row for row in grid.rows if sum(cell != "" for cell in row.cells) > 1]
+    if len(filled) < 3:
+        return grid
+    header, *body = filled
+    across = {str(cell): at for at, cell in enumerate(header.cells) if cell != ""}
+    for at in range(header.width + 1):
+        down = [str(row[at]) for row in body]
+        own = sorted({across[label] for label in down if label in across})
+        if len(own) < len(body) or at in own or str(header[at]) in down:
+            continue
+        rest = [i for i in range(max(row.width for row in filled)) if i not in (at, *own)]
+        # A column of numbers may be a node whose row is missing.
+        if any(is_number(row[i]) for i in rest if header[i] != "" for row in body):
+            break
+        if at > min(own) or any(row[i] != "" for i in rest for row in filled):
+            notes = [row for row in grid.rows if row.line > header.line and row not in body]
+            if any(str(row[at]) in across for row in notes):
+                break
+            if not all(map(_is_text, down)) and not _is_text(header[at]) and header[at] != "":
+                break
+            rows = [Row(row.line, [row[i] for i in (at, *own)]) for row in filled]
+            return Grid(grid.document, rows, grid.delimiter)
+    return grid
 
 
 def _without_margins(grid: Grid) -> list[Row]:

@@ -3,57 +3,87 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.formats.numbers import node_count
-from hopdp.formats.tables import grid
-from hopdp.formats.tables.cells import is_number
-from hopdp.formats.tables.table import ID_COLUMNS, Table
+from hopdp.formats.tables.cells import FLAGS, Row, is_number
+from hopdp.formats.tables.names import PLACES, POINTS, columns_for
+from hopdp.formats.tables.table import Table
 from hopdp.problem import Arc, Node
 from hopdp.support.errors import quote, suggest
+from hopdp.support.ids import node_id
 
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
+DEMANDS = ("demand",)
+KINDS = (DEMANDS, POINTS, PLACES)
 
 
 def read_points(table: Table) -> Draft:
-    """Every two points are joined at their Euclidean distance, unrounded."""
+    """Every two points are joined at their distance, unrounded."""
     document = table.grid.document
     node_count(document, table.header.line, len(table.rows))
-    nodes = _nodes(table)
+    reader = _Reader(table)
+    nodes, geographic = reader.nodes(), reader.geographic
+    distance = _geodesic if geographic else math.dist
     arcs = [
-        Arc(a.id, b.id, {"c": math.dist(a.position or (), b.position or ())})
+        Arc(a.id, b.id, {"c": distance(a.position or (), b.position or ())})
         for a, b in itertools.combinations(nodes, 2)
     ]
-    lines = [row.line for row in table.rows]
-    draft = Draft(document, None, nodes, arcs, {"directed": False}, node_lines=lines)
-    if "demand" in table.columns:
+    lines, fields = [row.line for row in table.rows], {"directed": False, "geographic": geographic}
+    draft = Draft(document, None, nodes, arcs, fields, node_lines=lines)
+    if table.column_for("demand"):
         _note_blanks(draft, document, dict(zip((node.id for node in nodes), lines, strict=True)))
     return draft
 
 
-def add_demands(draft: Draft, document: Document) -> None:
-    """Replace all of the draft's demands by those of a table."""
-    table = Table.require(grid.load(document), [(name, "demand") for name in ID_COLUMNS])
-    find = draft.finder()
+def _geodesic(a: Sequence[float], b: Sequence[float]) -> float:
+    from geographiclib.geodesic import Geodesic
+
+    return float(Geodesic.WGS84.Inverse(a[1], a[0], b[1], b[0], Geodesic.DISTANCE)["s12"])
+
+
+def add_nodes(draft: Draft, table: Table) -> None:
+    """Replace the draft's demands by the table's, if it has any, and add its positions."""
+    document, find, reader = table.grid.document, draft.finder(), _Reader(table)
+    if reader.label is None:
+        raise document.error(
+            table.header.line, "expected a column 'id', to say which node is which"
+        )
     given: dict[Hashable, Node] = {}
     lines: dict[Hashable, int] = {}
-    for node, row in zip(_nodes(table), table.rows, strict=True):
-        if (name := find(node.id)) not in find.ids:
-            hint = suggest(node.id, find.ids)
-            problem = f"{quote(node.id)} is not a node of {draft.document.name}{hint}"
-            raise document.error(row.line, problem)
+    for node, row in zip(reader.nodes(), table.rows, strict=True):
+        if (name := find(node.id)) not in find.ids or name in given:
+            known = f"is not a node of {draft.document.name}{suggest(node.id, find.ids)}"
+            raise document.error(
+                row.line, f"{quote(node.id)} {'is given twice' if name in given else known}"
+            )
         given[name], lines[name] = node, row.line
+    if reader.axes and not any(node.position for node in draft.nodes):
+        draft.fields["geographic"] = reader.geographic
     for index, node in enumerate(draft.nodes):
         new = given.get(node.id, Node(node.id))
         optional = new.optional or (node.optional and not new.demand)
-        position = node.position or new.position
         draft.nodes[index] = dataclasses.replace(
-            node, demand=new.demand, optional=optional, position=position
+            node,
+            demand=new.demand if reader.demand else node.demand,
+            optional=optional,
+            position=node.position or new.position,
         )
-    draft.lacks_demands = None
-    _note_blanks(draft, document, lines)
+    if reader.demand:
+        draft.lacks_demands = None
+        _note_blanks(draft, document, lines)
+    if not any(arc.attributes or arc.cost is not None for arc in draft.arcs):
+        _measure(draft, _geodesic if draft.fields.get("geographic") else math.dist)
+
+
+def _measure(draft: Draft, distance: Callable[[Sequence[float], Sequence[float]], float]) -> None:
+    """Arcs that have nothing but their ends get their length as c."""
+    places = {node.id: node.position for node in draft.nodes if node.position}
+    for at, arc in enumerate(draft.arcs):
+        if arc.tail in places and arc.head in places:
+            length = distance(places[arc.tail], places[arc.head])
+            draft.arcs[at] = dataclasses.replace(arc, attributes={"c": length})
 
 
 def _note_blanks(draft: Draft, document: Document, lines: dict[Hashable, int]) -> None:
@@ -66,40 +96,64 @@ def _note_blanks(draft: Draft, document: Document, lines: dict[Hashable, int]) -
     }
 
 
-def _nodes(table: Table) -> list[Node]:
-    document, columns = table.grid.document, table.columns
-    label = next((name for name in ID_COLUMNS if name in columns), None)
-    axes = [name for name in "xyz" if name in columns and {"x", "y"} <= columns.keys()]
-    others = [name for name in columns if name not in (*ID_COLUMNS, *axes, "demand", "optional")]
-    table.refuse_near_misses(("demand", "optional"), others)
-    if others and (
-        label is None
-        or ("demand" not in columns and any(is_number(c) for _, c in table.cells(others)))
-    ):
-        document.warn(
-            f"ignoring {', '.join(map(quote, others))}: ids come from a column 'id', and "
-            "demands from 'demand'"
-        )
-    style = table.style(["demand", *axes])
-    nodes: dict[Hashable, Node] = {}
-    for number, row in enumerate(table.rows, start=1):
-        name = table.node(row, label) if label else number
-        if name in nodes:
-            raise document.error(row.line, f"duplicate node id {quote(name)}")
-        if nodes and row is table.rows[-1] and str(name).lower().rstrip(":") in ("total", "sum"):
-            raise document.error(
-                row.line, f"{quote(name)} looks like a row of totals; remove it, or rename the node"
+class _Reader:
+    """`label` is the position of the column of ids. `axes` are x and y, or lon and lat."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.document, columns = table, table.grid.document, table.columns
+        self.demand, named = table.column_for("demand"), table.column_for("id")
+        self.axes = columns_for(POINTS, columns) or (columns_for(PLACES, columns) or [])[::-1]
+        self.geographic = bool(self.axes) and not columns_for(POINTS, columns)
+        self.axes += ["z"] * (bool(self.axes) and "z" in columns and not self.geographic)
+        self.label = columns[named] if named else table.index
+        if not named and self.label is not None:
+            self.document.warn(
+                "the ids are the row labels in the nameless column; for others, add 'id'"
             )
-        cell, flag = table.cell(row, "demand"), str(table.cell(row, "optional")).lower()
-        demand = None if cell == "" else style.number(row.line, cell, "the demand")
+        if self.demand and "demand" not in self.demand:
+            self.document.warn(
+                f"the demands are in the column {self.demand!r}; rename it if they are not"
+            )
+        taken = ("id", "node", "name", "label", "optional", named, self.demand, *self.axes)
+        others = [name for name in columns if name not in taken]
+        table.refuse_near_misses(("optional", *(() if self.demand else DEMANDS)), others)
+        numbers = not self.demand and any(is_number(cell) for _, cell in table.cells(others))
+        if others and (self.label is None or numbers):
+            self.document.warn(
+                f"ignoring {', '.join(map(quote, others))}: ids come from a column 'id', and "
+                "demands from 'demand'"
+            )
+        self.style = table.style([*filter(None, [self.demand]), *self.axes])
+
+    def nodes(self) -> list[Node]:
+        nodes: dict[Hashable, Node] = {}
+        for number, row in enumerate(self.table.rows, start=1):
+            name = number if self.label is None else node_id(row[self.label])
+            if name == "":
+                raise self.document.error(row.line, "expected a node's id, found an empty cell")
+            if name in nodes:
+                raise self.document.error(row.line, f"duplicate node id {quote(name)}")
+            if (
+                nodes
+                and row is self.table.rows[-1]
+                and str(name).lower().rstrip(":") in ("total", "sum")
+            ):
+                problem = "looks like a row of totals; remove it, or rename the node"
+                raise self.document.error(row.line, f"{quote(name)} {problem}")
+            nodes[name] = self._node(name, row)
+        return list(nodes.values())
+
+    def _node(self, name: Hashable, row: Row) -> Node:
+        table, number = self.table, self.style.number
+        cell, flag = table.cell(row, self.demand), str(table.cell(row, "optional")).lower()
+        demand = None if cell == "" else number(row.line, cell, "the demand")
+        position = tuple(number(row.line, table.cell(row, axis), axis) for axis in self.axes)
         if demand is not None and not 0 <= demand < math.inf:
-            raise document.error(
-                row.line, f"expected a finite demand of at least 0, found {demand}"
-            )
-        if flag not in _FLAGS:
-            raise document.error(
-                row.line, f"expected true or false for 'optional', found {quote(flag)}"
-            )
-        position = tuple(style.number(row.line, table.cell(row, axis), axis) for axis in axes)
-        nodes[name] = Node(name, demand, optional=_FLAGS[flag], position=position or None)
-    return list(nodes.values())
+            problem = f"a finite demand of at least 0, found {demand}"
+        elif flag not in FLAGS:
+            problem = f"true or false for 'optional', found {quote(flag)}"
+        elif position and self.geographic and (abs(position[1]) > 90 or abs(position[0]) > 360):
+            problem = f"a latitude and longitude in degrees, found {position[1]} and {position[0]}"
+        else:
+            return Node(name, demand, optional=FLAGS[flag], position=position or None)
+        raise self.document.error(row.line, f"expected {problem}")

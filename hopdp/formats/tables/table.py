@@ -4,67 +4,83 @@ import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from hopdp.formats.document import Document
 from hopdp.formats.tables.cells import Cell, NumberStyle, Row, is_number
-from hopdp.formats.tables.grid import Grid
+from hopdp.formats.tables.grid import Grid, sheets
+from hopdp.formats.tables.names import column_for, column_name, columns_for, usual_names
 from hopdp.support.errors import quote, suggest
 from hopdp.support.ids import node_id
 
-ARC_ENDS = (("tail", "head"), ("from", "to"), ("source", "target"), ("origin", "destination"))
-ID_COLUMNS = ("id", "node", "name", "label")
-
-
-def column_name(cell: Cell) -> str:
-    """Lower case, with _ for spaces and without a unit in brackets."""
-    return re.sub(
-        r"[\s-]+", "_", re.sub(r"[(\[].*[)\]]", "", str(cell)).strip("# ").strip().lower()
-    )
+_UNIT = re.compile(
+    r"(?i)|-+|[(\[].*[)\]]|[kc]?m|ft|mi|met(er|re)s?|deg(rees)?|°|id|name|text|units?|[km]?(w|va)"
+)
 
 
 @dataclass(frozen=True)
 class Table:
-    """`keys` are the names by which the header was found. Rows before it are the `preamble`."""
+    """The header was found by its `roles`, whose columns are `keys`. Rows before it are the
+    `preamble`."""
 
     grid: Grid
     header: Row
+    roles: Sequence[str]
     keys: Sequence[str]
     columns: dict[str, int]
     preamble: list[Row]
     rows: list[Row]
 
     @classmethod
-    def find(cls, grid: Grid, choices: Iterable[Sequence[str]]) -> "Table | None":
-        """The table under the first row that has all the columns of one of the choices."""
-        choices = list(choices)
+    def find(cls, grid: Grid, choices: Sequence[Sequence[str]]) -> "Table | None":
+        """The table under the first row that has columns for all the roles of one choice."""
         for at, row in enumerate(grid.rows):
             if str(row[0]).startswith("#") and any(map(is_number, row.cells)):
                 continue
-            names = {column_name(cell) for cell in row.cells}
-            if keys := next((choice for choice in choices if names >= set(choice)), None):
-                return cls._under(grid, at, keys)
+            named = [
+                column_name(cell) for cell in row.cells[:1000] if cell != "" and not is_number(cell)
+            ]
+            for roles in choices if named else ():
+                if keys := columns_for(roles, named):
+                    return cls._under(grid, at, roles, keys)
             if at > 1000 and not str(row[0]).startswith("#"):
                 break
         return None
 
     @classmethod
-    def require(cls, grid: Grid, choices: Sequence[Sequence[str]]) -> "Table":
-        if table := cls.find(grid, choices):
+    def require(cls, document: Document, choices: Sequence[Sequence[str]]) -> "Table":
+        """The document's table of this kind, on whichever sheet."""
+        grids = sheets(document)
+        found = {
+            title: table for title, each in grids.items() if (table := cls.find(each, choices))
+        }
+        if len(found) > 1:
+            raise document.error(None, f"more than one sheet could be meant: {', '.join(found)}")
+        if found:
+            (table,) = found.values()
+            table.grid.use()
             return table
+        grid = next(iter(grids.values()))
         first = next((row for row in grid.rows if row.width > 1), Row(1, []))
-        wanted = " or ".join(" and ".join(choice) for choice in choices[:4])
+        wanted = " or ".join(" and ".join(choice) for choice in choices)
         problem = f"expected a header with {wanted}, found {describe(first, choices)}"
         raise grid.document.error(first.line, problem)
 
     @classmethod
-    def _under(cls, grid: Grid, at: int, keys: Sequence[str]) -> "Table":
+    def _under(cls, grid: Grid, at: int, roles: Sequence[str], keys: Sequence[str]) -> "Table":
         header, document = grid.rows[at], grid.document
+        rows = [row for row in grid.rows[at + 1 :] if row.width and row.cells != header.cells]
+        rows = [row for row in rows if row.width > 1 or not str(row[0]).startswith("#")]
+        longer = rows and all(row.width == len(header.cells) + 1 for row in rows)
+        if longer and grid.delimiter in (" ", "\t") and len({row[0] for row in rows}) == len(rows):
+            header = Row(header.line, ["", *header.cells])  # R gives row names no heading
+            document.warn("each row has one more cell than the header, so the first is its name")
         columns: dict[str, int] = {}
         for index, name in enumerate(map(column_name, header.cells)):
             if name in columns:
                 raise document.error(header.line, f"the column {quote(name)} is given twice")
             if name:
                 columns[name] = index
-        rows = [row for row in grid.rows[at + 1 :] if row.width and row.cells != header.cells]
-        rows = [row for row in rows if row.width > 1 or not str(row[0]).startswith("#")]
+        if len(rows) > 1 and _holds_units(rows[0], rows[1], [columns[key] for key in keys]):
+            del rows[0]
         for row in rows:
             if row.width > header.width:
                 hint = " (a decimal comma needs quotes)" * (grid.delimiter == ",")
@@ -77,11 +93,24 @@ class Table:
                 rows[-1].line,
                 f"expected {header.width} cells, found {found}; is the file cut short?",
             )
-        return cls(grid, header, keys, columns, grid.rows[:at], rows)
+        return cls(grid, header, roles, keys, columns, grid.rows[:at], rows)
 
-    def cell(self, row: Row, name: str) -> Cell:
+    def column_for(self, role: str) -> str | None:
+        return column_for(role, self.columns)
+
+    @property
+    def index(self) -> int | None:
+        """The position of the nameless column before the others, if each row has a label there."""
+        at = min(self.columns.values()) - 1
+        return at if at >= 0 and all(row[at] != "" for row in self.rows) else None
+
+    def column(self, name: str) -> list[Cell]:
+        at = self.columns[name]
+        return [row.cells[at] if at < row.width else "" for row in self.rows]
+
+    def cell(self, row: Row, name: str | None) -> Cell:
         """Empty if there is no such column."""
-        return row[self.columns[name]] if name in self.columns else ""
+        return row[self.columns[name]] if name and name in self.columns else ""
 
     def cells(self, names: Iterable[str]) -> Iterator[tuple[int, Cell]]:
         return ((row.line, self.cell(row, name)) for name in names for row in self.rows)
@@ -105,9 +134,15 @@ class Table:
                 )
 
 
+def _holds_units(row: Row, below: Row, keys: list[int]) -> bool:
+    above_numbers = any(cell != "" and is_number(below[at]) for at, cell in enumerate(row.cells))
+    plain = not any(map(is_number, row.cells))
+    return plain and above_numbers and all(_UNIT.fullmatch(str(row[at])) for at in keys)
+
+
 def describe(row: Row, choices: Iterable[Sequence[str]]) -> str:
     """A row that should have been a header, with its near misses."""
-    known = {name for choice in choices for name in choice}
+    known = {name for choice in choices for name in usual_names(choice)}
     cells = row.cells[: min(row.width, 8)]
     shown = [quote(c) + ("" if column_name(c) in known else suggest(c, known, 0.7)) for c in cells]
     return ", ".join(shown) or "nothing"

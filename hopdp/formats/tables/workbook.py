@@ -1,93 +1,120 @@
-"""The rows of an xlsx sheet."""
+"""The rows of an xlsx workbook's sheets."""
 
 import io
+import re
 import warnings
 import zipfile
+from dataclasses import dataclass
 from typing import Any
 
 from hopdp.formats.document import MAX_BYTES, Document
-from hopdp.formats.tables.cells import Cell, Row
-from hopdp.support.errors import HopdpError, quote, suggest
+from hopdp.formats.tables.cells import Row, as_cell
+from hopdp.support.errors import HopdpError, quote
 from hopdp.support.extras import require
 
 MAX_CELLS = 5_000_000
 
 
-def rows(document: Document, wanted: str | None) -> list[Row]:
-    sheets = _sheets(document)
-    if wanted is None and len(sheets) == 1:
-        wanted = next(iter(sheets))
-    if wanted is None or wanted not in sheets:
-        problem = (
-            f"it has no sheet {quote(wanted)}{suggest(wanted, sheets)}"
-            if wanted
-            else "choose a sheet with --instance"
-        )
-        raise document.error(None, f"{problem}; it holds {', '.join(sheets) or 'no data'}")
-    found = sheets[wanted]
-    width = max(len(values) for values, _ in found)
-    result = []
-    for line, (values, formulas) in enumerate(found, start=1):
-        for value, formula in zip(values, formulas, strict=True):
-            # It would pass for an empty cell, which means a missing arc or no capacity.
-            if value is None and formula is not None:
-                raise document.error(
-                    line,
-                    f"the formula {quote(formula)} has no stored value; open and save the workbook",
-                )
-        result.append(Row(line, [*map(_cell, values), *[""] * (width - len(values))]))
-    return result
+@dataclass
+class Sheet:
+    """Its `fault`, with a line, and its `notice` matter only if the sheet is used."""
+
+    rows: list[Row]
+    fault: tuple[int, str] | None = None
+    notice: str | None = None
 
 
-def _cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return int(value) if value % 1 == 0 else value
-    return "" if value is None else str(value).strip()
-
-
-def _sheets(document: Document) -> dict[str, list[tuple[Any, Any]]]:
-    """For each sheet with a table: each row's stored values, and its formulas."""
+def sheets(document: Document) -> dict[str, Sheet]:
+    """Those that hold a table."""
     if not document.data.startswith(b"PK"):
         raise document.error(None, "this is an old or encrypted Excel file; save it as xlsx or CSV")
     openpyxl = require("openpyxl", "xlsx")
     try:
-        if (
-            sum(f.file_size for f in zipfile.ZipFile(io.BytesIO(document.data)).infolist())
-            > MAX_BYTES
-        ):
-            raise document.error(
-                None, f"it unpacks to more than the limit of {MAX_BYTES >> 20} MiB"
-            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, not values
-            values, formulas = (
-                {
-                    sheet.title: _rows(document, sheet)
-                    for sheet in openpyxl.load_workbook(
-                        io.BytesIO(document.data), read_only=True, data_only=stored
-                    ).worksheets
-                }
-                for stored in (True, False)
-            )
+            found = _Book(document, openpyxl).sheets()
     except HopdpError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise document.error(
-            None, f"expected an xlsx workbook, but cannot read it: {error}"
-        ) from None
+        problem = f"expected an xlsx workbook, but cannot read it: {error}"
+        raise document.error(None, problem) from None
     return {
-        title: list(zip(values[title], own, strict=True))
-        for title, own in formulas.items()
-        if any(sum(cell is not None for cell in row) > 1 for row in own)
+        title: sheet
+        for title, sheet in found.items()
+        if any(sum(cell != "" for cell in row.cells) > 1 for row in sheet.rows)
     }
 
 
-def _rows(document: Document, sheet: Any) -> list[list[Any]]:
-    sheet.reset_dimensions()  # writers often state them wrongly
-    found, cells = [], 0
-    for row in sheet.iter_rows():
-        # A formula whose result is empty text has a value of None, but the type of text.
-        found.append(["" if c.value is None and c.data_type == "str" else c.value for c in row])
-        if (cells := cells + len(row) + 1) > MAX_CELLS or len(row) * len(found) > MAX_CELLS:
-            raise document.error(None, f"a sheet has more than the limit of {MAX_CELLS} cells")
-    return found
+class _Book:
+    def __init__(self, document: Document, openpyxl: Any) -> None:
+        self.document, self.openpyxl = document, openpyxl
+        self.archive = zipfile.ZipFile(io.BytesIO(document.data))
+        if sum(member.file_size for member in self.archive.infolist()) > MAX_BYTES:
+            raise document.error(
+                None, f"it unpacks to more than the limit of {MAX_BYTES >> 20} MiB"
+            )
+        # A program that cannot calculate stores 0 for each formula, and asks the next one to do it.
+        # openpyxl reports that request even where the file has none.
+        books = [name for name in self.archive.namelist() if name.endswith("workbook.xml")]
+        request = rb'fullCalcOnLoad="(1|true)"|calcCompleted="(0|false)"'
+        self.stale = any(re.search(request, self.archive.read(name)) for name in books)
+
+    def sheets(self) -> dict[str, Sheet]:
+        values, formulas = (
+            self.openpyxl.load_workbook(
+                io.BytesIO(self.document.data), read_only=True, data_only=stored
+            )
+            for stored in (True, False)
+        )
+        found: dict[str, Sheet] = {}
+        for sheet in values.worksheets:
+            own = found[sheet.title] = Sheet([])
+            rows = self._values(sheet, formulas[sheet.title], own)
+            own.notice = self._unmerge(sheet, rows)
+            own.rows = [Row(line, list(map(as_cell, row))) for line, row in enumerate(rows, 1)]
+        return found
+
+    def _values(self, sheet: Any, formulas: Any, own: Sheet) -> list[list[Any]]:
+        sheet.reset_dimensions()  # writers often state them wrongly
+        formulas.reset_dimensions()
+        rows: list[list[Any]] = []
+        width = 0
+        for stored, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+            # A formula whose result is empty text has a value of None, but the type of text.
+            rows.append(
+                ["" if c.value is None and c.data_type == "str" else c.value for c in stored]
+            )
+            if (width := max(width, len(stored), 1)) * len(rows) > MAX_CELLS:
+                raise self.document.error(
+                    None, f"a sheet has more than the limit of {MAX_CELLS} cells"
+                )
+            for at, (value, cell) in enumerate(zip(rows[-1], written, strict=True)):
+                if cell.data_type == "f" and (value is None or (self.stale and value == 0)):
+                    rows[-1][at] = formula = getattr(cell.value, "text", cell.value)
+                    remedy = "recalculate and save the workbook in a spreadsheet program"
+                    problem = f"the formula {quote(formula)} has no stored value; {remedy}"
+                    own.fault = own.fault or (len(rows), problem)
+        return [row + [None] * (width - len(row)) for row in rows]
+
+    def _unmerge(self, sheet: Any, rows: list[list[Any]]) -> str | None:
+        """A merged cell's value holds for all of it. Text, such as a title, only runs down."""
+        # openpyxl lists merged cells only in a mode that cannot limit its memory.
+        xml = self.archive.read(sheet._worksheet_path)  # noqa: SLF001
+        filled, budget = [], MAX_CELLS
+        for span in re.findall(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)", xml):
+            left, top, right, bottom = self.openpyxl.utils.range_boundaries(span.decode())
+            if top > len(rows) or left > len(rows[0]) or (value := rows[top - 1][left - 1]) is None:
+                continue
+            right = left if isinstance(value, str) else min(right, len(rows[0]))
+            spanned = [row for row in rows[top - 1 : bottom] if any(c is not None for c in row)]
+            if (budget := budget - len(rows[top - 1 : bottom]) * (right - left + 1)) < 0:
+                raise self.document.error(None, "a sheet has too many merged cells")
+            for row in spanned:
+                row[left - 1 : right] = [value] * (right - left + 1)
+            filled += [span.decode()] * (len(spanned) > 1 or right > left)
+        if not filled:
+            return None
+        return (
+            f"each cell of a merged range, such as {filled[0]}, has that range's value; unmerge "
+            "the cells that should be empty"
+        )

@@ -1,19 +1,26 @@
 """The unit of work in a batch. A job holds its instance, so a worker needs no files."""
 
+import functools
 import hashlib
 import json
+import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hopdp import api
+from hopdp.formats.trees import as_tree
 from hopdp.oracle import gaps
 from hopdp.oracle.batch.ledger import Row, make_row
+from hopdp.oracle.certification import proof_of
 from hopdp.problem import Instance, Solution
+from hopdp.proof import checker
+from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
 from hopdp.solver.outcome import TOLERANCE
-from hopdp.support.errors import HopdpError, InternalError
-from hopdp.support.numeric import exact
+from hopdp.solver.resources import parse_size
+from hopdp.support.errors import HopdpError, InputError, InternalError
+from hopdp.support.numeric import exact, plain
 
 LONGEST_FULL_CHECK = 600
 """Seconds that `full` may need as a second method, before a MIP is asked instead."""
@@ -40,7 +47,21 @@ def fingerprint(instance: Instance) -> str:
     ]
     content: list[Any] = [repr(instance.source), instance.directed]
     content += [number(instance.cost), number(instance.breakpoint), sorted(nodes), sorted(arcs)]
+    content += [[name, number(most), number(price)] for name, most, price in instance.catalogue]
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]
+
+
+def damage(instance: Instance, hops: int | None, cost: Any, tree: Any) -> str | None:
+    """Why a stored cost is not that of its stored tree, if it is not."""
+    try:
+        audit = checker.audit(instance, as_tree(instance, [*tree]).pairs, hops)
+    except (InputError, TypeError):
+        return "its tree cannot be read"
+    if audit.violations or audit.cost is None:
+        return "its tree is not valid"
+    # Mathematical libraries differ in the last digit, and spreadsheets keep fifteen.
+    true, scale = plain(audit.cost), sum(abs(arc.cost) for arc in audit.arcs)
+    return None if gaps.same(cost, true, 1e-14, scale) else f"its tree costs {true}"
 
 
 @dataclass(frozen=True)
@@ -52,6 +73,8 @@ class Job:
     runs: list[tuple[int | None, int | None]]
     options: dict[str, Any]
     cross_check: bool
+    certify: bool = False
+    """Then a row also has its "certificate", if one could be made."""
 
     def row(self, hops: int | None, seed: int | None, /, **values: object) -> Row:
         return make_row({**self.labels, "hops": hops, "seed": seed, **values})
@@ -64,9 +87,31 @@ class Job:
 
 def perform(job: Job) -> list[Row]:
     try:
-        return list(_rows(job))
+        return list(_rows(_within_worker(job)))
     except (HopdpError, InternalError) as error:
         return job.failed(error)
+
+
+def _within_worker(job: Job) -> Job:
+    """On a Dask worker, which is killed at its memory limit, a job gets one thread's share."""
+    try:
+        worker = sys.modules["distributed"].get_worker()
+    except (KeyError, ValueError):
+        return job
+    if not (limit := worker.memory_manager.memory_limit):
+        return job
+    # Dask pauses a worker at 80% of its limit.
+    share = max(1 << 20, (int(0.8 * limit) - _resting_memory()) // worker.state.nthreads)
+    asked = job.options.get("memory_limit")
+    most = share if asked is None else min(share, parse_size(asked))
+    return replace(job, options=job.options | {"memory_limit": most})
+
+
+@functools.cache
+def _resting_memory() -> int:
+    import psutil
+
+    return int(psutil.Process().memory_info().rss)
 
 
 def _rows(job: Job) -> Iterator[Row]:
@@ -87,7 +132,15 @@ def _rows(job: Job) -> Iterator[Row]:
         }
         values["message"] = solution.reason
         values["tree"] = None if solution.cost is None else json.dumps(tree, separators=(",", ":"))
-        yield job.row(*run, **values | check)
+        row = job.row(*run, **values | check)
+        if job.certify and row["status"] != "error":
+            try:
+                row["certificate"] = proof_of(job.instance, solution, job.options)
+            except NoProof as cause:
+                row["message"] = "; ".join(
+                    filter(None, [row["message"], f"no certificate: {cause}"])
+                )
+        yield row
 
 
 def _cross_check(job: Job, solutions: list[Solution]) -> list[dict[str, str]]:

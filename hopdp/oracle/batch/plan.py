@@ -2,7 +2,9 @@
 
 import itertools
 import json
+import logging
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,15 +12,16 @@ from typing import Any
 
 from hopdp.formats.document import Document
 from hopdp.formats.reading import instances_in, read
-from hopdp.oracle.batch.jobs import Job, fingerprint
-from hopdp.oracle.batch.ledger import Row, make_row
+from hopdp.oracle.batch.jobs import Job, damage, fingerprint
+from hopdp.oracle.batch.ledger import Row, is_table, make_row
 from hopdp.problem import Instance, model_of
-from hopdp.support.errors import HopdpError, InputError
+from hopdp.support.errors import HopdpError, InputError, quote
 from hopdp.support.files import PathLike
 
 _CASE = ("instance", "fingerprint", "hops", "algorithm", "seed")
 _SLOT = ("file", "options", "cost_function", "breakpoint", "hops", "algorithm", "seed")
-_NOT_INSTANCES = (".md", ".png", ".svg", ".pdf", ".dot", ".py")
+FILE_OPTIONS = ("demands", "catalogue")
+_NOT_INSTANCES = (".geojson", ".md", ".png", ".svg", ".pdf", ".dot", ".py")
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,11 @@ class Grid:
     hops: Sequence[int | None]
     costs: Sequence[str | None]
     breakpoints: Sequence[float | None]
+    capacities: Sequence[float | None]
     seeds: Sequence[int | None]
     algorithm: str | None
     cross_check: bool
+    certificates: Path | None
     reading: dict[str, Any]
     solving: dict[str, Any]
 
@@ -61,11 +66,20 @@ class Plan:
             return case_of(row) in self.done
         if not row["fingerprint"]:
             return row["file"] not in self.files
-        return tuple(row[name] for name in _SLOT) not in self.slots
+        return _slot_of(row) not in self.slots
 
 
 def case_of(row: Row) -> tuple[str, ...]:
     return tuple(row[name] for name in _CASE)
+
+
+def _slot_of(row: Row) -> tuple[str, ...]:
+    return tuple(row[name].removesuffix(".0" * (name == "breakpoint")) for name in _SLOT)
+
+
+def certificate_path(folder: Path, row: Row) -> Path:
+    name = re.sub(r"[^\w-]+", "_", row["instance"])[:50]
+    return folder / f"{name}-H{row['hops'] or 'none'}-{row['fingerprint']}.json.gz"
 
 
 def list_files(paths: Sequence[PathLike], skipped: Sequence[PathLike]) -> list[Path]:
@@ -92,13 +106,14 @@ def list_files(paths: Sequence[PathLike], skipped: Sequence[PathLike]) -> list[P
 def make_plan(files: list[Path], grid: Grid, earlier: list[Row], folder: Path) -> Plan:
     """Paths are stored relative to the table's `folder`, so the two can move together."""
     plan = Plan()
-    finished = {case_of(row) for row in earlier if _is_final(row, grid)}
+    finished = {case_of(row): row for row in earlier if _is_final(row, grid)}
     for path in files:
         labels = {"file": _relative(path, folder), "algorithm": grid.algorithm}
         plan.files.add(str(labels["file"]))
         for loaded, options in _instances(path, grid):
-            if "demands" in options:
-                options = options | {"demands": _relative(options["demands"], folder)}
+            options = options | {
+                k: _relative(options[k], folder) for k in FILE_OPTIONS if k in options
+            }
             own = labels | {"options": json.dumps(options, sort_keys=True) if options else None}
             if isinstance(loaded, _Failure):
                 about = {"instance": loaded.instance or path.stem, "cost_function": loaded.cost}
@@ -120,6 +135,8 @@ def _relative(path: PathLike, folder: Path) -> str:
 def _is_final(row: Row, grid: Grid) -> bool:
     if row["status"] == "error" or (grid.cross_check and not row["cross_check"]):
         return False
+    if grid.certificates and row["status"] in ("optimal", "infeasible"):
+        return certificate_path(grid.certificates, row).is_file()
     if row["status"] in ("optimal", "infeasible") or (grid.algorithm and not row["time_limit"]):
         return True
     limit = grid.solving.get("time_limit")
@@ -131,15 +148,16 @@ def _instances(path: Path, grid: Grid) -> Iterator[tuple[Instance | _Failure, di
     reading = {k: v for k, v in grid.reading.items() if v is not None and v is not False}
     try:
         document = Document.open(path, reading.get("encoding"))
-        if document.data.startswith(b"instance,hops,cost_function,breakpoint,nodes,"):
-            return  # another batch's table
+        if is_table(document) or b'"hopdp-certificate"' in document.data[:40]:
+            return
         chosen = reading.get("instance")
         names = instances_in(document, reading.get("format")) if chosen is None else [chosen]
     except HopdpError as error:
         yield _Failure(error), reading
         return
-    for name in names:
-        options: dict[str, Any] = reading | ({} if name is None else {"instance": name})
+    for name, capacity in itertools.product(names, grid.capacities):
+        chosen = {"instance": name, "capacity": capacity}
+        options: dict[str, Any] = reading | {k: v for k, v in chosen.items() if v is not None}
         reported = set()
         for cost in grid.costs:
             try:
@@ -158,7 +176,7 @@ def _add_jobs(
     instance: Instance,
     labels: dict[str, Any],
     grid: Grid,
-    finished: set[tuple[str, ...]],
+    finished: dict[tuple[str, ...], Row],
 ) -> None:
     about = {
         "instance": instance.name,
@@ -173,8 +191,8 @@ def _add_jobs(
     for limit, seed in itertools.product(grid.hops, grid.seeds):
         hops = instance.hops if limit is None else limit
         row = make_row(start | {"hops": hops, "seed": seed})
-        plan.slots.add(tuple(row[name] for name in _SLOT))
-        if case_of(row) in finished:
+        plan.slots.add(_slot_of(row))
+        if case_of(row) in finished and _is_sound(instance, hops, finished[case_of(row)]):
             plan.done.add(case_of(row))
         elif case_of(row) not in plan.wanted:
             runs.append((hops, seed))
@@ -182,4 +200,25 @@ def _add_jobs(
     # Hop limits share their work, unless each is to have its own time.
     shared = not grid.algorithm and grid.solving.get("time_limit") is None
     for group in [runs] if shared and runs else [[run] for run in runs]:
-        plan.jobs.append(Job(instance, start, group, grid.solving, grid.cross_check))
+        plan.jobs.append(
+            Job(instance, start, group, grid.solving, grid.cross_check, bool(grid.certificates))
+        )
+
+
+def _is_sound(instance: Instance, hops: int | None, row: Row) -> bool:
+    """Whether its figures are still those that were written, as far as its tree shows."""
+    if row["status"] in ("infeasible", "unknown"):
+        fault = "it has a cost, and no tree" if row["cost"] else None
+    else:
+        try:
+            fault = damage(instance, hops, json.loads(row["cost"]) + 0, json.loads(row["tree"]))
+        except (ValueError, TypeError, RecursionError):
+            fault = "its cost or tree cannot be read"
+        if row["status"] == "optimal" and row["lower_bound"] != row["cost"]:
+            fault = fault or "its bound is not its cost"
+    if fault:
+        logging.getLogger("hopdp").warning(
+            "the row of %s at hop limit %s is damaged (%s), so it is solved again",
+            quote(row["instance"]), hops or "none", fault,
+        )  # fmt: skip
+    return not fault

@@ -1,6 +1,7 @@
 """The `batch` function."""
 
 import contextlib
+import functools
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -12,14 +13,27 @@ from typing import Any
 from hopdp import api
 from hopdp.baselines import ALGORITHMS
 from hopdp.oracle.batch import workers
-from hopdp.oracle.batch.ledger import Ledger, Row
-from hopdp.oracle.batch.plan import Grid, Plan, case_of, list_files, make_plan
+from hopdp.oracle.batch.cluster import Cluster
+from hopdp.oracle.batch.jobs import perform
+from hopdp.oracle.batch.ledger import PLAIN, WITH_CAPACITY, Ledger, Row
+from hopdp.oracle.batch.plan import (
+    FILE_OPTIONS,
+    Grid,
+    Plan,
+    case_of,
+    certificate_path,
+    list_files,
+    make_plan,
+)
+from hopdp.oracle.certification import save
 from hopdp.problem.validation import amount, count, hop_limit, valid_cost
 from hopdp.support.errors import InputError, choose
-from hopdp.support.files import PathLike
+from hopdp.support.files import PathLike, reporting
+from hopdp.support.numeric import plain
 
 _READING = (
-    "capacity", "source", "demands", "undirected", "instance", "format", "encoding", "decimal",
+    "source", "demands", "catalogue", "zero", "undirected", "instance", "format",
+    "encoding", "decimal",
 )  # fmt: skip
 _SOLVING = ("method", "model", "backend", "threads", "time_limit", "memory_limit")
 
@@ -32,6 +46,7 @@ class BatchResult:
     reused: int
     unchecked: int
     errors: tuple[str, ...]
+    uncertified: int = 0
 
 
 def batch(
@@ -41,7 +56,9 @@ def batch(
     hops: int | Iterable[int | None] | None = None,
     cost: str | Iterable[str] | None = None,
     breakpoint: float | Iterable[float] | None = None,
+    capacity: float | Iterable[float | None] | None = None,
     cross_check: bool = False,
+    certificates: PathLike | None = None,
     algorithm: str | None = None,
     runs: int = 1,
     seed: int = 0,
@@ -50,11 +67,12 @@ def batch(
     progress: Callable[[int, int], object] | None = None,
     **options: Any,
 ) -> BatchResult:
-    """Solve files and folders for each hop limit, cost and breakpoint, into the CSV `output`.
+    """Solve files and folders for each hop limit, cost, breakpoint and capacity, into a CSV.
 
     Cases that the table already holds are skipped. With an `algorithm`, that heuristic is run
     `runs` times a case instead. Jobs go to the `executor`, the Dask `scheduler`, or else this
     machine's cores. `progress(done, total)` counts rows. `options` are those of `read` and `solve`.
+    The folder `certificates` gets a proof for each row.
     """
     for name in options:
         choose("option", name, _READING + _SOLVING)
@@ -65,6 +83,11 @@ def batch(
         choose("algorithm", algorithm, ALGORITHMS)
     if (cross_check and algorithm) or (runs != 1 and not algorithm):
         raise InputError("--runs needs an --algorithm, and --cross-check cannot have one")
+    if certificates is not None and algorithm:
+        raise InputError("a heuristic proves nothing, so --algorithm cannot have --certificates")
+    named = [reading[key] for key in FILE_OPTIONS if reading.get(key) is not None]
+    if not all(isinstance(each, str | os.PathLike) for each in named):
+        raise InputError("a batch records its files, so its demands and catalogue must be paths")
     if any(map(callable, costs := _axis(cost))):
         raise InputError("a batch must fingerprint its costs, so it takes formulas, not callables")
     shares = _axis(breakpoint)
@@ -72,39 +95,53 @@ def batch(
         hops=[hop_limit(each) for each in _axis(hops)],
         costs=[c if c is None else str(valid_cost(("cost",), c)) for c in costs],
         breakpoints=[b if b is None else float(amount(("breakpoint",), b)) for b in shares],
+        capacities=[
+            q if q is None else plain(amount(("capacity",), q, finite=False))
+            for q in _axis(capacity)
+        ],
+        certificates=None if certificates is None else Path(certificates),
         seeds=range(seed, seed + count("runs", runs)) if algorithm else [None],
         algorithm=algorithm,
         cross_check=cross_check,
         reading=reading,
         solving=solving,
     )
-    files = list_files(_axis(paths), [output, *filter(None, [options.get("demands")])])
+    files = list_files(_axis(paths), [output, *named])
 
     with contextlib.ExitStack() as stack:
-        if scheduler is not None:
-            executor = stack.enter_context(workers.dask_executor(scheduler))
-        ledger = stack.enter_context(Ledger(Path(output)))
+        cluster = None if scheduler is None else stack.enter_context(Cluster(scheduler))
+        format = WITH_CAPACITY if len(grid.capacities) > 1 else PLAIN
+        ledger = stack.enter_context(Ledger.opened(Path(output), format))
+        if grid.certificates:
+            with reporting(grid.certificates):
+                grid.certificates.mkdir(parents=True, exist_ok=True)
         plan = make_plan(files, grid, ledger.rows, Path(output).parent)
         ledger.keep(list(filter(plan.stands, ledger.rows)))
         ledger.append(plan.errors)
         # The largest first, so that no core is left alone with one at the end.
         jobs = sorted(plan.jobs, key=lambda job: -len(job.instance.nodes))
-        if executor:
-            results = workers.run_on(executor, jobs)
+        if cluster:
+            results = workers.run_on(cluster.submit, jobs, cluster.report_idleness)
+        elif executor:
+            results = workers.run_on(functools.partial(executor.submit, perform), jobs)
         else:
             results = workers.run_locally(jobs, solving.get("threads"))
         done = len(plan.done)
         for rows in stack.enter_context(contextlib.closing(results)):
+            for row in rows:
+                if grid.certificates and "certificate" in row:
+                    save(certificate_path(grid.certificates, row), row.pop("certificate"))
             ledger.append(rows)
             done += len(rows)
             if progress:
                 progress(done, len(plan.wanted))
 
-    return _summary(plan, ledger.rows, cross_check)
+    return _summary(plan, ledger.rows, grid)
 
 
-def _summary(plan: Plan, table: list[Row], cross_check: bool) -> BatchResult:
+def _summary(plan: Plan, table: list[Row], grid: Grid) -> BatchResult:
     rows = plan.errors + [row for row in table if case_of(row) in plan.wanted]
+    folder = grid.certificates
     # An error from reading a file names its place already.
     errors = [
         f"{row['instance']}: {row['message']}" if row["fingerprint"] else row["message"]
@@ -114,8 +151,13 @@ def _summary(plan: Plan, table: list[Row], cross_check: bool) -> BatchResult:
     return BatchResult(
         statuses=dict(Counter(row["status"] for row in rows)),
         reused=len(plan.done),
-        unchecked=sum(not row["cross_check"] for row in rows) - len(errors) if cross_check else 0,
+        unchecked=sum(not row["cross_check"] for row in rows) - len(errors)
+        if grid.cross_check
+        else 0,
         errors=tuple(dict.fromkeys(errors)),
+        uncertified=sum(not certificate_path(folder, row).is_file() for row in rows)
+        if folder
+        else 0,
     )
 
 

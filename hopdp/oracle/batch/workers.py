@@ -1,18 +1,18 @@
 """Where a batch's jobs run: in this process, in a pool of processes, or on any executor."""
 
-import contextlib
 import dataclasses
+import functools
 import itertools
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
-    Executor,
+    CancelledError,
     Future,
     ProcessPoolExecutor,
     wait,
@@ -21,11 +21,12 @@ from concurrent.futures import (
 from hopdp.oracle.batch.jobs import Job, perform
 from hopdp.oracle.batch.ledger import Row
 from hopdp.solver.resources import available_memory, parse_size, usable_cpus
+from hopdp.support import VERSION
 from hopdp.support.errors import HopdpError
-from hopdp.support.extras import require
 
 IN_FLIGHT = 2048
-CONNECT_SECONDS = 10
+PATIENCE = 2
+_INSTALL = "install the same version on every worker, and run the same command again to resume"
 
 
 def run_locally(jobs: list[Job], threads: int | None) -> Generator[list[Row], None, None]:
@@ -45,7 +46,11 @@ def run_locally(jobs: list[Job], threads: int | None) -> Generator[list[Row], No
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
     try:
-        yield from run_on(pool, [dataclasses.replace(j, options=j.options | share) for j in jobs])
+        yield from run_on(
+            functools.partial(pool.submit, perform),
+            [dataclasses.replace(j, options=j.options | share) for j in jobs],
+            cancel=False,
+        )
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
@@ -66,40 +71,58 @@ def _follow_parent() -> None:
     threading.Thread(target=follow, daemon=True).start()
 
 
-def run_on(executor: Executor, jobs: list[Job]) -> Generator[list[Row], None, None]:
-    """Each job's rows as it finishes. A job has one thread unless its options give it more."""
-    waiting = iter(jobs)
+def run_on(
+    submit: Callable[[Job], "Future[list[Row]]"],
+    jobs: list[Job],
+    idle: Callable[[], object] = lambda: None,
+    *,
+    cancel: bool = True,
+) -> Generator[list[Row], None, None]:
+    """Each job's rows as it finishes. A job has one thread unless its options give it more.
+
+    `idle` is called whenever none has finished for a while. A pool that is about to be killed
+    must `cancel` nothing, since it fails its own jobs.
+    """
+    waiting, left = iter(jobs), sum(len(job.runs) for job in jobs)
     running: dict[Future[list[Row]], Job] = {}
     try:
         while True:
             for job in itertools.islice(waiting, IN_FLIGHT - len(running)):
                 options = job.options | {"threads": job.options.get("threads") or 1}
-                running[executor.submit(perform, dataclasses.replace(job, options=options))] = job
+                running[submit(dataclasses.replace(job, options=options))] = job
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                job, error = running.pop(future), future.exception()
-                if isinstance(error, BrokenExecutor):
-                    raise error
-                yield future.result() if error is None else job.failed(error)
-    except BrokenExecutor:
+            done = wait(running, PATIENCE, FIRST_COMPLETED).done
+            if not done:
+                idle()
+            # Results first, in case one of the others ends the run.
+            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
+                rows = _rows_of(future, running.pop(future))
+                left -= len(rows)
+                yield rows
+    except (BrokenExecutor, CancelledError) as error:
+        died = isinstance(error, BrokenExecutor)
+        cause = (
+            "a worker process died, perhaps for lack of memory"
+            if died
+            else "the scheduler was lost, or it cancelled the jobs"
+        )
         raise HopdpError(
-            "a worker process died, perhaps for lack of memory; finished rows are saved, so run "
-            "the same command again to resume"
+            f"{cause}, and {left} cases are not done; finished rows are saved, so run the same "
+            "command again to resume"
         ) from None
     except BaseException:
-        if not isinstance(executor, ProcessPoolExecutor):  # which cancels its own when it breaks
-            for future in running:
-                future.cancel()
+        for future in running if cancel else ():
+            future.cancel()
         raise
 
 
-@contextlib.contextmanager
-def dask_executor(address: str) -> Iterator[Executor]:
-    distributed = require("distributed", "dask")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise HopdpError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+def _rows_of(future: "Future[list[Row]]", job: Job) -> list[Row]:
+    if isinstance(error := future.exception(), BrokenExecutor | CancelledError):
+        raise error
+    if isinstance(error, ImportError):
+        raise HopdpError(f"a worker cannot run hopdp {VERSION}: {error}; {_INSTALL}")
+    rows = future.result() if error is None else job.failed(error)
+    if other := {row["hopdp_version"] for row in rows} - {VERSION}:
+        raise HopdpError(f"a worker has hopdp {other.pop()}, and this is {VERSION}; {_INSTALL}")
+    return rows

@@ -1,5 +1,6 @@
 """True costs on request, for a search whose floors are only lower bounds."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,32 @@ from hopdp.solver import native
 from hopdp.solver.pricing import Pricer
 
 
+@functools.cache
+def _entry(width: int) -> Any:
+    core = native.core(width)
+
+    def price_in_python(context: Any, *arguments: Any) -> Any:
+        return core.ffi.from_handle(context).price(*arguments)
+
+    core.ffi.def_extern(error=1)(price_in_python)
+    return core.lib.price_in_python
+
+
 class PriceCallback:
     """A `hopdp_price`. The search's link i is the network's `links[i]`, or -1 for an omission."""
 
     def __init__(self, pricer: Pricer, links: Any, width: int) -> None:
         self.pricer, self.links, self.width = pricer, links, width
         self.error: BaseException | None = None
-        self.function = native.core(width).ffi.callback("hopdp_price", self._price, error=1)
 
-    def _price(self, _context: Any, count: int, links: Any, loads: Any, costs: Any) -> int:
+    def fields(self) -> dict[str, Any]:
+        """Those of a `hopdp_problem`. They keep this alive."""
+        return {
+            "price": _entry(self.width),
+            "context": native.core(self.width).ffi.new_handle(self),
+        }
+
+    def price(self, count: int, links: Any, loads: Any, costs: Any) -> int:
         buffer, network = native.core().ffi.buffer, self.pricer.network
         try:
             own = self.links[np.frombuffer(buffer(links, 4 * count), np.int32)]

@@ -17,7 +17,7 @@ from hopdp.solver.pruned.entries import EntryTable
 from hopdp.solver.pruned.floors import Floors
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import OutOfTime
-from hopdp.support.errors import HopdpError, InternalError
+from hopdp.support.errors import InternalError
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,8 @@ class Search(EntryTable):
     def __init__(self, pricer: Pricer, floors: Floors, settings: Settings) -> None:
         super().__init__(pricer, floors, np.flatnonzero(_useful(pricer, floors)))
         self.pricer, self.floors, self.settings = pricer, floors, settings
-        self.width = min(width for width in native.WIDTHS if width >= self.network.size)
+        self.width = native.width_for(self.network.size)
         self.core = native.core(self.width)
-        if self.core is None:
-            raise HopdpError(f"the C core for {self.width} nodes is not installed; reinstall hopdp")
         size, omission = self.network.size, self.links < 0
         self.dearest = np.full(size, -np.inf)
         np.maximum.at(self.dearest, self.heads, np.where(omission, 0, floors.dearest[self.links]))
@@ -102,7 +100,7 @@ class Search(EntryTable):
         ffi, lib, watch = self.core.ffi, self.core.lib, self.pricer.watch
         size, floors = self.network.size, self.floors
         callback = None if floors.exact else PriceCallback(self.pricer, self.links, self.width)
-        fields = self.fields(hops, memory) | ({"price": callback.function} if callback else {})
+        fields = self.fields(hops, memory) | (callback.fields() if callback else {})
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
         if start is not None:
             result.link[0:size] = self._entering(start)

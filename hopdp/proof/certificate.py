@@ -1,0 +1,145 @@
+"""Check a certificate: its tree is valid, and its steps leave no tree that is cheaper.
+
+With `fields`, `prices`, `columns`, `recurrence` and the tree's `checker`, this is all that a proof
+rests on, beside the instance and its formulas. docs/certificates.md defines the format.
+"""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from hopdp.problem import Instance, TreeArc, model_of
+from hopdp.proof import checker, recurrence
+from hopdp.proof.columns import Columns
+from hopdp.proof.fields import LARGEST, Field, Rejected, require
+from hopdp.proof.prices import NEVER, Prices
+from hopdp.support.errors import InputError, quote
+from hopdp.support.numeric import Number, as_number, exact, plain
+
+FORMAT, VERSION = "hopdp-certificate", 1
+MOST_HELD = 200_000_000
+TOLERANCE = Fraction(1, 10**9)
+"""The most that may be stated, relative to the sum of the tree's absolute arc costs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """True if the proof holds. Then no tree within `hops` costs less than `cost` - `tolerance`, and
+    one costs `cost`; or `cost` is None, and there is no tree. Otherwise there is a `reason`."""
+
+    holds: bool
+    hops: int | None = None
+    cost: int | float | None = None
+    tolerance: float = 0
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+def label(name: Hashable) -> str | int | float:
+    """A node's id as JSON holds it."""
+    if isinstance(name, Integral):
+        return int(name)
+    return name if isinstance(name, str | float) else repr(name)
+
+
+def judge(instance: Instance, data: Any, hops: int | None = None) -> Verdict:
+    """`hops` defaults to the certificate's. Data of the wrong shape is a FieldError."""
+    top = Field(data)
+    try:
+        hops = top["hops"].integer(1, 2**63) if hops is None and top["hops"] else hops
+        cost, tolerance = _proven(instance, top, hops)
+    except Rejected as fault:
+        return Verdict(holds=False, hops=hops, reason=str(fault))
+    cost = None if cost is None else plain(cost)
+    return Verdict(holds=True, hops=hops, cost=cost, tolerance=float(tolerance))
+
+
+def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | None, Number]:
+    model = model_of(instance)
+    known = {label(name): name for name in model.demands}
+    labels = [node.of_type("a node's id", str, int, float) for node in top["nodes"].items()]
+    odd = sorted(known.keys() ^ labels, key=str)
+    require(not odd, f"nodes: {quote(odd and odd[0])} is not in both the proof and the instance")
+    require(len(labels) == len(known) == len(model.demands), "nodes: an id is there twice")
+    names = [known[each] for each in labels]
+    cost, tolerance = _tree_cost(instance, top, [*names, model.source], hops)
+
+    depth, needed = min(hops or len(names), len(names)), (n for n in model.nodes if not n.optional)
+    if cost is None and any(model.depths.get(node.id, math.inf) > depth for node in needed):
+        return None, 0
+    prices = Prices(instance, names, Fraction(2) ** top["scale"].integer(-1100, 1100))
+    if not top["parts"]:
+        least = recurrence.least_cost(prices, depth)
+        limit = NEVER // 2 if cost is None else limit_for(prices, cost, tolerance)
+        require(least > min(limit, NEVER // 2), "the recurrence does not confirm the claim")
+    else:
+        layers = top["layers"].integer(0, len(names))
+        require(not 0 < layers < depth, f"layers: the proof covers only {layers} hops, not {depth}")
+        columns = Columns(prices, layers)
+        limit = ceiling(columns) if cost is None else limit_for(prices, cost, tolerance)
+        _walk(columns, top["parts"].items(), limit, prices.scale)
+    require(not tolerance or prices.step.denominator > 1, "tolerance: integer costs allow none")
+    return cost, tolerance
+
+
+def _tree_cost(
+    instance: Instance, top: Field, names: list[Hashable], hops: int | None
+) -> tuple[Number | None, Number]:
+    if not top["tree"]:
+        require(not top["cost"], "cost: there is no tree that has it")
+        return None, 0
+    ends = [arc.integers(2, 0, len(names) - 1) for arc in top["tree"].items()]
+    try:
+        audit = checker.audit(instance, [(names[tail], names[head]) for tail, head in ends], hops)
+    except InputError as error:
+        raise Rejected(f"tree: {error}") from None
+    require(not audit.violations, f"tree: {'; '.join(audit.violations[:5])}")
+    cost, stated = audit.cost or 0, as_number(top["cost"].of_type("a number", int, float))
+    tolerance, most = top["tolerance"].of_type("a number", int, float), most_tolerance(audit.arcs)
+    require(0 <= tolerance <= most, f"tolerance: the most for this tree is {float(most):g}")
+    agrees = stated is not None and abs(stated - plain(cost)) <= tolerance
+    require(agrees, f"cost: {quote(top['cost'].value)} is stated, but the tree costs {plain(cost)}")
+    return cost, exact(tolerance)
+
+
+def most_tolerance(arcs: Iterable[TreeArc]) -> Fraction:
+    return TOLERANCE * sum(Fraction(abs(arc.cost)) for arc in arcs)
+
+
+def limit_for(prices: Prices, cost: Number, tolerance: Number) -> int:
+    """The most that a tree can cost, in scaled integers, if it refutes the claim."""
+    step = prices.step
+    return math.floor((math.ceil(Fraction(cost - tolerance) / step) - 1) * step * prices.scale)
+
+
+def ceiling(columns: Columns) -> int:
+    """No tree costs more, in scaled integers."""
+    return columns.size * int(columns.table[columns.table <= LARGEST].max(initial=0))
+
+
+def _walk(whole: Columns, parts: list[Field], limit: int, scale: Fraction) -> None:
+    """Each part's steps must settle it, or else its split hands both halves to later parts."""
+    require(parts, "parts: there is none")
+    pending, seen = [(0, whole)], set()
+    while pending:
+        at, columns = pending.pop()
+        require(at not in seen, f"parts[{at}] is used twice")
+        seen.add(at)
+        part, reached = parts[at], ""
+        for step in part["steps"].items():
+            if not columns.settled(limit):
+                bound, columns = columns.bound(step, limit)
+                shown = Decimal(bound) / scale.numerator * scale.denominator
+                reached = f" after {step}, whose bound is {shown:.12g}"
+        if not columns.settled(limit):
+            require(part["split"], f"{part} has no split, and is still open{reached}")
+            for answer, half in zip(("yes", "no"), columns.split(part["split"]), strict=True):
+                pending.append((part["split"][answer].integer(at + 1, len(parts) - 1), half))
+        held = sum(each.cost.size for _, each in pending)
+        require(held <= MOST_HELD, f"{part}: too many columns are waiting in open parts")

@@ -1,0 +1,130 @@
+"""Multipliers and splits from the C core, as the steps of a certificate."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from hopdp.proof.columns import Columns
+from hopdp.proof.fields import LARGEST
+from hopdp.proof.prices import NEVER, Prices
+from hopdp.solver import native
+from hopdp.solver.native import Array, pointer
+from hopdp.solver.resources import available_memory
+from hopdp.solver.settings import Settings
+from hopdp.solver.watch import Watch
+
+OUTSIDE = 2**15 - 1
+"""The threshold of a place that is not in a cut, as in csrc/pruned/bounds/cuts.h."""
+
+
+@dataclass(frozen=True)
+class Hint:
+    """Where the advice for a part starts: the multipliers, or the linear program, of the last."""
+
+    by_cuts: bool
+    depth: int = 0
+    multipliers: Array | None = None
+    program: bytes = b""
+
+
+@dataclass(frozen=True)
+class Advice:
+    step: dict[str, Any]
+    split: dict[str, Any]
+    hint: Hint
+
+
+class Adviser:
+    def __init__(
+        self, prices: Prices, whole: Columns, layers: int, settings: Settings, watch: Watch
+    ) -> None:
+        size, width = whole.size, native.width_for(whole.size)
+        self.core = native.core(width)
+        self.run = native.Run(watch, settings.threads, settings.isa, width)
+        self.heads, self.tails = np.array(whole.links, np.int32).T.copy()
+        dearest = np.zeros(size)
+        np.maximum.at(
+            dearest, self.heads, np.where(whole.table < NEVER, whole.table, 0).max(axis=1)
+        )
+        self._fields = {
+            "nodes": size,
+            "links": len(whole.links),
+            "hops": layers,
+            "heaviest": whole.table.shape[1] - 1,
+            "tail": pointer("int32_t", self.tails),
+            "head": pointer("int32_t", self.heads),
+            "weight": pointer("int32_t", whole.weights.astype(np.int32)),
+            "demand": pointer("double", whole.weights.astype(float)),
+            "slope": pointer("double", np.zeros(len(whole.links))),
+            "floor": pointer("double", np.where(whole.table < NEVER, whole.table, np.inf)),
+            "dearest": pointer("double", dearest),
+            "step": float(min(prices.step * prices.scale, Fraction(LARGEST))),
+            "memory": settings.memory_limit or available_memory() // 2,
+        }
+        self.problem = self.core.ffi.new("hopdp_problem *", self._fields)
+        self.cuts = np.zeros((min(10 * size + 300, 3000), 4 + whole.source), np.int32)
+        self.program = np.zeros(2 * self.cuts.size + 2000 * whole.source + 100_000, np.uint8)
+
+    def advise(self, columns: Columns, limit: int, hint: Hint) -> Advice:
+        live, places, size = columns.cost < NEVER, columns.source + 1, columns.size
+        weights = live.argmax(axis=1), live.shape[1] - 1 - live[:, ::-1].argmax(axis=1)
+        arcs = np.stack([columns.link, columns.start, columns.end, *weights], axis=1)
+        v = np.zeros((places + 1, -(-size // 8) * 8))
+        if hint.multipliers is not None:
+            v[:] = hint.multipliers
+        potential, reward = np.zeros(places), np.zeros(len(self.cuts))
+        self.program[: len(hint.program)] = np.frombuffer(hint.program, np.uint8)
+        fields = {
+            "count": len(arcs),
+            "arcs": pointer("int32_t", arcs.astype(np.int32)),
+            "limit": limit + size * (size + 2) // 4 + 1,  # with room for rounding to integers
+            "by_cuts": hint.by_cuts,
+            "depth": hint.depth,
+            "v": pointer("double", v),
+            "fresh": hint.multipliers is None,
+            "potential": pointer("double", potential),
+            "reward": pointer("double", reward),
+            "cuts": pointer("int32_t", self.cuts),
+            "cut_count": len(self.cuts),
+            "program": pointer("char", self.program),
+            "saved": len(hint.program),
+            "room": len(self.program),
+        }
+        own = self.core.ffi.new("hopdp_advice *", fields)
+        self.run.call(self.core.lib.hopdp_advise, self.problem, own)
+        by = ("weight", "parent", "level")[own.question]
+        value = int(self.tails[own.value]) if by == "parent" else own.value
+        split = {"node": own.node, "by": by, "value": value}
+        if hint.by_cuts:
+            rewards = _whole(reward[: own.cut_count], 16 * LARGEST // max(16, own.cut_count))
+            rows = zip(self.cuts, rewards, strict=False)
+            step: dict[str, Any] = {"cuts": [_cut(columns, row, r) for row, r in rows if r]}
+            if potential.any():
+                step["potentials"] = _whole(potential[:-1], 16 * LARGEST // live.shape[1])
+            return Advice(step, split, replace(hint, program=self.program[: own.saved].tobytes()))
+        used = np.where(columns.below, v[:places, :size], 0)
+        busy = np.flatnonzero(used.any(axis=1)).tolist()
+        step = {"commodities": [[place, _whole(used[place], LARGEST)] for place in busy]}
+        return Advice(step, split, replace(hint, multipliers=v))
+
+
+def _whole(values: Array, most: int) -> list[int]:
+    return list(np.rint(np.nan_to_num(values).clip(-most, most)).astype(np.int64).tolist())
+
+
+def _cut(columns: Columns, row: Array, reward: int) -> dict[str, Any]:
+    if row[1]:
+        nodes = np.flatnonzero(row[3 : 3 + columns.size]).tolist()
+        return {"reward": reward, "nodes": nodes, "times": int(row[0]), "modulus": int(row[1])}
+    thresholds = row[3:-1]
+    node = int((thresholds.reshape(columns.size, -1) == 0).all(axis=1).argmax())
+    pairs = [
+        [place, int(thresholds[place])] for place in np.flatnonzero(thresholds < OUTSIDE).tolist()
+    ]
+    return {
+        "reward": reward,
+        "reach": node,
+        "thresholds": [p for p in pairs if p[0] // columns.levels != node],
+    }
