@@ -15,7 +15,7 @@ demo: .venv/has-plot
 install: $(INSTALLED)
 
 test: $(INSTALLED)
-	$(BIN)/pytest $(TESTS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-from bench import flow_indexed, peers, speed
+from bench import flow_indexed, models, peers, speed
 
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
 SECTIONS = {
@@ -17,6 +17,7 @@ SECTIONS = {
     "auto": speed.auto,
     "start-up": speed.start_up,
     "peers": lambda: peers.report(PAGE.with_name("peers.png")),
+    "models": models.report,
     "flow-indexed": flow_indexed.report,
 }
 

@@ -4,6 +4,7 @@ python -m tests.fuzz -max_total_time=300
 """
 
 import contextlib
+import gzip
 import logging
 import sys
 import tempfile
@@ -14,14 +15,26 @@ import atheris
 with atheris.instrument_imports(include=["hopdp"]):
     import hopdp
     from hopdp.costs import FAMILIES
-    from hopdp.formats import capmst, ccnfp, json_format, steinlib, tsplib, writing  # noqa: F401
-    from hopdp.oracle import scoring, verification  # noqa: F401
+    from hopdp.formats import (  # noqa: F401
+        capmst,
+        ccnfp,
+        json_format,
+        orlib_steiner,
+        steinlib,
+        tsplib,
+        writing,
+    )
+    from hopdp.formats.tables import instances  # noqa: F401
+    from hopdp.oracle import certification, scoring, verification  # noqa: F401
     from hopdp.solver import pruned  # noqa: F401
 
 from tests.formats.test_as_saved import ALL
+from tests.formats.test_as_users_have_it import READ
 from tests.samples import ROOT
 
 STORED = ROOT / "tests/stored"
+TEXTS = [text for text, _, _ in READ.values()]
+CERTIFIED = hopdp.read(STORED / "certified-1.json")
 SMALL = hopdp.generate(3, hops=2)
 FINE = SMALL.replace(nodes=[hopdp.Node(n.id, n.id and n.id + 1e-7) for n in SMALL.nodes])
 
@@ -42,7 +55,15 @@ def as_formula(file):
 
 # An input's first byte chooses its use.
 TARGETS = [
-    (as_instance, [*ALL.values(), (STORED / "instance-1.csv").read_text()]),
+    (as_instance, [*ALL.values(), (STORED / "instance-1.csv").read_text(), *TEXTS]),
+    (
+        lambda file: hopdp.check(CERTIFIED, file),
+        [gzip.decompress((STORED / "certificate-1.json.gz").read_bytes()).decode()],
+    ),
+    (
+        lambda file: hopdp.read(ROOT / "examples/pipes.csv", source="well", catalogue=file),
+        [(ROOT / "examples/cables.csv").read_text()],
+    ),
     (as_formula, [*FAMILIES.values(), "min(sqrt(x), c // 3) % 2 or log(1 + x) ^ 2 / total"]),
     (
         lambda file: hopdp.verify(SMALL, file, solve=False),
@@ -50,6 +71,7 @@ TARGETS = [
             "tail,head\n0,1\n",
             '{"1": 0}',
             "[0, 0, 1]",
+            "[(0, 1), (np.int64(1), 2)]",
             '{"cost": 1, "arcs": [{"tail": 0, "head": 1}]}',
         ],
     ),

@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 import hopdp
-from bench.instances import complete
+from bench.instances import complete, plane
 from bench.stopping import ENDLESS
 from hopdp.solver import native
 from hopdp.support import files
@@ -214,3 +214,15 @@ def test_numba_works_with_nowhere_to_cache(tmp_path):
     )
     assert (result.returncode, b"4872.5" in result.stdout) == (0, True)
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_a_long_solve_holds_up_no_other_thread():
+    def meanwhile(progress):
+        if progress.cost:  # so its search is running
+            found.append(pool.submit(hopdp.solve, complete(9), method="pruned").result(60))
+            raise KeyboardInterrupt
+
+    found, endless = [], plane(60, 0).replace(cost="c * (1 + 0.002 * x**2)")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(hopdp.Interrupted):
+        hopdp.solve(endless, progress=meanwhile)
+    assert found[0].status == "optimal"

@@ -84,8 +84,8 @@ static void spread_task(void *context, int64_t index, int worker) {
         const int64_t start = set * work->width + (int64_t)h * map->nodes;
         const layer l = {map, set, work->costs + work->row[index] * map->first[map->nodes],
                          map->values + start, map->via + start};
-        int32_t *const room = scratch_of(work, worker);
-        heap fallen = {l.values, room, room + map->nodes, 0};
+        heap_entry *const room = scratch_of(work, worker);
+        heap fallen = {l.values, room, (int32_t *)(room + map->nodes + HEAP_WAYS), 0};
         for (int node = 0; node < map->nodes; node++) l.via[node] = -1;
         /* One pass does for a layer. Without layers, the junctions that it lowers go round again.
          */
@@ -127,7 +127,7 @@ int hopdp_map_spread(hopdp_run *run, const hopdp_map *map, const int64_t *sets, 
     job work = {run,
                 map,
                 row_width(map),
-                .scratch_bytes = 2 * (size_t)map->nodes * sizeof(int32_t),
+                .scratch_bytes = 2 * (size_t)(map->nodes + HEAP_WAYS) * sizeof(heap_entry),
                 .sets = sets,
                 .row = row,
                 .costs = costs};

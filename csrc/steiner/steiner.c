@@ -75,7 +75,7 @@ static double ascend(ascent *s) {
         lift(&s->queue, p->terminal[i]);
     for (int raises = 0; s->queue.count;) {
         const int terminal = take_least(&s->queue);
-        const double patience = s->queue.count ? 1.1 * urgency[s->queue.at[0]] + 1 : INFINITY;
+        const double patience = s->queue.count ? 1.1 * s->queue.at[0].key + 1 : INFINITY;
         int size = 1, grown = 0, count = 0;
         s->mark[s->inside[0] = terminal] = ++s->marker;
         while (raises < MOST_RAISES && !stopped(s->run) &&
@@ -122,40 +122,11 @@ static void measure(ascent *s, const adjacency *side, const double *cost, double
     spread(s, side, cost, distance);
 }
 
-/* Takahashi and Matsuyama: join the nearest terminal, again and again, at these prices. Sets which
- * vertices are `allowed`, and returns whether that is all of the terminals. */
-static bool connect(ascent *s) {
+/* The tree that `via` has over the vertices marked `joined`, less its idle leaves, which are the
+ * only ones to keep that mark. Returns its cost, and keeps it if it is the best. */
+static double keep(ascent *s, int64_t joined) {
     hopdp_steiner *p = s->p;
-    memset(s->allowed, 0, (size_t)p->vertices);
-    measure(s, &s->out, s->price, s->from, &p->root, 1);
-    for (;;) {
-        int next = -1;
-        for (const int32_t *t = p->terminal; t < p->terminal + p->terminals; t++)
-            if (!s->allowed[*t] && (next < 0 || s->from[*t] < s->from[next])) next = *t;
-        if (next < 0 || s->from[next] == INFINITY || stopped(s->run)) return next < 0;
-        for (; next != p->root && !s->allowed[next]; next = p->tail[s->via[next]])
-            s->allowed[next] = true, s->from[next] = 0, lift(&s->queue, next);
-        spread(s, &s->out, s->price, s->from);
-    }
-}
-
-/* Prim's method on the allowed vertices, less the idle leaves. Returns the tree's cost, and keeps
- * it if it is the best. */
-static double span(ascent *s) {
-    hopdp_steiner *p = s->p;
-    const int64_t seen = ++s->marker, joined = ++s->marker, needed = ++s->marker;
-    for (lift(&s->queue, p->root); s->queue.count;) {
-        const int v = take_least(&s->queue);
-        s->mark[v] = joined;
-        FOR_ARCS(a, s->out, v) {
-            const int next = p->head[a];
-            s->effort++;
-            if (!s->allowed[next] || s->mark[next] == joined) continue;
-            if (s->mark[next] == seen && s->from[next] <= p->cost[a]) continue;
-            s->mark[next] = seen, s->from[next] = p->cost[a], s->via[next] = a;
-            lift(&s->queue, next);
-        }
-    }
+    const int64_t needed = ++s->marker;
     double cost = 0;
     for (int i = 0; i < p->terminals; i++)
         for (int v = p->terminal[i]; v != p->root && s->mark[v] != needed; v = p->tail[s->via[v]]) {
@@ -168,6 +139,45 @@ static double span(ascent *s) {
     return cost;
 }
 
+/* Takahashi and Matsuyama: join the nearest terminal, again and again, at these prices. Leaves the
+ * tree's vertices `allowed`, and returns its cost. */
+static double connect(ascent *s) {
+    hopdp_steiner *p = s->p;
+    const int64_t joined = ++s->marker;
+    memset(s->allowed, 0, (size_t)p->vertices);
+    measure(s, &s->out, s->price, s->from, &p->root, 1);
+    for (;;) {
+        int next = -1;
+        for (const int32_t *t = p->terminal; t < p->terminal + p->terminals; t++)
+            if (!s->allowed[*t] && (next < 0 || s->from[*t] < s->from[next])) next = *t;
+        if (next < 0 || s->from[next] == INFINITY || stopped(s->run)) return keep(s, joined);
+        for (; next != p->root && !s->allowed[next]; next = p->tail[s->via[next]]) {
+            s->allowed[next] = true, s->mark[next] = joined;
+            s->from[next] = 0, lift(&s->queue, next);
+        }
+        spread(s, &s->out, s->price, s->from);
+    }
+}
+
+/* The same, by Prim's method on the allowed vertices. */
+static double span(ascent *s) {
+    hopdp_steiner *p = s->p;
+    const int64_t seen = ++s->marker, joined = ++s->marker;
+    for (lift(&s->queue, p->root); s->queue.count;) {
+        const int v = take_least(&s->queue);
+        s->mark[v] = joined;
+        FOR_ARCS(a, s->out, v) {
+            const int next = p->head[a];
+            s->effort++;
+            if (!s->allowed[next] || s->mark[next] == joined) continue;
+            if (s->mark[next] == seen && s->from[next] <= p->cost[a]) continue;
+            s->mark[next] = seen, s->from[next] = p->cost[a], s->via[next] = a;
+            lift(&s->queue, next);
+        }
+    }
+    return keep(s, joined);
+}
+
 /* Connect on the saturated arcs, or on all with some noise. Then let vertices in and out. */
 static void find_tree(ascent *s, bool saturated, int64_t effort) {
     hopdp_steiner *p = s->p;
@@ -175,7 +185,7 @@ static void find_tree(ascent *s, bool saturated, int64_t effort) {
         s->price[a] = saturated && s->reduced[a] > 0
                           ? INFINITY
                           : p->cost[a] * (1 + random_below(&p->seed, 1024) / 4096.0);
-    if (!connect(s)) return;
+    if (connect(s) == INFINITY) return;
     double cost = span(s);
     for (s->effort = 0; s->effort < effort && !stopped(s->run);) {
         const int v = p->head[s->in.arc[random_below(&p->seed, s->in.first[p->vertices])]];
@@ -217,13 +227,13 @@ int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
     atomic_init(&unlimited.left, INT64_MAX);
     arena memory = {.allowance = &unlimited};
     ascent s = {run, p, .in.other = p->tail, .out.other = p->head};
-    int32_t **by_vertex[] = {&s.in.first, &s.out.first,      &s.via,
-                             &s.inside,   &s.queue.position, &s.queue.at};
+    int32_t **by_vertex[] = {&s.in.first, &s.out.first, &s.via, &s.inside, &s.queue.position};
     int32_t **by_arc[] = {&s.in.arc, &s.out.arc, &s.cut};
-    for (int i = 0; i < 6; i++) *by_vertex[i] = TAKE(&memory, p->vertices + 2, int32_t);
+    for (int i = 0; i < 5; i++) *by_vertex[i] = TAKE(&memory, p->vertices + 2, int32_t);
     for (int i = 0; i < 3; i++) *by_arc[i] = TAKE(&memory, p->arcs, int32_t);
     s.reduced = TAKE(&memory, p->arcs, double), s.price = TAKE(&memory, p->arcs, double);
     s.from = TAKE(&memory, p->vertices, double), s.onward = TAKE(&memory, p->vertices, double);
+    s.queue.at = TAKE(&memory, p->vertices + HEAP_WAYS, heap_entry);
     s.allowed = TAKE(&memory, p->vertices, uint8_t);
     s.mark = TAKE(&memory, p->vertices, int64_t);
     const bool failed = memory.failed;

@@ -1,35 +1,51 @@
-/* A binary heap for Dijkstra's method. */
+/* A heap for Dijkstra's method. Its entries hold their keys, and each has four children, so that
+ * sifting stays within a few cache lines and needs few branches. */
 #ifndef HOPDP_HEAP_H
 #define HOPDP_HEAP_H
 
+#include <math.h>
 #include <stdint.h>
 
-/* Nodes by their values, with each one's position in it plus 1, or 0. */
+enum { HEAP_WAYS = 4 };
+
+typedef struct {
+    double key;
+    int32_t node;
+} heap_entry;
+
+/* Nodes by their values. `at` has room for HEAP_WAYS more than all of them. */
 typedef struct {
     const double *values;
-    int32_t *at, *position, count;
+    heap_entry *at;
+    int32_t *position, count; /* each node's plus 1, or 0 */
 } heap;
 
-static inline void put(heap *h, int position, int node) {
-    h->at[position] = node;
-    h->position[node] = position + 1;
+static inline void put(heap *h, int position, heap_entry entry) {
+    h->at[position] = entry;
+    h->position[entry.node] = position + 1;
 }
 
 /* The node is new, or its value has fallen. */
 static inline void lift(heap *h, int node) {
+    const heap_entry own = {h->values[node], node};
     int i = h->position[node] ? h->position[node] - 1 : h->count++;
-    for (; i && h->values[h->at[(i - 1) / 2]] > h->values[node]; i = (i - 1) / 2)
-        put(h, i, h->at[(i - 1) / 2]);
-    put(h, i, node);
+    for (; i && h->at[(i - 1) / HEAP_WAYS].key > own.key; i = (i - 1) / HEAP_WAYS)
+        put(h, i, h->at[(i - 1) / HEAP_WAYS]);
+    put(h, i, own);
 }
 
 static inline int take_least(heap *h) {
-    const int least = h->at[0], last = h->at[--h->count];
+    const int least = h->at[0].node;
+    const heap_entry last = h->at[--h->count];
+    for (int way = 0; way < HEAP_WAYS; way++) h->at[h->count + way].key = INFINITY;
     int i = 0;
-    for (int child = 1; child < h->count; i = child, child = 2 * i + 1) {
-        child += child + 1 < h->count && h->values[h->at[child + 1]] < h->values[h->at[child]];
-        if (h->values[h->at[child]] >= h->values[last]) break;
+    for (int first = 1; first < h->count; first = HEAP_WAYS * i + 1) {
+        const int left = first + (h->at[first + 1].key < h->at[first].key);
+        const int right = first + 2 + (h->at[first + 3].key < h->at[first + 2].key);
+        const int child = left + (right - left) * (h->at[right].key < h->at[left].key);
+        if (h->at[child].key >= last.key) break;
         put(h, i, h->at[child]);
+        i = child;
     }
     put(h, i, last);
     h->position[least] = 0;

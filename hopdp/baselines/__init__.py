@@ -1,3 +1,3 @@
 """The literature's heuristics."""
 
-ALGORITHMS = ("haco", "mpga", "savings", "levels")
+ALGORITHMS = ("haco", "mpga", "savings", "levels", "ga", "tabu", "dual-ascent")

@@ -6,23 +6,27 @@ import importlib
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from hopdp import api
 from hopdp.baselines import ALGORITHMS
 from hopdp.baselines.moves import Problem
-from hopdp.problem import Instance, Progress, Solution, limit_in_force
+from hopdp.problem import Instance, Progress, Solution, Status, limit_in_force
 from hopdp.problem.details import with_details
 from hopdp.problem.validation import expected
+from hopdp.solver import native
 from hopdp.solver.network import Network
 from hopdp.solver.outcome import Outcome, conclude, out_of_reach
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.pruned.entries import EntryTable
 from hopdp.solver.pruned.method import floors_for
-from hopdp.solver.tabulate import widened
+from hopdp.solver.settings import NO_CORE
+from hopdp.solver.steiner import dual_ascent
+from hopdp.solver.tabulate import flat_costs, widened
 from hopdp.solver.watch import COMPILER_PATIENCE, OutOfTime
-from hopdp.support.errors import InputError, Interrupted, choose
+from hopdp.support.errors import HopdpError, InputError, Interrupted, choose
 
 
 def heuristic(
@@ -34,8 +38,10 @@ def heuristic(
     time_limit: float | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Solution:
-    """A tree by "haco", "mpga", "savings" or "levels": `feasible` or `unknown`, never a proof.
+    """A tree by a published heuristic: `feasible` or `unknown`, never a proof.
 
+    `algorithm` is "haco", "mpga", "savings", "levels", "ga", "tabu" or "dual-ascent", which also
+    gives a lower bound.
     The same seed gives the same tree, unless the time limit cuts the run short.
     """
     watch = api.start_watch(time_limit, progress)
@@ -45,10 +51,15 @@ def heuristic(
     hops = limit_in_force(instance, hops)
     network = Network(instance, hops)
     pricer = Pricer(network, watch)
-    if algorithm in ("savings", "levels") and (not pricer.flat or any(network.optional)):
+    if algorithm in ("savings", "levels", "ga") and (not pricer.flat or any(network.optional)):
         raise InputError(
             f"{algorithm} is for HMST: no optional nodes, and no costs or capacities that depend "
             "on flow; use haco or mpga"
+        )
+    if algorithm in ("tabu", "dual-ascent") and not pricer.flat:
+        raise InputError(
+            f"{algorithm} is for HMST and Steiner trees: no costs or capacities that depend on "
+            "flow; use haco or mpga"
         )
     best, stop = Outcome(algorithm, math.inf if network.size else 0), threading.Event()
 
@@ -67,13 +78,35 @@ def heuristic(
     with contextlib.suppress(OutOfTime):
         if out_of_reach(instance, hops):
             best = Outcome(algorithm)
+        elif network.size and algorithm == "dual-ascent":
+            best = _by_dual_ascent(pricer, int(seed))
         elif network.size:
             watch.oversee(functools.partial(follow, _problem(pricer)), stop.set, COMPILER_PATIENCE)
-    solution = conclude(instance, hops, best, network.pairs(best.parents), "numba", watch.seconds)
-    solution = with_details(instance, solution)
+    backend = "c" if algorithm == "dual-ascent" else "numba"
+    solution = conclude(instance, hops, best, network.pairs(best.parents), backend, watch.seconds)
+    # A baseline's bound may meet its tree, but it makes no claim of a proof.
+    status: Status = "unknown" if solution.cost is None else "feasible"
+    solution = with_details(instance, replace(solution, status=status, reason=None))
     if watch.interrupted:
         raise Interrupted(solution)
     return solution
+
+
+def _by_dual_ascent(pricer: Pricer, seed: int) -> Outcome:
+    """Gouveia, Simonetti and Uchoa (2011), with the solver's own code for it."""
+    if not native.core():
+        raise HopdpError(f"dual-ascent needs the C core, and {NO_CORE}")
+    if (costs := flat_costs(pricer)[:, 0]).min() < 0:
+        raise InputError("dual-ascent is for costs of at least 0; use haco or mpga")
+    found = dual_ascent(pricer, costs, seed)
+    best = Outcome("dual-ascent")
+    if found.parents is not None:
+        best = _better(
+            best,
+            pricer.network,
+            [found.parents.get(n, pricer.network.size + 1) for n in range(pricer.network.size)],
+        )
+    return replace(best, lower_bound=min(found.bound, best.cost))
 
 
 def _better(best: Outcome, network: Network, tree: list[int]) -> Outcome:

@@ -139,7 +139,7 @@ class Matcher:
         )
 
     def _is_damaged(self, case: Record) -> bool:
-        """A spreadsheet may have rounded the optimum. Its tree tells, if the instance is at hand."""
+        """A spreadsheet may have rounded the optimum. With the instance, its tree tells."""
         if case.place not in self._damage:
             fault = None
             if "shown_cost" in case.values and isinstance(
@@ -152,8 +152,8 @@ class Matcher:
             self._damage[case.place] = bool(fault)
             if fault:
                 self.problems.append(
-                    f"damaged: {case.place}: the cost {case['cost']} is no ground truth, since {fault}; "
-                    "run the batch again to mend it"
+                    f"damaged: {case.place}: the cost {case['cost']} is no ground truth, since "
+                    f"{fault}; run the batch again to mend it"
                 )
         return self._damage[case.place]
 

@@ -61,9 +61,7 @@ def _columns(names: Collection[str], place: str, note: Note) -> dict[str, str]:
     if "hopdp_version" not in names and (
         ignored := [n for n in names if n not in columns.values()]
     ):
-        note(
-            f"{place}: ignoring the column{'s' * (len(ignored) > 1)} {', '.join(map(quote, ignored))}"
-        )
+        note(f"{place}: ignoring the columns {', '.join(map(quote, ignored))}")
     return columns
 
 

@@ -5,12 +5,13 @@ import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from hopdp.oracle import records
 from hopdp.oracle.matching import Matcher, Run
+from hopdp.problem import Status
 from hopdp.support import layout
-from hopdp.support.errors import InputError, choose
+from hopdp.support.errors import InputError, choose, quote
 from hopdp.support.files import PathLike
 
 GROUPS = {
@@ -114,6 +115,12 @@ def score(
     ]
     if not any(case["status"] for case in cases):
         raise InputError(f"{truth}: expected ground truth from hopdp batch, found no solved case")
+    for case in cases:
+        if case["status"] not in get_args(Status):
+            known = ", ".join(get_args(Status))
+            raise InputError(
+                f"{case.place}: expected a status ({known}), found {quote(case['status'])}"
+            )
     matcher = Matcher(cases, Path(truth).parent)
     given: list[Any] = (
         [results]

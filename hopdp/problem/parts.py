@@ -1,7 +1,7 @@
 """The nodes and arcs that an instance is made of."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, KeysView, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -22,6 +22,9 @@ class Attributes(Mapping[str, Number]):
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
+
+    def keys(self) -> KeysView[str]:
+        return self._values.keys()
 
     def __len__(self) -> int:
         return len(self._values)

@@ -199,7 +199,7 @@ def _check_attributes(arcs: Collection[Arc], default: Cost, supplied: set[str]) 
     checked = set()
     for index, arc in enumerate(arcs):
         cost = default if arc.cost is None else arc.cost
-        if not isinstance(cost, str) or (key := (cost, *arc.attributes)) in checked:
+        if not isinstance(cost, str) or (key := (cost, *arc.attributes.keys())) in checked:
             continue
         checked.add(key)
         formula, have = parse(cost), set(arc.attributes)

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from hopdp.problem import Instance, model_of
 from hopdp.proof import checker
 from hopdp.support.bulk import in_bulk
+from hopdp.support.cached import cached_property
 
 
 def bits(mask: int) -> Iterator[int]:

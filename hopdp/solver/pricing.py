@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from hopdp.problem import Arc, value_of
 from hopdp.solver.network import Network
 from hopdp.solver.watch import Watch
 from hopdp.support.bulk import in_bulk
+from hopdp.support.cached import cached_property
 from hopdp.support.errors import InputError, TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT, Number, as_cost, exact, plain
 

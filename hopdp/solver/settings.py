@@ -11,7 +11,7 @@ from hopdp.solver.resources import parse_size, usable_cpus
 from hopdp.support.errors import HopdpError, choose
 
 METHODS = ("auto", "full", "pruned", "mip")
-MODELS = ("layered", "hop-indexed", "multicommodity", "mtz")
+MODELS = ("layered", "hop-indexed", "multicommodity", "mtz", "topology", "sherali-driscoll", "jump")
 BACKENDS = ("auto", "c", "numba")
 MAX_NODES = native.WIDTHS[-1]
 MAX_THREADS = 256

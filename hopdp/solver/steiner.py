@@ -15,6 +15,8 @@ from hopdp.solver.resources import require_memory
 from hopdp.solver.watch import OutOfTime
 
 BYTES_AN_ARC = 100
+PASSES = 12
+"""It ends after this many in a row that drop few arcs."""
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,12 @@ class Ascent:
     useful: Array
 
 
-def dual_ascent(pricer: Pricer, costs: Floats, passes: int, seed: int = 0) -> Ascent:
+def dual_ascent(pricer: Pricer, costs: Floats, seed: int = 0) -> Ascent:
     """`costs` is by link. The far smaller graph without layers does if its tree is shallow."""
-    found = _ascend(pricer, costs, 0, passes, seed)
+    found = _ascend(pricer, costs, 0, seed)
     if found.parents is None or depth_of(found.parents) <= pricer.network.hops:
         return found
-    deep = _ascend(pricer, costs, pricer.network.hops, passes, seed)
+    deep = _ascend(pricer, costs, pricer.network.hops, seed)
     return Ascent(max(found.bound, deep.bound), deep.parents, deep.useful)
 
 
@@ -53,7 +55,7 @@ def _layered(network: Network, links: Array, layers: int) -> tuple[Array, Array,
     return link, tail, head
 
 
-def _ascend(pricer: Pricer, costs: Floats, layers: int, passes: int, seed: int) -> Ascent:
+def _ascend(pricer: Pricer, costs: Floats, layers: int, seed: int) -> Ascent:
     network, core = pricer.network, native.core()
     links, tails, heads = _layered(network, np.flatnonzero(costs < np.inf), layers)
     terminals = np.flatnonzero(np.logical_not(network.optional)).astype(np.int32)
@@ -69,7 +71,7 @@ def _ascend(pricer: Pricer, costs: Floats, layers: int, passes: int, seed: int) 
         "terminal": pointer("int32_t", terminals),
         "cost": pointer("double", np.append(costs, 0)[links]),
         "step": pricer.whole,
-        "passes": passes,
+        "passes": PASSES,
         "seed": seed % 2**64,
         "best": math.inf,
         "entering": pointer("int32_t", entering),

@@ -13,7 +13,8 @@ def test_near_optimal_repeatable_and_never_a_proof(algorithm):
     for seed in range(4):
         instance = hopdp.generate(15, kind="centre", seed=seed, hops=3)
         first, again = (hopdp.heuristic(instance, algorithm=algorithm, seed=seed) for _ in range(2))
-        assert (first.status, first.lower_bound, first.arcs) == ("feasible", None, again.arcs)
+        assert (first.status, first.arcs) == ("feasible", again.arcs)
+        assert (first.lower_bound is None) == (algorithm != "dual-ascent")
         assert hopdp.verify(instance, first).gap < 0.06
 
 
@@ -35,6 +36,26 @@ def test_every_feature_of_the_model(algorithm):
         assert found.cost is None or hopdp.verify(instance, found, 3).gap >= 0
         optimal += found.cost == best.cost
     assert optimal >= 26
+
+
+@pytest.mark.parametrize("algorithm", ["tabu", "dual-ascent"])
+def test_steiner_trees(algorithm):
+    optimal = 0
+    for seed in range(20):
+        graph = hopdp.generate(16, seed=seed, hops=3 + seed % 3, cost="fixed")
+        nodes = [hopdp.Node(n.id, optional=True) if n.id % 3 else n for n in graph.nodes]
+        instance = graph.replace(nodes=nodes)
+        found = hopdp.heuristic(instance, algorithm=algorithm, seed=seed)
+        optimum = hopdp.solve(instance, method="pruned").cost
+        assert (found.lower_bound or 0) <= optimum <= found.cost
+        optimal += optimum == found.cost and found.lower_bound in (None, optimum)
+    assert optimal >= 15
+
+
+@pytest.mark.parametrize("algorithm", ["ga", "tabu", "dual-ascent"])
+def test_costs_that_depend_on_flow_are_refused(algorithm):
+    with pytest.raises(hopdp.InputError, match=f"{algorithm} is for HMST"):
+        hopdp.heuristic(path([1, 1], "x"), algorithm=algorithm)
 
 
 def test_the_command(cli, save):

@@ -96,12 +96,16 @@ static int price(void *unused, int64_t count, const int32_t *links, const uint64
 static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, int cuts, hopdp_result *result) {
     static int32_t weight[NODES], shortest[NODES];
     static double demand[NODES], dearest[NODES], slope[LINKS], floors[LINKS * FLOWS];
+    static double knot[FLOWS + 1], limit[LINKS];
+    static hopdp_line lines[LINKS * FLOWS];
     int link = 0;
+    for (int flow = 0; flow <= FLOWS; flow++) knot[flow] = flow - 0.5;
     for (int node = 0; node < NODES; node++) {
         for (int tail = 0; tail <= NODES; tail++) {
             if (tail == node) continue;
             for (int flow = 0; flow < FLOWS; flow++)
-                floors[link * FLOWS + flow] = cost_of(tail, node, flow) - estimates;
+                lines[link * FLOWS + flow].intercept = floors[link * FLOWS + flow] = cost_of(tail, node, flow) - estimates;
+            limit[link] = FLOWS - 0.5;
             tails[link] = tail;
             heads[link++] = node;
         }
@@ -111,7 +115,7 @@ static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, in
     }
     const hopdp_problem problem = {.nodes = NODES, .links = LINKS, .hops = hops, .heaviest = NODES, .cuts = cuts, .tail = tails, .head = heads,
         .weight = weight, .shortest = shortest, .demand = demand, .slope = slope, .floor = floors,
-        .dearest = dearest, .price = estimates ? price : NULL, .step = 1, .memory = 1 << 30,
+        .dearest = dearest, .price = estimates ? price : NULL, .ranges = FLOWS, .knot = knot, .limit = limit, .line = lines, .step = 1, .memory = 1 << 30,
         .state_budget = state_budget};
     result->link[0] = -1;
     return hopdp_pruned(run, &problem, result);

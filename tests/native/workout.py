@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import hopdp
 from bench import agreement
 from bench.instances import complete, streets
 from hopdp.solver import native
@@ -33,4 +34,12 @@ if __name__ == "__main__":
         assert optimum(cables(26, 7), hops, "pruned", 2) > 0
     for hops in (None, 9):
         assert len({optimum(streets(9, 5), hops, "full", isa) for isa in range(3)}) == 1
+    many = streets(9, 30).replace(cost="c")
+    for hops in (None, 9):
+        assert hopdp.solve(many, hops).cost == optimum(many, hops, "pruned", 2)
+    for instance, hops in ((cables(16, 5), None), (complete(14), 3)):
+        assert (
+            hopdp.certify(instance, "proof.json", hops).cost
+            == hopdp.check(instance, "proof.json").cost
+        )
     raise SystemExit(agreement.main(12, 1000))

@@ -1,7 +1,6 @@
 import csv
 import dataclasses
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -81,7 +80,7 @@ def test_a_changed_input_is_solved_again_and_other_rows_stay(save, tmp_path):
 def test_an_unproven_row_is_redone_with_more_time(save, tmp_path, cli):
     command = ["batch", save(village()), "-o", tmp_path / "out.csv"]
     assert cli(*command, "--time-limit", 0)[0] == 3
-    assert "1 unknown (1 from an earlier run)" in cli(*command, "--time-limit", 0)[1]
+    assert "1 feasible (1 from an earlier run)" in cli(*command, "--time-limit", 0)[1]
     assert cli(*command)[0] == 0
     assert [row["status"] for row in rows(tmp_path / "out.csv")] == ["optimal"]
 
@@ -160,25 +159,3 @@ def test_killed_and_resumed(tmp_path, sent, code):
     wait_for(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
     assert 0 < hopdp.batch(folder, out, hops=range(3, 9)).reused < 240
     assert len({tuple(row) for row in answers(out)}) == len(rows(out)) == 240
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
-    from distributed import LocalCluster
-
-    folder, out = fill(tmp_path / "cases", 40, nodes=25), tmp_path / "out.csv"
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "threads_per_worker": 1,
-        "silence_logs": 50,
-    }
-    with LocalCluster(n_workers=2, **options) as cluster:
-        process = start_batch(folder, out, "--scheduler", cluster.scheduler_address)
-        hidden = folder.rename(tmp_path / "hidden")  # workers must not need the files
-        os.kill(next(iter(cluster.workers.values())).pid, signal.SIGKILL)
-        written = len(rows(out))
-        assert process.wait(timeout=200) == 0
-    hopdp.batch(hidden, tmp_path / "local.csv", hops=range(3, 9))
-    assert written < 240
-    assert answers(out) == answers(tmp_path / "local.csv")

@@ -23,7 +23,7 @@ def test_from_matrix():
     [
         (([[0, 1, 2], [1, 0, 3]],), "shape"),
         ((5,), "shape"),
-        (([[0, math.nan], [1, 0]],), "arc 0 -> 1: c: expected a number, found nan"),
+        (([[0, "x"], [1, 0]],), "arc 0 -> 1: c: expected a number, found 'x'"),
         ((WEIGHTS, [1]), "2 or 3 numbers"),
         ((WEIGHTS, {1: 1}), "2 is missing"),
         ((WEIGHTS, [1, -1]), "node 2: demand"),

@@ -66,12 +66,35 @@ def test_the_layered_bound_is_the_strongest():
     assert hopdp.lp_bound(path([1, 1], 1), 1) == math.inf
 
 
+@pytest.mark.usefixtures("in_process")
+def test_each_depth_model_builds_on_the_last():
+    instance = hopdp.generate(15, kind="corner", hops=4)
+    mtz, topology, products = (hopdp.lp_bound(instance, model=model) for model in MODELS[3:6])
+    assert mtz <= topology <= products and mtz < products
+
+
+@pytest.mark.parametrize("model", MODELS[2:])
+def test_models_for_fixed_costs_refuse_others(model):
+    with pytest.raises(hopdp.InputError, match=f"model {model} is for HMST"):
+        hopdp.lp_bound(path([1, 1], "x"), model=model)
+
+
+@pytest.mark.usefixtures("in_process")
+def test_export_says_that_it_cannot_write_every_jump_row(tmp_path, caplog):
+    instance, solver = hopdp.generate(12, kind="corner", hops=3), highspy.Highs()
+    hopdp.export(instance, file := tmp_path / "jump.lp", model="jump")
+    assert "only a lower bound" in caplog.text and "only a lower bound" in file.read_text()
+    solver.silent(), solver.readModel(str(file)), solver.run()
+    bound = hopdp.lp_bound(instance, model="jump")
+    assert bound - 1e-6 <= solver.getObjectiveValue() <= hopdp.solve(instance).cost + 1e-6
+
+
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [model for model in MODELS if model != "jump"])
 def test_exports_read_back_in_highs_and_scip(tmp_path, model, suffix):
     ids = ["e1", "a b", "1+x\n>=", "é\\", "End", ("t", 1)]
     matrix = [[(7 * i + 3 * j * j) % 11 - 2.5 for j in range(6)] for i in range(6)]
-    cost = "c" if model in ("mtz", "multicommodity") else "c * x**2 + 3*(x > 2)"
+    cost = "c * x**2 + 3*(x > 2)" if model in MODELS[:2] else "c"
     instance, file = (
         hopdp.Instance.from_matrix(matrix, ids=ids, cost=cost, hops=3),
         tmp_path / f"m.{suffix}",

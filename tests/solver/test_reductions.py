@@ -65,7 +65,7 @@ def used(monkeypatch):
     count(steps, "Chains", lambda chains, given: chains.instance is not given)
     count(steps, "needed_blocks", lambda blocks, _: blocks and len(blocks) > 1)
     count(steps, "_without_dead_ends", lambda part, whole, _: part is not whole)
-    count(steps, "dual_ascent", lambda found, _, costs, __: len(found.useful) < len(costs))
+    count(steps, "dual_ascent", lambda found, _, costs: len(found.useful) < len(costs))
     count(Cycles, "if_few", lambda cycles, _: cycles)
     return counts
 

@@ -54,7 +54,8 @@ def _from_frame(document: Document) -> Grid:
     frame = document.frame
     counts = frame.index.name is None and list(frame.index) == list(range(len(frame)))
     indexed = not counts or list(frame.index) == list(frame.columns)
-    corner = frame.index.name or ("id" if set(frame.index) == set(frame.columns) else "")
+    labels = frame.shape[1] == 1 or set(frame.index) == set(frame.columns)
+    corner = frame.index.name or ("id" if labels else "")
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=indexed, name=None)
     rows = [[corner] * indexed + list(frame.columns), *values]
     return Grid(document, [Row(line, list(map(as_cell, row))) for line, row in enumerate(rows, 1)])

@@ -70,11 +70,11 @@ def _tidied(grid: Grid) -> Grid:
     if len(filled) < 3:
         return grid
     header, *body = filled
-    across = {str(cell): at for at, cell in enumerate(header.cells) if cell != ""}
+    across = {str(cell).lower(): at for at, cell in enumerate(header.cells) if cell != ""}
     for at in range(header.width + 1):
-        down = [str(row[at]) for row in body]
+        down = [str(row[at]).lower() for row in body]
         own = sorted({across[label] for label in down if label in across})
-        if len(own) < len(body) or at in own or str(header[at]) in down:
+        if len(own) < len(body) or at in own or str(header[at]).lower() in down:
             continue
         rest = [i for i in range(max(row.width for row in filled)) if i not in (at, *own)]
         # A column of numbers may be a node whose row is missing.
@@ -82,7 +82,7 @@ def _tidied(grid: Grid) -> Grid:
             break
         if at > min(own) or any(row[i] != "" for i in rest for row in filled):
             notes = [row for row in grid.rows if row.line > header.line and row not in body]
-            if any(str(row[at]) in across for row in notes):
+            if any(str(row[at]).lower() in across for row in notes):
                 break
             if not all(map(_is_text, down)) and not _is_text(header[at]) and header[at] != "":
                 break

@@ -30,25 +30,29 @@ _SPELLINGS = {
     "price": ("price", r"(?:unit)?(?:price|cost)\w*"),
     # Results
     "instance": ("instance", "(?:instance|problem|case|benchmark)(?:name|id)?"),
-    "hops": ("hops", "h|hoplimit", "max(?:imum)?(?:hops?|depth)|(?:hops?|depth)(?:limit|max)|hop|hmax"),
+    "hops": ("hops", "h|hoplimit", "max(?:imum)?(?:hops?|depth)", "(?:hops?|depth|h)(?:limit|max)"),
     "cost_function": ("costfunction", "costfn|costfunc|costtype|costmodel|formula"),
     "breakpoint": ("breakpoint",),
     "limit": ("capacity", "cap|q|maxflow"),
-    "cost": ("cost", "objective|value", "(?:best|total|tree|obj(?:ective)?)?(?:cost|val(?:ue)?|obj)"),
+    "cost": ("cost", "objective|value",
+             "(?:best|total|tree|objective|obj)?(?:cost|val(?:ue)?|obj)"),
     "tree": ("tree", "parents|solution"),
     "algorithm": ("algorithm", "heuristic|algo|alg|solver|approach", "method"),
-    "seconds": ("seconds", "(?:run|wall|cpu|solve)?(?:time|elapsed|secs?)(?:s|secs?|seconds|time)?"),
+    "seconds": ("seconds",
+                "(?:run|wall|cpu|solve)?(?:time|elapsed|secs?)(?:s|secs?|seconds|time)?"),
 }  # fmt: skip
 _LIKE_A_CAPACITY = re.compile(
     r"(?:\w*_)?(?:cap|capacity|max(?:imum)?\w*|limit|rating|ampacity|upper|ub)(?:_\w*)?"
 )
+
+_BRACKETS = str.maketrans("\uff08\uff09", "()")
 
 ARCS, POINTS, PLACES = ("tail", "head"), ("x", "y"), ("lat", "lon")
 
 
 def column_name(cell: object) -> str:
     """Lower case, with _ for spaces and without a unit in brackets."""
-    bare = re.sub(r"[(\[].*[)\]]", "", str(cell)).strip("# ").strip()
+    bare = re.sub(r"[(\[].*[)\]]", "", str(cell).translate(_BRACKETS)).strip("# ").strip()
     return re.sub(r"[\s-]+", "_", bare.lower())
 
 

@@ -13,6 +13,7 @@ from hopdp.support.ids import node_id
 
 _UNIT = re.compile(
     r"(?i)|-+|[(\[].*[)\]]|[kc]?m|ft|mi|met(er|re)s?|deg(rees)?|°|id|name|text|units?|[km]?(w|va)"
+    r"|\D*[/$€£]\D*|eur|usd|gbp"
 )
 
 

@@ -35,7 +35,7 @@ def _courier() -> Callable[[str, bytes], Any]:
 class Cluster(contextlib.AbstractContextManager["Cluster"]):
     def __init__(self, address: str) -> None:
         distributed = require("distributed", "dask")
-        self.address, self._told, self._courier = address, False, _courier()
+        self.address, self._told, self._courier = address, 0, _courier()
         try:
             self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -66,17 +66,19 @@ class Cluster(contextlib.AbstractContextManager["Cluster"]):
             raise CancelledError from None
         return future
 
-    def report_idleness(self) -> None:
-        """Say once that the jobs are waiting for workers, each time that they are."""
+    def report_idleness(self, left: int) -> None:
+        """Say that the cases that are `left` wait for a worker, unless that has been said."""
         if self.client.status == "closed":
             raise CancelledError
         with contextlib.suppress(
             OSError, RuntimeError, AttributeError
         ):  # it is trying to reconnect
-            none = self.client.status == "running" and not self.client.nthreads()
-            if none and not self._told:
+            if (
+                left != self._told
+                and self.client.status == "running"
+                and not self.client.nthreads()
+            ):
+                self._told = left
                 logging.getLogger("hopdp").warning(
-                    "waiting for a worker to join the scheduler at %s; start one with: dask worker %s",
-                    self.address, self.address,
-                )  # fmt: skip
-            self._told = none
+                    "waiting for a worker to join; start one with: dask worker %s", self.address
+                )

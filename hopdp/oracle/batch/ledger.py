@@ -47,7 +47,7 @@ def require_known_format(place: str, format: str) -> None:
 
 def is_table(document: Document) -> bool:
     """Whether it is some batch's table, however it was saved."""
-    start = document.data[:2000].replace(b"\0", b"")
+    start = document.data[:2000].replace(b"\0", b"").lower().replace(b" ", b"_")
     return b"hopdp_version" in start and b"fingerprint" in start
 
 
@@ -140,7 +140,7 @@ class Ledger:
             )
         self.format = WITH_CAPACITY if "capacity" in table.columns else self.format
         if odd := sorted(set(COLUMNS) ^ (table.columns.keys() - {"capacity"})):
-            problem = f"the column {odd[0]!r} has been added or removed; undo that, or choose another file"
+            problem = f"the column {odd[0]!r} was added or removed; undo that, or use another file"
             raise document.error(table.header.line, problem)
         style, rows = table.style(_AMOUNTS), []
         for row in table.rows:

@@ -1,7 +1,6 @@
 """The `batch` function."""
 
 import contextlib
-import functools
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -123,7 +122,7 @@ def batch(
         if cluster:
             results = workers.run_on(cluster.submit, jobs, cluster.report_idleness)
         elif executor:
-            results = workers.run_on(functools.partial(executor.submit, perform), jobs)
+            results = workers.run_on(lambda job: executor.submit(perform, job), jobs)
         else:
             results = workers.run_locally(jobs, solving.get("threads"))
         done = len(plan.done)

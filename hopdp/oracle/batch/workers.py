@@ -1,7 +1,6 @@
 """Where a batch's jobs run: in this process, in a pool of processes, or on any executor."""
 
 import dataclasses
-import functools
 import itertools
 import multiprocessing
 import os
@@ -47,7 +46,7 @@ def run_locally(jobs: list[Job], threads: int | None) -> Generator[list[Row], No
     pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
     try:
         yield from run_on(
-            functools.partial(pool.submit, perform),
+            lambda job: pool.submit(perform, job),
             [dataclasses.replace(j, options=j.options | share) for j in jobs],
             cancel=False,
         )
@@ -74,14 +73,14 @@ def _follow_parent() -> None:
 def run_on(
     submit: Callable[[Job], "Future[list[Row]]"],
     jobs: list[Job],
-    idle: Callable[[], object] = lambda: None,
+    idle: Callable[[int], object] = lambda _: None,
     *,
     cancel: bool = True,
 ) -> Generator[list[Row], None, None]:
     """Each job's rows as it finishes. A job has one thread unless its options give it more.
 
-    `idle` is called whenever none has finished for a while. A pool that is about to be killed
-    must `cancel` nothing, since it fails its own jobs.
+    `idle` gets the number of rows left whenever none has come for a while. A pool that is about
+    to be killed must `cancel` nothing, since it fails its own jobs.
     """
     waiting, left = iter(jobs), sum(len(job.runs) for job in jobs)
     running: dict[Future[list[Row]], Job] = {}
@@ -94,7 +93,7 @@ def run_on(
                 return
             done = wait(running, PATIENCE, FIRST_COMPLETED).done
             if not done:
-                idle()
+                idle(left)
             # Results first, in case one of the others ends the run.
             for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
                 rows = _rows_of(future, running.pop(future))

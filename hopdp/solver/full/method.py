@@ -1,7 +1,6 @@
 """Set up the `full` method: its memory, its cost table, its back end and its progress."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from hopdp.problem import Progress
 from hopdp.solver.full.kernels import CKernels, Kernels, steps_a_second
@@ -13,6 +12,7 @@ from hopdp.solver.pricing import Pricer
 from hopdp.solver.resources import require_memory, shortage, usable_cpus
 from hopdp.solver.settings import Settings
 from hopdp.solver.tabulate import Tabulator
+from hopdp.support.cached import cached_property
 from hopdp.support.errors import TooLargeError
 
 SCRATCH = {"c": 3 << 19, "numba": 10 << 20}

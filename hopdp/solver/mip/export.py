@@ -1,6 +1,7 @@
 """A model's linear relaxation, and the model as a file."""
 
 import json
+import logging
 import math
 import tempfile
 from pathlib import Path
@@ -9,7 +10,7 @@ from hopdp.problem import Instance, limit_in_force
 from hopdp.solver.mip import highs
 from hopdp.solver.mip.method import DOUBT, build, is_exact, scale_for
 from hopdp.solver.mip.pieces import Costs
-from hopdp.solver.mip.program import Program
+from hopdp.solver.mip.program import Program, each
 from hopdp.solver.network import Network
 from hopdp.solver.outcome import out_of_reach
 from hopdp.solver.pricing import Pricer
@@ -54,6 +55,23 @@ def lp_bound(instance: Instance, hops: int | None = None, *, model: str = "layer
         program = build(Pricer(network, Watch()), costs, network.hops, model)
 
 
+def _separated(program: Program, costs: Costs) -> int:
+    """Give the program the rows that its relaxation violates, and count them."""
+    first, solver = (
+        len(program.row_bounds),
+        highs.load(program, scale=scale_for(costs), relaxed=True),
+    )
+    while program.separator:
+        solver.run()
+        solved = solver.getModelStatus().name == "kOptimal"
+        if not solved or not (rows := program.separator(solver.getSolution().col_value)):
+            break
+        for row in rows:
+            program.constrain(each(row), low=1)
+            highs.add_row(solver, row)
+    return len(program.row_bounds) - first
+
+
 def export(
     instance: Instance, path: PathLike, hops: int | None = None, *, model: str = "layered"
 ) -> None:
@@ -76,6 +94,14 @@ def export(
             )
     unit = 1 if costs.flat else network.unit
     notes = [f"hopdp model {model}, hop limit {network.hops}, flows in units of {unit}"]
+    if program.separator:
+        rows = _separated(program, costs)
+        warning = (
+            f"model {model} has too many rows to write; the file has the {rows} that its "
+            "relaxation needed, so its optimum is only a lower bound"
+        )
+        logging.getLogger("hopdp").warning("%s: %s", path, warning)
+        notes.append(warning)
     notes += [f"node {i}: {json.dumps(str(name))[:200]}" for i, name in enumerate(network.ids)]
     with tempfile.TemporaryDirectory() as folder:
         written = Path(folder, f"model{suffix}")

@@ -12,7 +12,7 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,6 +58,11 @@ def load(program: Program, *, scale: float = 1, relaxed: bool = False) -> Any:
     return highs
 
 
+def add_row(highs: Any, columns: Sequence[int]) -> None:
+    """These columns add up to at least 1."""
+    highs.addRow(1, math.inf, len(columns), np.array(columns, np.int32), np.ones(len(columns)))
+
+
 def optimise(
     program: Program, scale: float, relaxed: bool, threads: int, tell: Callable[[State], None]
 ) -> None:
@@ -67,12 +72,20 @@ def optimise(
         highs.setOptionValue(name, value)
     highs.setOptionValue("presolve", "off" if program.tight else "on")
 
+    separate, violated = program.separator or (lambda _: []), list[list[int]]()
+
     def take(values: Any, cost: float) -> None:
         state.cost, state.chosen = cost * scale, [c for c in program.arcs if values[c] > 0.5]
 
     def improved(event: Any) -> None:
-        take(event.data_out.mip_solution, event.data_out.objective_function_value)
-        tell(state)
+        values, cost = (
+            list(event.data_out.mip_solution),
+            event.data_out.objective_function_value,
+        )
+        violated.extend(rows := separate(values))
+        if not rows and cost * scale < state.cost:
+            take(values, cost)
+            tell(state)
 
     def bounded(event: Any) -> None:
         if (bound := event.data_out.mip_dual_bound * scale) > state.bound:
@@ -81,8 +94,20 @@ def optimise(
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(bounded)
-    highs.run()
-    status = highs.getModelStatus().name
+    # HiGHS takes no rows during a search. So the relaxation gets all that it violates, and then
+    # the search starts again for as long as its optimum violates more.
+    for linear in (True, False)[: 2 - relaxed] if program.separator else (False,):
+        highs.setOptionValue("solve_relaxation", linear)
+        while True:
+            highs.run()
+            status = highs.getModelStatus().name
+            if status != "kOptimal" or not (rows := separate(highs.getSolution().col_value)):
+                break
+            state.bound = max(state.bound, highs.getInfo().objective_function_value * scale)
+            tell(state)
+            for row in dict.fromkeys(map(tuple, rows + violated)):
+                add_row(highs, row)
+            violated.clear()
     if status == "kOptimal":
         take(highs.getSolution().col_value, highs.getInfo().objective_function_value)
     if status in ("kOptimal", "kInfeasible", "kUnboundedOrInfeasible"):  # all variables are bounded

@@ -21,6 +21,9 @@ _BUILDERS = {
     "hop-indexed": hmfst_models.hop_indexed,
     "multicommodity": hmst_models.multicommodity,
     "mtz": hmst_models.mtz,
+    "topology": hmst_models.topology,
+    "sherali-driscoll": hmst_models.sherali_driscoll,
+    "jump": hmst_models.jump,
 }
 MAX_STEPS = 1e8
 """The most multiples of their divisor that integer costs may span, for a proof to the last one."""
@@ -34,7 +37,7 @@ def build(
 ) -> Program:
     choose("model", model, MODELS)
     network = pricer.network
-    if model in ("multicommodity", "mtz") and (not costs.flat or any(network.optional)):
+    if model not in ("layered", "hop-indexed") and (not costs.flat or any(network.optional)):
         found = "optional nodes" if costs.flat else "costs or capacities that depend on flow"
         raise InputError(
             f"model {model} is for HMST, and this instance has {found}; use layered or hop-indexed"

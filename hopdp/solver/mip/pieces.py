@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from hopdp.solver.network import Network
 from hopdp.solver.outcome import TOLERANCE
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.tabulate import flat_costs, possible_flows
+from hopdp.support.cached import cached_property
 from hopdp.support.errors import TooLargeError
 
 MAX_TOTAL = 100_000

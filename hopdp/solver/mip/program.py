@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 Terms = Iterable[tuple[int, float]]
@@ -24,6 +24,9 @@ class Program:
     """The (tail, head) that each binary variable puts in the tree."""
     tight: bool = False
     """Its relaxation is nearly exact, and HiGHS is many times faster without presolving it."""
+    separator: "Callable[[Sequence[float]], list[list[int]]] | None" = None
+    """For a model with too many rows to list: some sets of columns that must add up to at least 1,
+    and do not in this solution. It finds one for any integer solution that is no valid tree."""
 
     def variable(self, name: str, cost: float = 0, low: float = 0, high: float = 1) -> int:
         self.names.append(name)
@@ -31,6 +34,11 @@ class Program:
         self.bounds.append((low, high))
         self.integer.append(False)
         return len(self.names) - 1
+
+    def binary(self, name: str) -> int:
+        column = self.variable(name)
+        self.integer[column] = True
+        return column
 
     def choice(self, name: str, cost: float, tail: int, head: int) -> int:
         column = self.variable(name, cost)

@@ -1,7 +1,6 @@
 """Link costs as the search wants them: by a small whole weight that stands for the flow."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from hopdp.costs.vector import Floats
 from hopdp.solver.outcome import TOLERANCE
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.tabulate import CHUNK, costs_by_flow, flat_costs
+from hopdp.support.cached import cached_property
 from hopdp.support.numeric import WHOLE_LIMIT
 
 

@@ -4,7 +4,6 @@ import dataclasses
 import itertools
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 from hopdp.solver.network import depth_of
 from hopdp.solver.outcome import Outcome, Outcomes
@@ -14,6 +13,7 @@ from hopdp.solver.pruned.floors import Floors, exact_floors
 from hopdp.solver.pruned.search import Result, Search
 from hopdp.solver.resources import available_memory, require_memory
 from hopdp.solver.settings import Settings
+from hopdp.support.cached import cached_property
 
 MAX_EXACT_WEIGHT = 4096
 MAX_EXACT_COSTS = 1 << 24

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from hopdp.solver.pruned.entries import EntryTable
 from hopdp.solver.pruned.floors import Floors
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import OutOfTime
+from hopdp.support.cached import cached_property
 from hopdp.support.errors import InternalError
 
 

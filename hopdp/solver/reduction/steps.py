@@ -25,7 +25,6 @@ DENSE = 12
 """A graph with this many links a node is taken to be one block."""
 NEAR_TREE = 2.5
 """With fewer links a node, the blocks are first solved as if there were no hop limit."""
-PASSES = 12
 
 
 def solve_reduced(
@@ -130,7 +129,7 @@ class _Steps:
                 return self._search(instance, hops)
         except OutOfTime:
             return self._search(instance, hops)
-        if (ascent := dual_ascent(pricer, costs, PASSES)).parents is None:
+        if (ascent := dual_ascent(pricer, costs)).parents is None:
             return self._search(instance, hops)
         name, whole = network.ids, model_of(instance).links
         self.start = {name[head]: name[tail] for head, tail in ascent.parents.items()}
