@@ -12,7 +12,7 @@ from typing import Any
 from hopdp.formats import json_format
 from hopdp.formats.document import Document
 from hopdp.formats.tables import grid
-from hopdp.formats.tables.names import ARCS, column_name, columns_for
+from hopdp.formats.tables.names import ARCS, column_name, usual_names
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.problem.validation import expected
@@ -158,7 +158,7 @@ def _load(instance: Instance, document: Document) -> Any:
                 raise
         words = [node_id(word) for word in re.findall(r"[^\s,;]+", document.text)]
         alone = len(list(document.lines())) in (1, len(words))
-        is_header = columns_for(ARCS, [column_name(word) for word in words[:9]])
+        is_header = [str(word).lower() for word in words[:2]] == list(ARCS)
         if alone and not is_header and len(words) >= len(model_of(instance).demands):
             return words[1:] if words and str(words[0]).lower() == "parent" else words
     cells, ids = next(iter(grid.sheets(document).values())), _Ids(instance)
@@ -167,7 +167,8 @@ def _load(instance: Instance, document: Document) -> Any:
         rows
         and all(row.width == 2 for row in rows)
         and all(ids.find(node_id(c)) in ids.all for c in rows[0].cells[:2])
-        and not Table.find(cells, _COLUMNS)
+        and not {column_name(cell) for cell in rows[0].cells}
+        <= {*usual_names(ARCS), "parent", "child", ""}
     ):
         return [[node_id(row[0]), node_id(row[1])] for row in rows]
     table = Table.require(document, _COLUMNS)

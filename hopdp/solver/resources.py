@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import os
 import re
 import sys
@@ -21,9 +22,32 @@ _CGROUP_FILES = (
 
 
 def usable_cpus() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may run on, or its container's quota if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_cpu_quotas(Path("/"))])
+
+
+@functools.cache
+def _cpu_quotas(root: Path) -> list[int]:
+    quotas = []
+    for mount, files in (("", ["cpu.max"]), ("cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"])):
+        for folder in _cgroup_folders(root, mount):
+            with contextlib.suppress(OSError, ValueError):  # no such group, or it says "max"
+                quota, period = map(int, " ".join((folder / f).read_text() for f in files).split())
+                quotas += [math.ceil(quota / period)] * (quota > 0)
+    return quotas
+
+
+def _cgroup_folders(root: Path, controller: str) -> Iterator[Path]:
+    """Of this process's control group and those above it. Version 2 has no named controller."""
+    try:
+        entries = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for _, controllers, group in (entry.split(":", 2) for entry in entries):
+        if controller in controllers.split(","):
+            own = Path(group.lstrip("/"))
+            yield from (root / "sys/fs/cgroup" / controller / each for each in (own, *own.parents))
 
 
 def parse_size(size: int | float | str) -> int:
@@ -66,19 +90,11 @@ def _cgroup_room(root: Path) -> Iterator[int]:
 def _cgroup_limits(root: Path) -> list[tuple[int, Path, str, str]]:
     """The limits on this process's control group and those above it, and where their use is."""
     limits = []
-    try:
-        entries = (root / "proc/self/cgroup").read_text().splitlines()
-    except OSError:
-        return []
-    for _, controllers, group in (entry.split(":", 2) for entry in entries):
-        for mount, limit_file, *use in _CGROUP_FILES:
-            if mount not in controllers.split(","):
-                continue
-            own = Path(group.lstrip("/"))
-            for folder in (root / "sys/fs/cgroup" / mount / each for each in (own, *own.parents)):
-                with contextlib.suppress(OSError, ValueError):  # no such group, or it says "max"
-                    if (limit := int((folder / limit_file).read_text())) < 1 << 60:
-                        limits.append((limit, folder, use[0], use[1]))
+    for mount, limit_file, *use in _CGROUP_FILES:
+        for folder in _cgroup_folders(root, mount):
+            with contextlib.suppress(OSError, ValueError):  # no such group, or it says "max"
+                if (limit := int((folder / limit_file).read_text())) < 1 << 60:
+                    limits.append((limit, folder, use[0], use[1]))
     return limits
 
 

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hopdp.costs.vector import Floats
+from hopdp.costs import evaluate, parse
+from hopdp.costs.linear import is_linear
+from hopdp.costs.vector import Estimate, Floats
 from hopdp.solver.network import Network, bits
 from hopdp.solver.pricing import Pricer
+from hopdp.support.numeric import WHOLE_LIMIT
 
 CHUNK = 1 << 16
 """Costs evaluated at once: few enough for the temporaries to stay in cache."""
@@ -62,14 +65,56 @@ class Tabulator:
                 widened(costs_by_flow(self.pricer), network.total).ravel(), bounds, start, stride
             )
         bounds = np.cumsum([0, *(1 << load.bit_count() for load in network.loads)], dtype=np.int64)
-        cost = np.empty(self.size)
+        cost, terms = np.empty(self.size), self._whole_terms()
         for link, load in enumerate(network.loads):
             stride[link, list(bits(load))] = 1 << np.arange(load.bit_count())
+            if terms:
+                self._combine(terms, link, cost[bounds[link] : bounds[link + 1]])
+                continue
             width = min(CHUNK, 1 << load.bit_count())
             row = cost[bounds[link] : bounds[link + 1]].reshape(-1, width)
             for part, flows in zip(row, _flows_by_subset(network, link), strict=True):
                 part[:] = self.pricer.price([link], flows[None, :])
         return CostTable(cost, bounds, bounds[:-1], stride)
+
+    def _whole_terms(self) -> dict[str, Floats] | None:
+        """For one linear formula in integers: what multiplies each attribute, for every set.
+
+        The formula is then evaluated once for all links, and their costs are still exact.
+        """
+        pricer, network = self.pricer, self.network
+        formula, arcs = pricer.costs[0], [arc for parallel in network.arcs for arc in parallel]
+        plain = len(arcs) == len(network.links) and all(arc.capacity is None for arc in arcs)
+        if not (plain and isinstance(formula, str) and all(c == formula for c in pricer.costs)):
+            return None
+        if not is_linear(formula) or self.size < 8 << network.size:
+            return None
+        names, known = parse(formula).attributes, pricer.constants(formula, arcs)
+        flows, terms, largest = all_sums(network.demands), {}, 0.0
+        for name in sorted(names):
+            unit = known | {other: Estimate.of([int(other == name)]) for other in names}
+            terms[name] = term = np.empty(len(flows))
+            for first in range(0, len(flows), CHUNK):
+                pricer.watch.check()
+                x = pricer.amounts(flows[None, first : first + CHUNK])
+                term[first : first + CHUNK] = evaluate.on_array(
+                    parse(formula).root, unit | {"x": x}
+                )
+            if not (known[name].whole and (np.floor(term) == term).all()):
+                return None
+            largest += float(np.abs(term).max()) * float(np.abs(known[name].value).max())
+        return terms if largest < WHOLE_LIMIT else None
+
+    def _combine(self, terms: dict[str, Floats], link: int, out: Floats) -> None:
+        """The link's row: the sets that have its head, and otherwise only nodes of its load."""
+        network, (arc,) = self.network, self.network.arcs[link]
+        load, head = network.loads[link], network.heads[link]
+        chosen = [slice(None) if load >> k & 1 else int(k == head) for k in range(network.size)]
+        self.pricer.watch.check()
+        out[:] = 0
+        for name, term in terms.items():
+            own = term.reshape((2,) * network.size)[tuple(reversed(chosen))]
+            out += np.ravel(own * float(arc.attributes[name]))
 
 
 def flat_costs(pricer: Pricer) -> Floats:

@@ -24,6 +24,8 @@ READ = {header: (f"{header}\n{ARCS}", {}, 6) for header in HEADERS} | {
     "units below coordinates": ("id,x,y\n-,[m],[m]\nroot,0,0\na,3,4\n", {}, 5),
     "no header": ("1 2 7\n2 3 4\n1 3 20\n3 4 2\n", {}, 13),
     "no header, and names": (ARCS, {}, 6),
+    "nodes called u and v": ("s,u,5\nu,v,1\ns,v,8\nv,t,2\n", {}, 8),
+    "a matrix of u, v and w": ("u,v,w\n0,5,8\n5,0,1\n8,1,0\n", {"source": "u"}, 6),
     "2 and 2.0": ("from,to,c\n1,2.0,5\n2,3.0,4\n", {"source": "1.0"}, 9),
     "1.1 and 1.10": ("from,to,c\n1.1,1.10,5\n1.1,1.0,4\n", {}, 9),
     "Gephi, mixed": (
@@ -211,3 +213,8 @@ def test_networkx_demands_that_are_missing_or_mistyped(caplog):
     graph.nodes["junction"]["Demand"] = 1
     with pytest.raises(hopdp.InputError, match="did you mean 'Demand'"):
         hopdp.Instance.from_networkx(graph, "s")
+
+
+def test_a_tree_whose_nodes_have_the_names_of_columns(save):
+    instance = hopdp.read(save("from,to,c\nu,v,5\nv,i,1\ni,j,2\n"))
+    assert hopdp.verify(instance, save("u,v\nv,i\ni,j\n", "tree.csv")).cost == 8

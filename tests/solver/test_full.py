@@ -11,7 +11,10 @@ from bench.instances import complete
 from hopdp.solver import native
 from hopdp.solver.full import layout, links, program
 from hopdp.solver.limits import solve_limits
+from hopdp.solver.network import Network
+from hopdp.solver.pricing import Pricer
 from hopdp.solver.settings import Settings
+from hopdp.solver.tabulate import Tabulator
 from hopdp.solver.watch import Watch
 from tests.reference import brute_force, random_instance, same_cost
 
@@ -122,3 +125,14 @@ def test_progress_rises_to_the_whole():
     fractions = [progress.fraction for progress in seen]
     assert fractions == sorted(fractions)
     assert 0 <= fractions[0] < fractions[-1] <= 1
+
+
+@pytest.mark.parametrize("cost", ["staircase", "b*(x % 7) - c*(x > threshold)"])
+def test_terms_that_all_links_share_give_the_same_table(monkeypatch, cost):
+    instance = complete(9, digits=9).replace(cost=cost)
+    network = Network(instance.replace(arcs=instance.arcs[3:]), 3)
+    tabulator = Tabulator(Pricer(network, Watch()))
+    assert tabulator._whole_terms()
+    quick = tabulator.table().cost
+    monkeypatch.setattr(tabulator, "_whole_terms", lambda: None)
+    assert quick.tolist() == tabulator.table().cost.tolist()

@@ -116,6 +116,12 @@ def test_a_steiner_tree_beyond_the_widest_sets():
     assert same_cost(hopdp.solve(Instance(0, nodes, arcs, directed=False)), len(needed) - 1)
 
 
+def test_an_overloaded_bridge_is_named():
+    arcs = [Arc(j, j + 1, capacity=12 if j == 5 else None) for j in range(20)]
+    found = hopdp.solve(Instance(0, list(map(Node, range(1, 21))), arcs, cost=1))
+    assert found.reason == "a demand of 15 must pass the arc 5 -> 6, but its capacity is 12"
+
+
 def test_a_long_path_is_its_own_optimum():
     demands = [1 + j % 7 / 1e9 for j in range(700)]
     nodes = [Node(j + 1, demand) for j, demand in enumerate(demands)]

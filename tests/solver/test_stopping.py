@@ -14,6 +14,7 @@ import pytest
 import hopdp
 from bench.instances import plane, thin
 from hopdp import Arc, Instance, Node
+from hopdp.solver import resources
 from hopdp.solver.network import Network
 from hopdp.solver.pricing import Pricer
 from hopdp.solver.pruned.method import Pruned
@@ -125,3 +126,23 @@ def test_linear_costs_and_ties_need_no_split(name):
     distance = networkx.single_source_dijkstra_path_length(graph, 0)
     expected = sum(n.demand * distance[n.id] if "linear" in name else 1 for n in instance.nodes)
     assert (result.bound, result.splits) == (pytest.approx(expected), 0)
+
+
+@pytest.mark.parametrize(
+    ("group", "files", "expected"),
+    [
+        ("0::/a/b", {"a/cpu.max": "150000 100000", "a/b/cpu.max": "max 100000"}, [2]),
+        (
+            "3:cpu,cpuacct:/a",
+            {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"},
+            [1],
+        ),
+        ("3:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, []),
+    ],
+)
+def test_a_containers_quota_limits_the_threads(tmp_path, group, files, expected):
+    for name, text in {"../../../proc/self/cgroup": group, **files}.items():
+        path = (tmp_path / "sys/fs/cgroup" / name).resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text + "\n")
+    assert resources._cpu_quotas(tmp_path) == expected

@@ -15,6 +15,7 @@ from hopdp.problem import Arc, Node
 from hopdp.support.errors import quote, suggest
 from hopdp.support.ids import node_id
 
+_IDS = ("id", "node", "name", "label")
 DEMANDS = ("demand",)
 KINDS = (DEMANDS, POINTS, PLACES)
 
@@ -105,6 +106,10 @@ class _Reader:
         self.axes = columns_for(POINTS, columns) or (columns_for(PLACES, columns) or [])[::-1]
         self.geographic = bool(self.axes) and not columns_for(POINTS, columns)
         self.axes += ["z"] * (bool(self.axes) and "z" in columns and not self.geographic)
+        if named and named not in _IDS and len({*table.column(named)} - {""}) < len(table.rows):
+            named = None  # such as the city that each node is in
+        elif named and named not in _IDS:
+            self.document.warn(f"the ids are in the column {named!r}; for others, add 'id'")
         self.label = columns[named] if named else table.index
         if not named and self.label is not None:
             self.document.warn(
@@ -114,7 +119,7 @@ class _Reader:
             self.document.warn(
                 f"the demands are in the column {self.demand!r}; rename it if they are not"
             )
-        taken = ("id", "node", "name", "label", "optional", named, self.demand, *self.axes)
+        taken = (*_IDS, "optional", named, self.demand, *self.axes)
         others = [name for name in columns if name not in taken]
         table.refuse_near_misses(("optional", *(() if self.demand else DEMANDS)), others)
         numbers = not self.demand and any(is_number(cell) for _, cell in table.cells(others))

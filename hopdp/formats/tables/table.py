@@ -40,7 +40,8 @@ class Table:
                 column_name(cell) for cell in row.cells[:1000] if cell != "" and not is_number(cell)
             ]
             for roles in choices if named else ():
-                if keys := columns_for(roles, named):
+                keys = columns_for(roles, named)
+                if keys and (set(keys) <= usual_names(roles) or not _names_nodes(grid, at)):
                     return cls._under(grid, at, roles, keys)
             if at > 1000 and not str(row[0]).startswith("#"):
                 break
@@ -133,6 +134,18 @@ class Table:
                 raise self.grid.document.error(
                     self.header.line, f"unknown column {quote(name)}{hint}"
                 )
+
+
+def _names_nodes(grid: Grid, at: int) -> bool:
+    """Whether words such as u and v in this row are ids: of an arc, or above a square matrix."""
+    row, below = grid.rows[at], [row for row in grid.rows[at + 1 : at + 1002] if row.width]
+    if any(map(is_number, row.cells)):
+        return True
+    return len(below) == row.width and {str(each[i]) for i, each in enumerate(below)} <= {
+        "0",
+        "",
+        "-",
+    }
 
 
 def _holds_units(row: Row, below: Row, keys: list[int]) -> bool:

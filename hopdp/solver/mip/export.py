@@ -40,12 +40,14 @@ def lp_bound(instance: Instance, hops: int | None = None, *, model: str = "layer
     while True:
         state = highs.run(
             program,
-            Watch(),
+            watch := Watch(),
             usable_cpus(),
             available_memory(),
             scale=scale_for(costs),
             relaxed=True,
         )
+        if watch.interrupted:
+            raise KeyboardInterrupt
         if not state.finished:
             raise HopdpError(f"HiGHS did not solve the relaxation of model {model}")
         # A cost that dwarfs the optimum blurs it. Lowering that cost leaves a lower bound.

@@ -165,6 +165,8 @@ def run(
             watch.check()
     except (OutOfTime, psutil.Error):
         pass
+    except KeyboardInterrupt:
+        watch.interrupted = True
     finally:
         child.kill()
         child.wait()

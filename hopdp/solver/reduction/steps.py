@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from hopdp.problem import Instance, Solution, model_of, part_of
+from hopdp.problem import Instance, Solution, model_of, part_of, value_of
 from hopdp.proof import checker
 from hopdp.solver.limits import solve_limits
 from hopdp.solver.network import Network, depth_of
@@ -16,15 +16,16 @@ from hopdp.solver.settings import Settings
 from hopdp.solver.steiner import dual_ascent
 from hopdp.solver.tabulate import flat_costs
 from hopdp.solver.watch import OutOfTime, Watch
-from hopdp.support.numeric import Number, exact
+from hopdp.support.errors import quote
+from hopdp.support.numeric import Number, exact, plain
 
 # These settings affect only speed.
 FEW_NODES = 13
 """With fewer that have a demand, the recurrence is quicker than dual ascent."""
 DENSE = 12
 """A graph with this many links a node is taken to be one block."""
-NEAR_TREE = 2.5
-"""With fewer links a node, the blocks are first solved as if there were no hop limit."""
+NEAR_TREE = 3
+"""If no block has more cycles than about this, they are first solved without the hop limit."""
 
 
 def solve_reduced(
@@ -70,6 +71,13 @@ def _starting(
     return replace(settings, start=start if valid else None)
 
 
+def _overloaded(bridge: Block) -> str:
+    (node,), (arcs,) = bridge.nodes, bridge.links.values()
+    flow, most = plain(exact(node.demand or 0)), max(value_of(arc, "capacity") for arc in arcs)
+    cause = f"its capacity is {plain(most)}" if most < flow else "its cost there is inf"
+    return f"a demand of {flow} must pass the arc {quote(bridge.root)} -> {quote(node.id)}, but {cause}"
+
+
 class _Steps:
     def __init__(self, settings: Settings, watch: Watch) -> None:
         self.settings, self.watch, self.start = settings, watch, settings.start
@@ -78,7 +86,7 @@ class _Steps:
         if (blocks := _blocks(instance, hops)) is None:
             return self._by_ascent(instance, hops)
         free = hops is None or hops >= sum(len(block.nodes) for block in blocks)
-        if free or sum(len(block.links) for block in blocks) < NEAR_TREE * len(instance.nodes):
+        if free or all(len(block.links) <= 2 * (len(block.nodes) + NEAR_TREE) for block in blocks):
             found = self._apart(instance, blocks)
             if (
                 free
@@ -102,6 +110,9 @@ class _Steps:
                 pairs.append(ends)
                 costs.append(min(model.price(arc, *ends, flow) for arc in arcs))
                 bounds.append(costs[-1])
+                if costs[-1] == math.inf:
+                    none = Outcome(method, lower_bound=math.inf, reason=_overloaded(block))
+                    return self._conclude(instance, None, none, ())
                 continue
             chains = Chains(part_of(instance, block.root, block.nodes, block.links))
             known = left == 1 and outer is not None and costs == bounds
@@ -114,7 +125,7 @@ class _Steps:
             bounds.append(-math.inf if found.lower_bound is None else found.lower_bound)
             method = found.method
         cost = float(sum(costs))
-        bound = math.inf if math.inf in bounds else cost if costs == bounds else float(sum(bounds))
+        bound = cost if costs == bounds else float(sum(bounds))
         return self._conclude(instance, None, Outcome(method, cost, bound), pairs)
 
     def _by_ascent(self, instance: Instance, hops: int | None) -> Solution:
