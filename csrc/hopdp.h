@@ -87,7 +87,8 @@ typedef struct {
     const int32_t *tail, *head, *terminal;
     const double *cost;
     double step; /* as in hopdp_problem */
-    int passes;  /* it ends after this many in a row that change little */
+    int acyclic;
+    int passes; /* it ends after this many in a row that change little */
     uint64_t seed;
     /* The results, which hold whatever the status. The first two start at 0 and infinity. */
     double bound, best;

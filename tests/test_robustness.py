@@ -152,11 +152,11 @@ def test_the_memory_check_knows_ulimit(tmp_path):
         (
             lambda: (
                 '{"source": 0, "arcs": [], "nodes": '
-                + json.dumps([{"id": i} for i in range(100_001)])
+                + json.dumps([{"id": i} for i in range(101_001)])
                 + "}"
             ),
             [],
-            "more than 100000 nodes",
+            "more than 101000 nodes",
         ),
         (village, ["--cost", "9**9**9"], "too large"),
     ],

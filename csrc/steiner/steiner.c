@@ -169,6 +169,9 @@ static double span(ascent *s) {
         FOR_ARCS(a, s->out, v) {
             const int next = p->head[a];
             s->effort++;
+            /* Where no cycle can form, a vertex may still change to a cheaper parent. */
+            if (p->acyclic && s->mark[next] == joined && p->cost[a] < p->cost[s->via[next]])
+                s->via[next] = a;
             if (!s->allowed[next] || s->mark[next] == joined) continue;
             if (s->mark[next] == seen && s->from[next] <= p->cost[a]) continue;
             s->mark[next] = seen, s->from[next] = p->cost[a], s->via[next] = a;

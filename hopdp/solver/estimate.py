@@ -11,6 +11,8 @@ from hopdp.solver.pricing import Pricer
 from hopdp.solver.settings import Settings
 from hopdp.solver.watch import Watch
 
+MOST_ESTIMATED = 128
+
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
@@ -37,7 +39,7 @@ def info(instance: Instance) -> Info:
     depths = model_of(instance).depths
     needed = [depths.get(node.id) for node in instance.nodes if not node.optional]
     seconds = memory = None
-    if len(depths) <= 129:
+    if len(depths) <= 1 + MOST_ESTIMATED:
         network = Network(instance, instance.hops)
         settings = Settings.checked("full", "auto", None, None)
         full = Full(Pricer(network, Watch()), [network.hops], settings)

@@ -71,6 +71,7 @@ def _ascend(pricer: Pricer, costs: Floats, layers: int, seed: int) -> Ascent:
         "terminal": pointer("int32_t", terminals),
         "cost": pointer("double", np.append(costs, 0)[links]),
         "step": pricer.whole,
+        "acyclic": layers > 0,
         "passes": PASSES,
         "seed": seed % 2**64,
         "best": math.inf,

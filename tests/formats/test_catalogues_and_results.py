@@ -126,3 +126,13 @@ def test_a_large_tree_prints_and_plots_within_bounds(cli, save, tmp_path):
 def test_a_frontier_follows_the_suffix(cli, files, tmp_path):
     cli("frontier", *files, "--hops", 2, "-o", tmp_path / "f.csv")
     assert (tmp_path / "f.csv").read_text().split()[1:] == ["1,optimal,140,140", "2,optimal,85,85"]
+
+
+def test_a_real_wind_farm_in_one_command(cli, data, tmp_path):
+    given = (data / "wind/ormonde.csv", "--catalogue", ROOT / "examples/cables.csv")
+    table, picture = tmp_path / "layout.csv", tmp_path / "layout.png"
+    assert cli("solve", *given, "-o", table, "--plot", picture)[0] == 0 and picture.exists()
+    rows = csv.reader(table.read_text().splitlines())
+    table.write_text("".join(";".join(row).replace(".", ",") + "\r\n" for row in rows), "utf-16")
+    code, out, _ = cli("verify", given[0], table, *given[1:], "--json")
+    assert (code, json.loads(out)["gap"]) == (0, 0)

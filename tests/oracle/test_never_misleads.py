@@ -217,3 +217,12 @@ def test_an_emptied_numba_cache_is_compiled_again(tmp_path, monkeypatch, suffix)
     (cache,) = tmp_path.rglob(f"*.{suffix}")
     cache.write_bytes(b"")
     assert compiled(twice)(3) == 6 and cache.stat().st_size
+
+
+def test_the_published_optima_score_as_they_are():
+    results = [
+        {"instance": "te40-1", "hops": 3, "capacity": None, "cost": 708},
+        {"instance": "tc40-1", "hops": None, "capacity": 5, "cost": 586 * 1.5},
+    ]
+    score = hopdp.score(ROOT / "docs/optima.csv", results)
+    assert [run.gap for run in score.runs] == [0, 0.5] and not score.problems

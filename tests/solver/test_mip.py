@@ -133,4 +133,4 @@ def test_limits_leave_true_claims():
     optimum = hopdp.solve(instance).cost
     stopped = hopdp.solve(instance, method="mip", model="mtz", time_limit=4)
     assert stopped.status == "feasible" and stopped.lower_bound <= optimum <= stopped.cost
-    assert hopdp.solve(instance, method="mip", model="mtz", memory_limit="5M").status == "unknown"
+    assert hopdp.solve(instance, method="mip", model="mtz", memory_limit="5M").status == "feasible"

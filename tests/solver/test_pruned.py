@@ -66,13 +66,13 @@ def test_the_checked_mode_blames_a_bound_that_is_too_high(monkeypatch):
         return dataclasses.replace(floors, floor=floors.floor + 1e10, dearest=floors.dearest + 1e10)
 
     instance = complete(6, digits=9).replace(cost="c + x/1e9")
-    optimum = hopdp.solve(instance, 1, method="full")
-    assert search(instance, 1, threads=1, witness=optimum.parents).cost == pytest.approx(
+    optimum = hopdp.solve(instance, 2, method="full")
+    assert search(instance, 2, threads=1, witness=optimum.parents).cost == pytest.approx(
         optimum.cost
     )
     monkeypatch.setattr(coarse, "coarse_floors", too_high)
     with pytest.raises(hopdp.InternalError, match="the bound by node lost the witness"):
-        search(instance, 1, threads=1, witness=optimum.parents)
+        search(instance, 2, threads=1, witness=optimum.parents)
 
 
 def clusters(size, cost):

@@ -10,29 +10,35 @@ import numpy as np
 
 from hopdp.solver.native import Array
 
+MOST_ROUNDS = 40
+"""For fractional solutions. The rows are dense, and later rounds gain little."""
+
 
 class Jumps:
     """Levels start as the depths along the well-used arcs, which is exact for an integer solution.
     For a fractional one, a local search then moves one node at a time."""
 
     def __init__(self, size: int, hops: int, columns: dict[tuple[int, int], int]) -> None:
-        self.size, self.hops = size, hops
+        self.size, self.hops, self.rounds = size, hops, 0
         self.tails, self.heads = np.array(list(columns), np.int64).reshape(-1, 2).T
         self.columns = np.array(list(columns.values()), np.int64)
 
     def __call__(self, values: Sequence[float]) -> list[list[int]]:
         use = np.zeros((self.size + 1,) * 2)
         use[self.tails, self.heads] = np.asarray(values)[self.columns]
+        self.rounds += (fractional := bool((np.abs(use - np.rint(use)) > 1e-4).any()))
+        if fractional and self.rounds > MOST_ROUNDS:
+            return []
         rows = {}
         for threshold in (0.01, 0.2, 0.4):
             depths = self._depths(use > threshold)
             for node in range(self.size):
                 levels = np.minimum(depths, self.hops)
                 levels[node] = self.hops + 1
-                if self._descend(use, levels, node) < 0.999:
+                if (used := self._descend(use, levels, node)) < 0.999:
                     row = self.columns[levels[self.heads] - levels[self.tails] >= 2]
-                    rows[row.tobytes()] = row.tolist()
-        return list(rows.values())
+                    rows[row.tobytes()] = used, row.tolist()
+        return [row for _, row in sorted(rows.values())[: self.size]]
 
     def _depths(self, arcs: Array) -> Array:
         depths = np.append(np.full(self.size, self.hops), 0)

@@ -77,7 +77,7 @@ class Pruned:
 
     @cached_property
     def _unlimited(self) -> Result:
-        return self.search.run(None, self._start(self.network.size), self.memory)
+        return self.search.run(None, self._start(self.network.hops), self.memory)
 
     def _start(self, hops: int) -> dict[int, int] | None:
         if self.settings.start is None or depth_of(self.settings.start) > hops:

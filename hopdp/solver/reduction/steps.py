@@ -75,7 +75,8 @@ def _overloaded(bridge: Block) -> str:
     (node,), (arcs,) = bridge.nodes, bridge.links.values()
     flow, most = plain(exact(node.demand or 0)), max(value_of(arc, "capacity") for arc in arcs)
     cause = f"its capacity is {plain(most)}" if most < flow else "its cost there is inf"
-    return f"a demand of {flow} must pass the arc {quote(bridge.root)} -> {quote(node.id)}, but {cause}"
+    arc = f"{quote(bridge.root)} -> {quote(node.id)}"
+    return f"a demand of {flow} must pass the arc {arc}, but {cause}"
 
 
 class _Steps:
