@@ -21,7 +21,7 @@ def module(name: str, words: int, folders: tuple[str, ...]) -> FFI:
         else re.sub(r"(?s)/\* ---- The full.*(?=/\* ---- The pruned)", "", header)
     )
     own.cdef(re.sub(r"(?m)^#(ifndef|endif|include|define HOPDP_H).*", "", declared))
-#Unlike ffi.callback, this needs no executable memory, which hardened systems forbid.
+    # Unlike ffi.callback, this needs no executable memory, which hardened systems forbid.
     own.cdef(
         'extern "Python" int price_in_python(void *, int64_t, const int32_t *, const uint64_t *, '
         "double *);"
