@@ -9,18 +9,14 @@ import sys
 import hopdp
 from bench.cases import ccnfp, ccnfp_files, hmst
 
-SMALL, LARGE, LIMITS = (10, 12, 15, 17, 19, 25), (30, 40, 50), (3, 5, 7, 10)
+SIZES, LIMITS = (10, 12, 15, 17, 19, 25, 30, 40, 50), (3, 5, 7, 10)
 PIECEWISE = ("fixed-charge", "staircase", "sawtooth")
 
 # Each suite's cases, and the seconds allowed for one.
 SUITES = {
-    "piecewise": (lambda: ccnfp(ccnfp_files(SMALL + LARGE), PIECEWISE, LIMITS), 10),
-    "concave": (lambda: ccnfp(ccnfp_files(SMALL + LARGE), ["concave"], LIMITS), 60),
-    "concave-convex-small": (lambda: ccnfp(ccnfp_files(SMALL), ["concave-convex"], LIMITS), 60),
-    "concave-convex-large": (
-        lambda: ccnfp(ccnfp_files(LARGE, "[1-5]a"), ["concave-convex"], LIMITS),
-        60,
-    ),
+    "piecewise": (lambda: ccnfp(ccnfp_files(SIZES), PIECEWISE, LIMITS), 10),
+    "concave": (lambda: ccnfp(ccnfp_files(SIZES), ["concave"], LIMITS), 60),
+    "concave-convex": (lambda: ccnfp(ccnfp_files(SIZES), ["concave-convex"], LIMITS), 3),
     "hmst-40": (lambda: hmst(40), 2),
     "hmst-80": (lambda: hmst(80), 60),
 }

@@ -258,6 +258,7 @@ static const double *flow_completion(const relaxation *r, int a) { return r->flo
 
 const bound_rule BY_FLOW = {.name = "the bound by flow",
                             .elimination = "elimination by flow",
+                            .unit = 0.3,
                             .prepare = flow_prepare,
                             .bound = bound_by_flow,
                             .eliminate = eliminate_by_flow,

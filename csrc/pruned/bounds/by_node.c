@@ -191,5 +191,6 @@ static void eliminate_by_node(relaxation *r, double bound, double gap) {
 const bound_rule BY_NODE = {.name = "the bound by node",
                             .elimination = "elimination by node",
                             .additive = true,
+                            .unit = 1,
                             .bound = bound_by_node,
                             .eliminate = eliminate_by_node};

@@ -54,6 +54,8 @@ typedef struct bound_rule {
     const char *name, *elimination; /* for the checked mode */
     /* Whether it sets the tolls itself, so that arcs' excesses add up over different nodes. */
     bool additive;
+    /* The ascent measures the commodities' multipliers in this unit, and the tolls in 1. */
+    double unit;
     /* Optional: lay out tables for the graph as it now is. Check owner->failed. */
     void (*prepare)(relaxation *r, arena *owner);
     /* The bound at r->v, with its solution in r->picks. A stopped run may get -infinity. */

@@ -68,14 +68,22 @@ void volume_settle(volume *s) {
     s->bound = evaluate(s, s->centre);
 }
 
-/* Calls ENTRY(index, amount) for the terms of the picks' subgradient. */
+void volume_try_zero(volume *s) {
+    for (int64_t i = 0; i < dimension(s->r->g->m); i++)
+        s->trial[i] = s->centre[i] == INFINITY ? INFINITY : 0;
+    if (evaluate(s, s->trial) > s->bound) volume_leave(s);
+    volume_settle(s);
+}
+
+/* Calls ENTRY(index, amount) for the terms of the picks' subgradient, in the rule's units. */
 #define FOR_SUBGRADIENT(r, m, ENTRY) \
     do { \
         for (const pick *p = (r)->picks; p < (r)->picks + (r)->picked; p++) { \
             const arc *a = &(r)->g->arcs[p->arc]; \
+            const double carried = p->times * (r)->rule->unit; \
             FOR_NODES(k, p->load) { \
-                if (a->from != (m)->source) ENTRY((int64_t)a->from *(m)->width + k, p->times); \
-                if (k != a->head) ENTRY((int64_t)a->to *(m)->width + k, -p->times); \
+                if (a->from != (m)->source) ENTRY((int64_t)a->from *(m)->width + k, carried); \
+                if (k != a->head) ENTRY((int64_t)a->to *(m)->width + k, -carried); \
             } \
             if (!(r)->rule->additive) \
                 ENTRY((int64_t)(m)->places *(m)->width + a->head, -p->times); \
@@ -132,7 +140,8 @@ INLINED void take_step(void *context, int64_t unused, int worker) {
         double *restrict trial = multipliers(m, s->trial, place);
         const double *centre = multipliers(m, s->centre, place);
         const double *direction = multipliers(m, s->direction, place);
-        for (int k = 0; k < m->width; k++) trial[k] = centre[k] + work->length * direction[k];
+        const double length = i ? work->length * s->r->rule->unit : work->length;
+        for (int k = 0; k < m->width; k++) trial[k] = centre[k] + length * direction[k];
     }
 }
 VECTORISED(step_task, take_step);

@@ -30,6 +30,9 @@ void volume_leave(volume *s);
 /* Fit the multipliers to the graph as it now is, and evaluate the centre. */
 void volume_settle(volume *s);
 
+/* After settling: move the centre to 0 if the bound is higher there. */
+void volume_try_zero(volume *s);
+
 /* Step until the bound exceeds `enough` or the steps run out, aiming at `target`. Afterwards the
  * relaxation is evaluated at the centre, and the graph's uses are true averages. */
 void volume_climb(volume *s, int steps, double target, double enough);

@@ -17,7 +17,7 @@ typedef struct {
     double last_try;  /* the least effort of the sparse program before a split */
 } policy;
 
-static const policy WHOLE = {100, 0.5, 0.03, 3, 0.1, 1e7}, PART = {50, 0.025, 0.05, 1, 0.03, 3e5};
+static const policy WHOLE = {100, 0.5, 0.03, 3, 0.1, 1e7}, PART = {30, 0.04, 0.08, 1, 0.03, 3e5};
 
 static const double SPARSE_SHARE = 0.3; /* of the bound's effort */
 static const double EFFORT_A_STATE = 2000, MOST_FLOW_EFFORT = 2e7;
@@ -115,7 +115,7 @@ static bool narrow_down(ascent *a, const policy *p) {
         const double gap = MIN(ceiling(a) - a->s.bound, fabs(a->s.bound - m->base) + m->spread);
         const double error = error_at(relaxation_margin(&a->r), a->s.bound);
         const bool gained = a->s.bound - old_bound > p->slow * gap + error;
-        slow_rounds = gained || x->best->cost < old_cost ? 0 : slow_rounds + 1;
+        slow_rounds = gained || old_cost - x->best->cost > 0.02 * gap ? 0 : slow_rounds + 1;
         if (!try_to_finish(a, p, slow_rounds)) return false;
 
         const bool by_flow = should_go_by_flow(a, slow_rounds, effort / steps);
@@ -123,7 +123,10 @@ static bool narrow_down(ascent *a, const policy *p) {
         /* At zero multipliers all loads tie, and the ascent can stay stuck on that kink. */
         if (first && !gained) volume_leave(&a->s);
         if (!tighten(x) || !settle(a, false)) return false;
-        if (by_flow) volume_restart(&a->s, MAX(a->s.stride, 0.1));
+        if (by_flow) {
+            volume_try_zero(&a->s); /* what suits the bound by node can be far off for this one */
+            volume_restart(&a->s, MAX(a->s.stride, 0.1));
+        }
         if (by_flow || x->g.count < 0.7 * old_arcs) slow_rounds = 0;
         x->paused = x->part->pause && a->r.effort > x->part->pause;
     }

@@ -21,6 +21,7 @@ typedef struct {
     subproblem *whole;              /* as it was before the first split */
     subproblem *trial;              /* the same, to see whether cuts pay */
     int64_t effort, retried, tried; /* in all, and up to the last retry and trial */
+    double gap;                     /* when a retry was last due */
     scout scout;
     int64_t scouting; /* its effort in the next round */
     /* The round in progress. */
@@ -158,12 +159,15 @@ static bool try_cuts(search *s) {
     return v.end == CLOSED;
 }
 
-/* Where the bound is weak, more states beat more splits. So each time that the effort has doubled,
- * a share of it goes to the sparse program on the whole problem. Returns whether that ended the
- * search. */
+/* Where the bound is weak, more states beat more splits. So each time that the effort has doubled
+ * and closed less than a tenth of the gap, a share of it goes to the sparse program on the whole
+ * problem. Returns whether that ended the search. */
 static bool retry_whole(search *s) {
     if (!s->whole || !s->count || s->effort < 2 * s->retried) return false;
     s->retried = s->effort;
+    const double before = s->gap;
+    s->gap = s->best.cost - s->open[s->count - 1]->bound;
+    if (s->gap < 0.9 * before) return false;
     s->whole->depth = 1;
     s->whole->grant = (double)s->effort / 4;
     return explore(&s->m, s->whole, alone(s), &s->best).end == CLOSED;
@@ -174,6 +178,7 @@ static void remember(search *s, subproblem *whole, verdict v) {
     const bool untried = whole->pause && !s->trial && !s->tried;
     whole->pause = v.end == PAUSED ? 3 * s->effort : 0;
     if (v.end == SPLIT && !whole->by_cuts) s->whole = create(s, whole), s->retried = s->effort;
+    s->gap = s->best.cost - whole->bound;
     if (!untried || !(s->trial = create(s, whole))) return;
     arena_release(&s->trial->memory, s->trial->v);
     s->trial->v = NULL;

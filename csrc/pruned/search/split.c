@@ -42,7 +42,8 @@ static void ask_about_weight(const graph *g, int node, double stake, shortlist *
         if (lower_count < 1e-6 || count - lower_count < 1e-6) continue;
         const double low = lower_sum / lower_count;
         const double high = (sum - lower_sum) / (count - lower_count);
-        const double score = doubt(lower_count / count) * (high - low) * m->nodes / m->total;
+        const double apart = (high - low) * m->nodes / m->total;
+        const double score = 0.4 * doubt(lower_count / count) * apart * apart;
         const int value = MIN(most - 1, MAX(q, (int)((low + high) / 2)));
         if (score > best.score) best = (question){&BY_WEIGHT, node, value, score};
     }
@@ -102,7 +103,8 @@ static void narrow_level(const model *m, arc *a, int value, bool yes) {
 static const split_rule BY_LEVEL = {"a split by level", HOPDP_BY_LEVEL, ask_about_level,
                                     narrow_level};
 
-/* Doubt about a node counts for more the more it carries or, without flows, the higher it lies. */
+/* Doubt about a node counts with the square of what it carries, as the error of a chord does.
+ * Without flows, it counts for more the higher the node lies. */
 static double stake_at(const graph *g, int node) {
     const model *m = g->m;
     double count = 1e-9, sum = 0;
@@ -110,7 +112,10 @@ static double stake_at(const graph *g, int node) {
         count += *weight_use(g, node, q);
         sum += q * *weight_use(g, node, q);
     }
-    if (m->total) return 1 + sum / count * m->nodes / m->total;
+    if (m->total) {
+        const double carried = 1 + sum / count * m->nodes / m->total;
+        return carried * carried;
+    }
     FOR_ARCS_INTO_NODE(i, g, node)
         sum += use_of(&g->arcs[i]) * MAX(0, m->levels - 1 - level_at(m, g->arcs[i].to));
     return 1 + sum / total_use(g, node);
