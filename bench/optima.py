@@ -15,7 +15,7 @@ from pathlib import Path
 import hopdp
 from bench.capacitated import farms, gouveia, grid
 from bench.cases import capmst, ccnfp, ccnfp_files, data, hmst
-from bench.reach import LARGE, LIMITS, PIECEWISE, SMALL
+from bench.reach import LIMITS, PIECEWISE, SIZES
 
 TABLE = Path(__file__).parent.parent / "docs/optima.csv"
 COLUMNS = ("instance", "nodes", "cost_function", "hops", "capacity", "status", "cost")
@@ -32,7 +32,7 @@ def steiner(pattern: str):
 
 CERTIFIED = {
     "CCNFP, `staircase`, H = 5, 10": lambda: free(
-        ccnfp(ccnfp_files(SMALL + LARGE), ["staircase"], (5, 10))
+        ccnfp(ccnfp_files(SIZES), ["staircase"], (5, 10))
     ),
     "tc and te, 40 nodes, H = 3, 4, 5": lambda: free(hmst(40)),
     "tc and te, 80 nodes, H = 3, 4, 5": lambda: free(hmst(80)),
@@ -40,7 +40,7 @@ CERTIFIED = {
     "SteinLib B": lambda: steiner("b*.stp"),
 }
 OTHERS = (
-    lambda: free(ccnfp(ccnfp_files(SMALL + LARGE), PIECEWISE, LIMITS)),
+    lambda: free(ccnfp(ccnfp_files(SIZES), PIECEWISE, LIMITS)),
     lambda: free(itertools.product(map(capmst, gouveia(160, [1])), (3, 4, 5))),
     lambda: grid(gouveia(40), (3, 10)),
     lambda: grid(gouveia(40), (5, 10), (3, 4)),

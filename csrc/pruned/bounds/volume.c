@@ -80,10 +80,11 @@ void volume_try_zero(volume *s) {
     do { \
         for (const pick *p = (r)->picks; p < (r)->picks + (r)->picked; p++) { \
             const arc *a = &(r)->g->arcs[p->arc]; \
-            const double carried = p->times * (r)->rule->unit; \
             FOR_NODES(k, p->load) { \
-                if (a->from != (m)->source) ENTRY((int64_t)a->from *(m)->width + k, carried); \
-                if (k != a->head) ENTRY((int64_t)a->to *(m)->width + k, -carried); \
+                if (a->from != (m)->source) \
+                    ENTRY((int64_t)a->from *(m)->width + k, p->times * (r)->rule->unit); \
+                if (k != a->head) \
+                    ENTRY((int64_t)a->to *(m)->width + k, -p->times * (r)->rule->unit); \
             } \
             if (!(r)->rule->additive) \
                 ENTRY((int64_t)(m)->places *(m)->width + a->head, -p->times); \
