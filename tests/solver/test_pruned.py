@@ -6,7 +6,7 @@ import pytest
 
 import hopdp
 from bench import agreement
-from bench.instances import complete
+from bench.instances import complete, plane
 from hopdp import Arc, Instance, Node
 from hopdp.problem import model_of
 from hopdp.solver import choice, native
@@ -134,6 +134,14 @@ def test_nine_digit_demands(cost):
     instance = complete(9, digits=9).replace(cost=cost)
     expected = hopdp.solve(instance, 3, method="full")
     assert same_cost(hopdp.solve(instance, 3, method="pruned", time_limit=300), expected.cost)
+
+
+@pytest.mark.parametrize("weight", [8, 32, 128])
+@pytest.mark.parametrize(("cost", "rises"), [("c * (1 + x**2)", True), ("c * (1 + 1/x)", False)])
+def test_rounded_weights_do_not_hide_that_costs_rise(monkeypatch, weight, cost, rises):
+    monkeypatch.setattr(coarse, "WEIGHT", weight)
+    network = Network(plane(30, 3).replace(cost=cost), 30)
+    assert coarse.coarse_floors(Pricer(network, Watch())).never_fall == rises
 
 
 def test_fine_demands_beyond_the_reach_of_full():

@@ -92,6 +92,7 @@ def coarse_floors(pricer: Pricer) -> Floors:
     return Floors(
         np.array(weights, np.int32),
         floor,
+        sample,
         slope,
         dearest,
         fine,

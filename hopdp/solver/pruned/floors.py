@@ -26,10 +26,12 @@ class Floors:
     """The fields of `hopdp_problem` that describe costs, by the network's links.
 
     With `lines`, floors and slopes are only lower bounds. If `whole`, all costs are integers.
+    `sample` has some links' floors in the order of flow, which rounded weights do not keep to.
     """
 
     weights: NDArray[np.int32]
     floor: Floats
+    sample: Floats
     slope: Floats
     dearest: Floats
     lines: Lines | None
@@ -43,8 +45,8 @@ class Floors:
 
     @cached_property
     def never_fall(self) -> bool:
-        """Whether more flow is never cheaper, as far as the floors show."""
-        floor = self.floor[:: 1 + self.floor.size // CHUNK]  # a sample, as only speed depends on it
+        """Whether more flow is never cheaper in the sample. Only speed depends on it."""
+        floor = self.sample
         highest = np.maximum.accumulate(np.where(floor < np.inf, floor, -np.inf), axis=1)
         rises = floor >= highest - TOLERANCE * np.abs(highest)
         return bool((self.slope >= 0).all() and rises.all())
@@ -59,6 +61,7 @@ def exact_floors(pricer: Pricer) -> Floors:
     return Floors(
         weights=(network.demands * (not flat)).astype(np.int32),
         floor=costs,
+        sample=costs[:: 1 + costs.size // CHUNK],
         slope=np.zeros(len(costs)),
         dearest=np.where(costs < np.inf, costs, -np.inf).max(axis=1),
         lines=None,
