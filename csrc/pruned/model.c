@@ -9,15 +9,13 @@ static void bracket_demands(model *m) {
                 MIN(m->least_demand[q], m->least_demand[q - own] + m->demands[node]);
             m->most_demand[q] = MAX(m->most_demand[q], m->most_demand[q - own] + m->demands[node]);
         }
-    for (int q = 0; q <= m->heaviest; q++)
-        while (m->least_demand[q] < INFINITY &&
-               m->problem->knot[m->first_range[q] + 1] < m->least_demand[q])
-            m->first_range[q]++;
     for (int q = 0, top = m->heaviest; q <= top; q++) {
         m->bulkiest[q] = MAX(m->most_demand[q], q ? m->bulkiest[q - 1] : 0);
         m->lightest[top - q] =
             MIN(m->least_demand[top - q], q ? m->lightest[top - q + 1] : INFINITY);
     }
+    for (int q = 0; q <= m->heaviest && m->lightest[q] < INFINITY; q++)
+        while (m->problem->knot[m->first_range[q] + 1] < m->lightest[q]) m->first_range[q]++;
 }
 
 static void index_links(model *m, arena *owner) {

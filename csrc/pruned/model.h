@@ -42,10 +42,10 @@ typedef struct {
     int first_link[MAX_NODES + 1]; /* into each node */
     int32_t *link_between;         /* see link_from */
     int16_t *capacity;             /* for each link, the most weight at a finite cost, or -1 */
-    /* If there is a `price`, by weight: the demands of its sets, and the lowest range of those. */
+    /* If there is a `price`, by weight: the demands of its sets. */
     double *least_demand, *most_demand;
-    int *first_range;
     double *lightest, *bulkiest; /* the least demand from each weight up; the most up to it */
+    int *first_range;            /* that of the lightest */
 } model;
 
 /* Check owner->failed. */

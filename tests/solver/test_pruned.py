@@ -144,6 +144,26 @@ def test_rounded_weights_do_not_hide_that_costs_rise(monkeypatch, weight, cost, 
     assert coarse.coarse_floors(Pricer(network, Watch())).never_fall == rises
 
 
+@pytest.mark.parametrize(
+    "cost",
+    [
+        "c * (1 + x**2 / 1e17)",
+        "c * sqrt(x)",
+        "c * ceil(x / 7e8) + b * x / 1e9",
+        "c * (1 + 1e9/x) if x < 35e8 else inf",
+        "c - b * x**2 / 1e19",
+    ],
+)
+def test_the_balance_of_drift_loses_no_optimum(monkeypatch, cost):
+    monkeypatch.setattr(coarse, "WEIGHT", 2)
+    monkeypatch.setattr(coarse, "LOAD", 2)
+    for size, hops in itertools.product([6, 7, 8, 9], [2, 3, 9]):
+        instance = complete(size, digits=9).replace(cost=cost)
+        optimum = hopdp.solve(instance, min(hops, size), method="full")
+        found = search(instance, min(hops, size), threads=1, cuts=True, witness=optimum.parents)
+        assert found.cost == pytest.approx(optimum.cost, rel=1e-9)
+
+
 def test_fine_demands_beyond_the_reach_of_full():
     """The same problem in two measures of flow: one can be tabulated, and the other cannot."""
     small = complete(30).replace(cost="b*x + c")

@@ -2,9 +2,12 @@
 
 #include <string.h>
 
+#include "drift.h"
+
 void valuation_init(valuation *v, graph *g, arena *owner, int most_cuts) {
     *v = (valuation){.g = g, .bound = -INFINITY};
-    v->potential = TAKE(owner, g->m->places, double);
+    v->potential = TAKE(owner, 2 * g->m->places, double);
+    if (v->potential && drift_counts(g->m)) v->pull = v->potential + g->m->places;
     v->reward = TAKE(owner, most_cuts, double);
     v->offset = TAKE(owner, g->count, int64_t);
     v->value = TAKE(owner, graph_columns(g), double);
@@ -16,6 +19,37 @@ void valuation_init(valuation *v, graph *g, arena *owner, int most_cuts) {
 margin cuts_margin(const valuation *v) {
     const model *m = v->g->m;
     return (margin){2 * (v->cut_count + m->nodes + 8) * DBL_EPSILON, m->magnitude + v->size};
+}
+
+static double pull_on(const valuation *v, const arc *a) {
+    return v->pull[a->from] - v->pull[a->to];
+}
+
+column cheapest_column(const valuation *v, const arc *a, int weight) {
+    const model *m = v->g->m;
+    column c = column_at(a, weight);
+    if (!v->pull) return c;
+    double value;
+    c.demand = weight_worth(m) * weight;
+    drifting_costs(m, a->link, pull_on(v, a), weight, weight, &value, &c.demand);
+    return c;
+}
+
+double column_cost(const valuation *v, column c) {
+    const model *m = v->g->m;
+    if (!v->pull) return least_cost(m, c.link, c.weight);
+    /* A knot ends two ranges, and counts for the cheaper. */
+    const int below = range_at(m, c.weight, c.demand);
+    const int above = range_at(m, c.weight, nextafter(c.demand, INFINITY));
+    return MIN(on_line(m, c.link, below, c.demand), on_line(m, c.link, above, c.demand)) +
+           m->problem->slope[c.link] * c.demand;
+}
+
+double column_surplus(const valuation *v, const arc *a, column c) {
+    const column cheapest = cheapest_column(v, a, c.weight);
+    if (c.demand == cheapest.demand) return 0;
+    return column_cost(v, c) - column_cost(v, cheapest) +
+           pull_on(v, a) * (c.demand - cheapest.demand);
 }
 
 /* The cuts that have a reward. */
@@ -33,8 +67,15 @@ INLINED void value_arc(const rewarded *r, const arc *a, double *restrict value) 
     const model *m = v->g->m;
     const double from = v->potential[a->from], to = v->potential[a->to];
     const int own = m->weight[a->head], least = a->least, most = a->most;
-    for (int q = least; q <= most; q++)
-        value[q] = least_cost(m, a->link, q) + (from * q - to * (q - own));
+    if (v->pull) {
+        const double left = v->pull[a->to] * drift_of(m, own, m->demands[a->head]);
+        drifting_costs(m, a->link, pull_on(v, a), least, most, value + least, NULL);
+        for (int q = least; q <= most; q++) value[q] += left + (from * q - to * (q - own));
+        v->effort += 30 + 4 * (most - least);
+    } else {
+        for (int q = least; q <= most; q++)
+            value[q] = least_cost(m, a->link, q) + (from * q - to * (q - own));
+    }
     const uint64_t *head = r->member + a->head * r->words, *tail = r->member + a->tail * r->words;
     for (int word = 0; word < r->words; word++) {
         for (uint64_t left = (head[word] ^ tail[word]) & r->rounds[word]; left; left &= left - 1) {
@@ -96,6 +137,12 @@ static double list_rewarded(rewarded *r) {
     return rewards;
 }
 
+static double steepest(const model *m, const double *potential) {
+    double most = 0;
+    for (int place = 0; place < m->places; place++) most = MAX(most, fabs(potential[place]));
+    return most;
+}
+
 double bound_by_cuts(valuation *v, arena *owner) {
     const model *m = v->g->m;
     assert(v->potential[m->source] == 0);
@@ -108,10 +155,8 @@ double bound_by_cuts(valuation *v, arena *owner) {
     v->bound = -INFINITY;
     if (!memory.failed) {
         v->bound = v->rewards = list_rewarded(&r);
-        double steepest = 0;
-        for (int place = 0; place < m->places; place++)
-            steepest = MAX(steepest, fabs(v->potential[place]));
-        v->size = (m->nodes + 1) * (v->bound + 2 * steepest * m->heaviest);
+        v->size = (m->nodes + 1) * (v->bound + 2 * steepest(m, v->potential) * m->heaviest +
+                                    (v->pull ? 8 * steepest(m, v->pull) * m->demand : 0));
         for (int node = 0; node < m->nodes; node++) v->toll[node] = INFINITY;
         value_task[m->run->isa](&r, 0, 0);
         for (int node = 0; node < m->nodes; node++) v->bound += v->toll[node];
@@ -123,6 +168,7 @@ double bound_by_cuts(valuation *v, arena *owner) {
 
 void discount(valuation *v) {
     const model *m = v->g->m;
+    assert(!v->pull);
     for (int i = 0; i < v->g->count; i++) {
         arc *a = &v->g->arcs[i];
         double *value = v->value + v->offset[i];

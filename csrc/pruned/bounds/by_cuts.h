@@ -7,7 +7,9 @@
  *             - sum(cuts) reward share
  *
  * The potentials cancel along a tree, and its shares of each cut add up to at least 1. So it costs
- * at least the rewards plus its columns' values, and each node's least value gives the bound. */
+ * at least the rewards plus its columns' values, and each node's least value gives the bound.
+ *
+ * Rounded weights have a second potential, for their drift, which cancels in the same way. */
 #ifndef HOPDP_BY_CUTS_H
 #define HOPDP_BY_CUTS_H
 
@@ -16,6 +18,7 @@
 typedef struct {
     graph *g;
     double *potential; /* for each place; 0 at the source */
+    double *pull;      /* the same for the drift, or NULL */
     const cut *cuts;
     double *reward;
     int cut_count;
@@ -31,6 +34,15 @@ void valuation_init(valuation *v, graph *g, arena *owner, int most_cuts);
 
 /* -infinity if memory fails. */
 double bound_by_cuts(valuation *v, arena *owner);
+
+/* The arc at this weight, with the demand that the multipliers favour. */
+column cheapest_column(const valuation *v, const arc *a, int weight);
+
+/* The column's cost, or a lower bound on it. */
+double column_cost(const valuation *v, column c);
+
+/* After the bound: what a column is worth beyond the cheapest of its arc and weight. */
+double column_surplus(const valuation *v, const arc *a, column c);
 
 /* After the bound: set each arc's excess, and drop the weights whose excess is above `gap`. */
 void eliminate_by_cuts(valuation *v, arena *owner, double gap);

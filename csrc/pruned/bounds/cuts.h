@@ -10,10 +10,11 @@
 typedef struct {
     int32_t link, from, to;
     int16_t weight, tail, head;
+    double demand; /* only where weights are rounded */
 } column;
 
 static inline column column_at(const arc *a, int weight) {
-    return (column){a->link, a->from, a->to, (int16_t)weight, a->tail, a->head};
+    return (column){a->link, a->from, a->to, (int16_t)weight, a->tail, a->head, 0};
 }
 
 /* Rounding: the arcs into `nodes` bring their weight more than the arcs out take. Multiply that

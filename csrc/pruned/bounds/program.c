@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "drift.h"
+
 static separator *const SEPARATORS[] = {separate_reach, separate_rounding};
 
 /* A dearer column gets this cost in the program, which only makes its multipliers more modest. */
@@ -12,11 +14,12 @@ static int cut_count(const program *p) { return p->lp.rows - p->first_cut; }
 
 static void add_column(program *p, column c, standing how) {
     const model *m = p->g->m;
-    const double cost = (least_cost(m, c.link, c.weight) - m->cheapest[c.head]) / p->scale;
+    const double cost = (column_cost(&p->v, c) - m->cheapest[c.head]) / p->scale;
     /* The same column has the same tilt in every subproblem, so that a saved basis stays optimal.
      */
     uint64_t seed =
         set_hash((set){{(uint64_t)c.link << 32 | (uint64_t)c.to << 16, (uint64_t)c.weight}});
+    if (p->v.pull) seed += (uint64_t)(1e6 * c.demand / weight_worth(m));
     const double tilt = TILT * (1 + random_below(&seed, 1 << 20) / 1048576.0);
     *column_of(&p->lp, p->lp.columns) = (variable){MIN(cost, DEAREST), 1, tilt, how};
     p->columns[p->lp.columns++] = c;
@@ -34,7 +37,11 @@ static void add_cut(program *p, cut c, standing how) {
     p->cuts[add_row(p, 1, INFINITY, how) - p->first_cut] = c;
 }
 
-/* The balances are divided by the heaviest weight, to be of the other rows' size. */
+/* A balance is divided by this, to be of the other rows' size. */
+static double divisor_of(const model *m, int balance) {
+    return balance < m->places ? m->heaviest : 8 * weight_worth(m);
+}
+
 static int entries_of(const void *context, int j, int *rows, double *values) {
     const program *p = context;
     const model *m = p->g->m;
@@ -46,6 +53,13 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
     if (p->row_of[c.to] >= 0)
         ENTRY(p->row_of[c.to], (double)(c.weight - m->weight[c.head]) / m->heaviest);
     if (p->row_of[c.from] >= 0) ENTRY(p->row_of[c.from], (double)-c.weight / m->heaviest);
+    if (p->v.pull) {
+        const int *row_of = p->row_of + m->places;
+        const double drift = drift_of(m, c.weight, c.demand), divisor = divisor_of(m, m->places);
+        const double own = drift_of(m, m->weight[c.head], m->demands[c.head]);
+        if (row_of[c.to] >= 0) ENTRY(row_of[c.to], (drift - own) / divisor);
+        if (row_of[c.from] >= 0) ENTRY(row_of[c.from], -drift / divisor);
+    }
     const uint64_t *head = p->member + c.head * p->words, *tail = p->member + c.tail * p->words;
     const uint64_t *rounds = p->member + (m->nodes + 1) * p->words;
     for (int word = 0; word < p->words; word++)
@@ -69,7 +83,7 @@ static void load(program *p) {
 }
 
 /* ---- Snapshots: this header, each column with its standing, the standings of the nodes and
- * places, and each tight cut with its thresholds. */
+ * balances, and each tight cut with its thresholds. */
 
 struct snapshot {
     size_t bytes;
@@ -90,7 +104,7 @@ static bool is_saved(const program *p, int j) {
 snapshot *program_save(const program *p, arena *owner) {
     const model *m = p->g->m;
     const size_t table = (size_t)m->places * sizeof(int16_t);
-    snapshot head = {sizeof head + (size_t)(m->nodes + m->places), p->scale, 0, 0};
+    snapshot head = {sizeof head + (size_t)(m->nodes + p->balances), p->scale, 0, 0};
     for (int i = 0; i < cut_count(p); i++)
         if (is_tight(p, i)) head.cuts++, head.bytes += sizeof(cut) + !p->cuts[i].modulus * table;
     for (int j = 0; j < p->lp.columns; j++)
@@ -105,8 +119,8 @@ snapshot *program_save(const program *p, arena *owner) {
         *at++ = (char)column_of(&p->lp, j)->standing;
     }
     for (int node = 0; node < m->nodes; node++) *at++ = (char)p->lp.variables[node].standing;
-    for (int place = 0; place < m->places; place++)
-        *at++ = (char)(p->row_of[place] < 0 ? BASIC : p->lp.variables[p->row_of[place]].standing);
+    for (int i = 0; i < p->balances; i++)
+        *at++ = (char)(p->row_of[i] < 0 ? BASIC : p->lp.variables[p->row_of[i]].standing);
     for (int i = 0; i < cut_count(p); i++) {
         if (!is_tight(p, i)) continue;
         PUT(&p->cuts[i], sizeof(cut));
@@ -116,16 +130,17 @@ snapshot *program_save(const program *p, arena *owner) {
     return (snapshot *)(void *)block;
 }
 
-/* A place needs a row if it has one in the basis, or if weight can pass through it. */
+/* A balance needs a row if it has one in the basis, or if weight can pass through its place. */
 static void add_balances(program *p, const char *standings) {
     const graph *g = p->g;
     const model *m = g->m;
     for (int node = 0; node < m->nodes; node++)
         add_row(p, 1, 0, standings ? (standing)*standings++ : BASIC);
-    for (int place = 0; place < m->places; place++) {
-        const standing how = standings ? (standing)standings[place] : BASIC;
+    for (int i = 0; i < p->balances; i++) {
+        const int place = i % m->places;
+        const standing how = standings ? (standing)standings[i] : BASIC;
         const bool needed = how != BASIC || (place != m->source && g->room[place] > 0);
-        p->row_of[place] = needed ? add_row(p, 0, 0, how) : -1;
+        p->row_of[i] = needed ? add_row(p, 0, 0, how) : -1;
     }
     p->first_cut = p->lp.rows;
 }
@@ -141,7 +156,7 @@ static void restore(program *p, const snapshot *from) {
         add_column(p, c, (standing)*at++);
     }
     add_balances(p, at);
-    at += m->nodes + m->places;
+    at += m->nodes + p->balances;
     for (int i = 0; i < from->cuts; i++) {
         cut c;
         GET(&c, sizeof c);
@@ -169,17 +184,19 @@ static void begin(program *p, const tree *best) {
             }
             if (cheaper >= (m->layered ? 2 : 4) && a->from != m->source) continue;
             if (p->lp.columns + 2 > p->lp.most_columns / 2) return;
-            add_column(p, column_at(a, a->least), AT_LOWER);
-            if (a->least < a->most) add_column(p, column_at(a, a->most), AT_LOWER);
+            add_column(p, cheapest_column(&p->v, a, a->least), AT_LOWER);
+            if (a->least < a->most) add_column(p, cheapest_column(&p->v, a, a->most), AT_LOWER);
         }
     }
 }
 
 void program_init(program *p, graph *g, arena *memory, const snapshot *from, const tree *best) {
     const model *m = g->m;
-    const int balances = m->nodes * (1 + m->levels), most_cuts = 8 * m->nodes + 300;
-    const int most_rows = balances + most_cuts, most_columns = 8 * most_rows;
-    *p = (program){.g = g, .memory = memory, .words = most_rows / 64 + 1};
+    const int kinds = drift_counts(m) ? 2 : 1, most_cuts = 8 * m->nodes + 300;
+    const int most_rows = m->nodes * (1 + kinds * m->levels) + most_cuts;
+    const int most_columns = 8 * most_rows;
+    *p = (program){
+        .g = g, .memory = memory, .balances = kinds * m->places, .words = most_rows / 64 + 1};
     simplex_init(&p->lp, m->run, memory, most_rows, most_columns);
     valuation_init(&p->v, g, memory, most_rows);
     p->columns = TAKE(memory, most_columns, column);
@@ -187,7 +204,7 @@ void program_init(program *p, graph *g, arena *memory, const snapshot *from, con
     p->used = TAKE(memory, most_columns, column);
     p->use = TAKE(memory, most_columns, double);
     p->duals = TAKE(memory, most_rows, double);
-    p->row_of = TAKE(memory, m->places, int);
+    p->row_of = TAKE(memory, p->balances, int);
     p->v.cuts = p->cuts = TAKE(memory, most_rows, cut);
     p->member = TAKE(memory, (m->nodes + 2) * p->words, uint64_t);
     if (memory->failed) return;
@@ -245,9 +262,9 @@ simplex_end program_solve(program *p, double limit, int most_pivots) {
     /* Far enough along the ray, the bound either closes or shows the columns that are missing. */
     for (int row = 0; end == INFEASIBLE && row < p->lp.rows; row++)
         p->duals[row] += 2 * (1 + cutoff - p->lp.objective) / p->lp.slope * p->lp.ray[row];
-    for (int place = 0; place < m->places; place++)
-        p->v.potential[place] =
-            p->row_of[place] < 0 ? 0 : tamed(p->duals[p->row_of[place]] * p->scale / m->heaviest);
+    for (int i = 0; i < p->balances; i++)
+        p->v.potential[i] =
+            p->row_of[i] < 0 ? 0 : tamed(p->duals[p->row_of[i]] * p->scale / divisor_of(m, i));
     p->v.cut_count = cut_count(p);
     for (int i = 0; i < cut_count(p); i++)
         p->v.reward[i] = is_tight(p, i) || end == INFEASIBLE
@@ -334,8 +351,10 @@ int program_add_columns(program *p) {
     for (int node = 0; node < m->nodes; node++) held[node] = DBL_MAX;
     for (int j = 0; j < before; j++) {
         if (p->arc_of[j] < 0) continue;
-        held[p->columns[j].head] = MIN(held[p->columns[j].head], hidden[j] = *value_of(p, j));
-        *value_of(p, j) = INFINITY;
+        const column c = p->columns[j];
+        const double surplus = column_surplus(&p->v, &p->g->arcs[p->arc_of[j]], c);
+        held[c.head] = MIN((hidden[j] = *value_of(p, j)) + surplus, held[c.head]);
+        if (!(surplus > 0)) *value_of(p, j) = INFINITY;
     }
     int missing = 0;
     for (int node = 0; node < m->nodes; node++) {
@@ -346,10 +365,11 @@ int program_add_columns(program *p) {
             missing += best[i].key < held[node] - 1e-10 * p->scale;
             p->arc_of[lp->columns] = best[i].index;
             lp->reduced[lp->most_rows + lp->columns] = (best[i].key - held[node]) / p->scale;
-            add_column(p, column_at(&p->g->arcs[best[i].index], best[i].weight), AT_LOWER);
+            add_column(p, cheapest_column(&p->v, &p->g->arcs[best[i].index], best[i].weight),
+                       AT_LOWER);
         }
     }
-    /* Backwards, so that the values are restored even if a column were held twice. */
+    /* Backwards, so that the values are restored even if a weight is held twice. */
     for (int j = before - 1; j >= 0; j--)
         if (p->arc_of[j] >= 0) *value_of(p, j) = hidden[j];
     arena_release(p->memory, hidden);

@@ -23,7 +23,8 @@ typedef struct {
     column *used; /* in the last OPTIMAL solution, by `use` */
     int used_count;
     double *use, *duals;
-    int *row_of, first_cut; /* each place's row, or -1 */
+    int balances;           /* one for each place's weight, then any for its drift */
+    int *row_of, first_cut; /* each balance's row, or -1 */
     cut *cuts;
     uint64_t *member; /* for each node, and the source: the cuts that have it */
     int words;

@@ -109,6 +109,7 @@ static void prepare_ascent(cutter *c) {
     for (int i = 0; i < v->cut_count; i++)
         v->reward[i] *= v->cuts[i].modulus ? REWARD_FOR_ASCENT : 0;
     for (int place = 0; place < x->m->places; place++) v->potential[place] *= REWARD_FOR_ASCENT;
+    v->pull = NULL; /* they see the true demands themselves */
     double *lasting = TAKE(x->own.lasting, graph_columns(&x->g), double);
     if (!lasting) return;
     v->value = lasting;

@@ -16,6 +16,7 @@ from hopdp.costs import evaluate, interval, parse
 from hopdp.costs.interval import Band
 from hopdp.costs.vector import ROUNDING, TINY, Estimate, Floats
 from hopdp.problem import Arc
+from hopdp.solver.network import Network
 from hopdp.solver.outcome import TOLERANCE
 from hopdp.solver.pricing import LARGEST_COST, Pricer
 from hopdp.solver.pruned.floors import Floors, Lines
@@ -24,8 +25,9 @@ from hopdp.solver.tabulate import CHUNK, flow_count, possible_flows, some_flows
 from hopdp.support.errors import TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT
 
-WEIGHT, LOAD = 8, 256
-"""About the least that the mean weight may be, and the weight of the fullest link."""
+WEIGHT, LOAD, TABLE = 8, 1024, 1 << 22
+"""About the least that the mean weight may be; the weight of the fullest link; and the number of
+floors beyond which that weight falls, to a quarter at most."""
 MAX_TOTAL_WEIGHT = 32_000
 CELLS, FINER = 2000, 25
 """Costs are first bounded on so many ranges of flow; FINER times more if all have one shape."""
@@ -43,10 +45,14 @@ class _Bounds:
     whole: bool
 
 
+def fullest(network: Network) -> int:
+    return min(LOAD, max(LOAD // 4, TABLE // max(1, len(network.links))))
+
+
 def coarse_floors(pricer: Pricer) -> Floors:
     network = pricer.network
     demands = network.demands.tolist()
-    finest = min(MAX_TOTAL_WEIGHT, LOAD * network.total // pricer.largest_flow)
+    finest = min(MAX_TOTAL_WEIGHT, fullest(network) * network.total // pricer.largest_flow)
     scale = 2 * max(WEIGHT * sum(map(bool, demands)), finest)
     weights = [(demand * scale + network.total) // (2 * network.total) for demand in demands]
     count, spans = len(network.links), _windows(network.demands, weights)

@@ -90,9 +90,8 @@ def floors_for(pricer: Pricer, memory_limit: int | None) -> Floors:
     flat, links, flows = pricer.flat, len(pricer.network.links), pricer.largest_flow + 1
     small = flows <= MAX_EXACT_WEIGHT and links * flows <= MAX_EXACT_COSTS
     exact = flat or (small and pricer.network.total <= coarse.MAX_TOTAL_WEIGHT)
-    columns = (
-        1 if flat else flows if exact else max(coarse.LOAD, coarse.WEIGHT * pricer.network.size)
-    )
+    weights = max(coarse.fullest(pricer.network), coarse.WEIGHT * pricer.network.size)
+    columns = 1 if flat else flows if exact else weights
     require_memory("the table of costs", 3 * 8 * links * columns, memory_limit)
     return exact_floors(pricer) if exact else coarse.coarse_floors(pricer)
 
