@@ -14,9 +14,9 @@ long peak(long rounds) {
     vector best[8] = {{0}}, a = {1};
     for (long round = 0; round < rounds; round++)
         for (int i = 0; i < 8; i++) {
-            __asm__ volatile("" : "+v"(a)); /* so that no sum can be reused */
+            /* So that no sum can be reused, and no minimum is kept in memory. */
+            __asm__ volatile("" : "+v"(a), "+v"(best[i]));
             best[i] = STEP(best[i], a);
         }
-    for (int i = 0; i < 8; i++) __asm__ volatile("" : : "v"(best[i]));
     return rounds * 8 * (long)(sizeof(vector) / 4);
 }
