@@ -189,15 +189,17 @@ def all_sums(values: NDArray[Any]) -> NDArray[Any]:
 def _can_carry(network: Network, links: Sequence[int], flows: int) -> NDArray[np.bool_]:
     """For each link and flow: is it the head's demand plus that of some nodes that fit below?"""
     loads = network.membership([network.loads[link] for link in links])
-    width, rows = network.total // 8 + 1, []
+    width, every, rows = flows // 8 + 1, (1 << flows) - 1, []
     known: dict[bytes, int] = {}
     for link, demands in zip(links, np.sort(loads * network.demands, axis=1), strict=True):
         if (key := demands.tobytes()) not in known:
             sums = 1
             for demand in demands.tolist():
-                sums |= sums << demand
+                sums |= (sums << demand) & every
+                if sums == every:
+                    break
             known[key] = sums
         own = int(network.demands[network.heads[link]])
-        rows.append((known[key] << own).to_bytes(width, "little"))
+        rows.append(((known[key] << own) & every).to_bytes(width, "little"))
     packed = np.frombuffer(b"".join(rows), np.uint8).reshape(-1, width)
     return np.unpackbits(packed, axis=1, count=flows, bitorder="little") > 0
