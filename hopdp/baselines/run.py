@@ -73,7 +73,7 @@ def heuristic(
                 record, best = estimate, _better(best, network, tree.tolist())
 
     watch.status = lambda: Progress(
-        method=algorithm, seconds=watch.seconds, cost=best.cost if best.parents else None
+        method=algorithm, seconds=watch.seconds, cost=float(best.cost) if best.parents else None
     )
     with contextlib.suppress(OutOfTime):
         if out_of_reach(instance, hops):

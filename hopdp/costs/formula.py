@@ -6,6 +6,7 @@ import math
 import re
 import warnings
 from dataclasses import dataclass
+from typing import TypeVar
 
 from hopdp.costs.operators import FUNCTIONS, OPERATORS
 from hopdp.support.errors import InputError, quote, suggest
@@ -23,6 +24,7 @@ VARIABLES = frozenset({"x", "total", "threshold"})
 MAX_LENGTH = 10_000
 MAX_TERMS = 10_000
 MAX_DEPTH = 150
+F = TypeVar("F", bound="Formula")
 
 _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Div: "/", ast.Pow: "**"}
 _COMPARE = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
@@ -43,11 +45,15 @@ Term = Operation | str | Number
 """An operation, a variable's name, or an exact constant."""
 
 
-@dataclass(frozen=True, eq=False)
-class Formula:
-    text: str
+class Formula(str):
+    """A formula's text, which knows what it means."""
+
     root: Term
     names: frozenset[str]
+
+    def meaning(self: F, root: Term) -> F:
+        self.root, self.names = root, _names(root)
+        return self
 
     @functools.cached_property
     def attributes(self) -> frozenset[str]:
@@ -55,9 +61,13 @@ class Formula:
         return self.names - VARIABLES
 
 
-@functools.lru_cache(maxsize=4096)
 def parse(text: str) -> Formula:
     """The formula that `text` spells, or that it names as a family."""
+    return text if isinstance(text, Formula) else _parse(text)
+
+
+@functools.lru_cache(maxsize=4096)
+def _parse(text: str) -> Formula:
     if len(text) > MAX_LENGTH:
         raise InputError(f"a cost formula has {len(text)} characters; the limit is {MAX_LENGTH}")
     source = " ".join(text.lower().split())
@@ -78,7 +88,7 @@ def parse(text: str) -> Formula:
     except ValueError as error:
         problem = str(error)
     else:
-        return Formula(text, root, _names(root))
+        return Formula(text).meaning(root)
     raise InputError(f"cannot read the cost formula {quote(text)}: {problem}")
 
 
@@ -91,15 +101,33 @@ def divisor_of(term: Term) -> Term | None:
     return None
 
 
-def _apply(name: str, *arguments: Term) -> Operation:
+def operation(name: str, *arguments: Term) -> Operation:
     inner = [each for each in arguments if isinstance(each, Operation)]
     size = 1 + sum(each.size for each in inner)
     depth = 1 + max((each.depth for each in inner), default=0)
-    if depth > MAX_DEPTH:
-        raise RecursionError
-    if size > MAX_TERMS:
-        raise InputError(f"it has more than {MAX_TERMS} operations")
     return Operation(name, arguments, frozenset().union(*map(_names, arguments)), size, depth)
+
+
+def substituted(root: Term, name: str, value: Term) -> Term:
+    """With `value` in place of a variable. Parts that were one object stay so."""
+
+    @functools.cache
+    def rebuilt(term: Operation) -> Operation:
+        return operation(term.name, *map(visit, term.arguments)) if name in term.names else term
+
+    def visit(term: Term) -> Term:
+        return rebuilt(term) if isinstance(term, Operation) else value if term == name else term
+
+    return visit(root)
+
+
+def _apply(name: str, *arguments: Term) -> Operation:
+    """An operation within the limits on what users write."""
+    if (term := operation(name, *arguments)).depth > MAX_DEPTH:
+        raise RecursionError
+    if term.size > MAX_TERMS:
+        raise InputError(f"it has more than {MAX_TERMS} operations")
+    return term
 
 
 def _both(first: Term, second: Term) -> Term:

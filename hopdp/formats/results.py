@@ -4,19 +4,22 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from hopdp.problem import Instance, Solution
 from hopdp.problem.solution import arc_table
-from hopdp.support.errors import InputError
+from hopdp.support.errors import InputError, quote
 from hopdp.support.extras import require
 from hopdp.support.ids import guard
-from hopdp.support.layout import Figure, printable
-from hopdp.support.numeric import WHOLE_LIMIT
+from hopdp.support.layout import Figure
+from hopdp.support.numeric import WHOLE_LIMIT, exact
 
 Rows = Sequence[Sequence[Any]]
+
+LONGEST_CELL = 32_767
 
 
 def suffix_of(path: str | None) -> str:
@@ -54,7 +57,7 @@ def tree_file(path: str | None, instance: Instance, solution: Solution) -> bytes
     features = [
         {
             "type": "Feature",
-            "geometry": {"type": "LineString", "coordinates": [places[row[0]], places[row[1]]]},
+            "geometry": _line(places[row[0]] or (), places[row[1]] or ()),
             "properties": {
                 name: str(v) if v in (math.inf, -math.inf) else v
                 for name, v in zip(header, row, strict=True)
@@ -65,6 +68,25 @@ def tree_file(path: str | None, instance: Instance, solution: Solution) -> bytes
     return (
         json.dumps({"type": "FeatureCollection", "features": features}, indent=1).encode() + b"\n"
     )
+
+
+def _line(start: Sequence[float], end: Sequence[float]) -> dict[str, Any]:
+    """The short way round, cut at the antimeridian as RFC 7946 asks."""
+    a, b = ([_within_180(lon), *rest] for lon, *rest in (start, end))
+    for near, far in ((a, b), (b, a)):
+        if abs(near[0]) == 180:
+            near[0] = math.copysign(180, far[0])
+    if abs(a[0] - b[0]) <= 180:
+        return {"type": "LineString", "coordinates": [a, b]}
+    edge = math.copysign(180, a[0])
+    share = (edge - a[0]) / (b[0] + 2 * edge - a[0])
+    cut = [p + share * (q - p) for p, q in zip(a[1:], b[1:], strict=False)]
+    return {"type": "MultiLineString", "coordinates": [[a, [edge, *cut]], [[-edge, *cut], b]]}
+
+
+def _within_180(longitude: float) -> float:
+    turn = 0 if abs(longitude) <= 180 else 360 if longitude > 0 else -360
+    return float(exact(longitude) - turn)
 
 
 def _csv(rows: Rows) -> bytes:
@@ -78,6 +100,14 @@ def _csv(rows: Rows) -> bytes:
     )
 
 
+def _escaped(value: object) -> str:
+    """Open XML spells out what XML bars or would change, and what looks spelt out already."""
+    if len(text := str(value)) > LONGEST_CELL:
+        raise InputError(f"{quote(text)} is too long for a workbook's cell; save it as CSV")
+    barred = "[\0-\b\v-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
+    return re.sub(barred, lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
 def _xlsx(rows: Rows) -> bytes:
     book, file = require("openpyxl", "xlsx").Workbook(), io.BytesIO()
     for line, row in enumerate(rows, start=1):
@@ -88,7 +118,7 @@ def _xlsx(rows: Rows) -> bytes:
             ):
                 book.active.cell(line, column, value)
             elif value not in (None, ""):
-                book.active.cell(line, column, printable(value)).data_type = "s"  # never a formula
+                book.active.cell(line, column, _escaped(value)).data_type = "s"  # never a formula
     book.active.freeze_panes = "A2"
     book.save(file)
     return file.getvalue()

@@ -12,6 +12,7 @@ from typing import Any
 from hopdp.formats import json_format
 from hopdp.formats.document import Document
 from hopdp.formats.tables import grid
+from hopdp.formats.tables.cells import as_name
 from hopdp.formats.tables.names import ARCS, column_name, usual_names
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Solution, model_of
@@ -170,10 +171,10 @@ def _load(instance: Instance, document: Document) -> Any:
         and not {column_name(cell) for cell in rows[0].cells}
         <= {*usual_names(ARCS), "parent", "child", ""}
     ):
-        return [[node_id(row[0]), node_id(row[1])] for row in rows]
+        return [[node_id(as_name(document, r.line, cell)) for cell in r.cells[:2]] for r in rows]
     table = Table.require(document, _COLUMNS)
     tail, head = table.keys
     if table.roles != ARCS:
-        entries = [(table.node(row, head), node_id(table.cell(row, tail))) for row in table.rows]
+        entries = [(table.node(row, head), node_id(table.name(row, tail))) for row in table.rows]
         return [list(pair) for pair in ids.from_parents(entries)]
     return [[table.node(row, tail), table.node(row, head)] for row in table.rows]

@@ -82,7 +82,8 @@ def _discard(path: PathLike) -> None:
 
 
 def check(instance: Instance, path: PathLike, hops: int | None = None) -> Verdict:
-    """Whether the certificate at `path` holds for this instance. `hops` defaults to its own.
+    """Whether the certificate at `path` holds for this instance. `hops` defaults to the proof's,
+    with a notice if that is not the instance's.
 
     A file that cannot be read as a certificate is an InputError.
     """
@@ -92,6 +93,16 @@ def check(instance: Instance, path: PathLike, hops: int | None = None) -> Verdic
         top = json_format.as_object((), json_format.load(document), ("format", "version"))
         json_format.check_format(top, FORMAT)
         json_format.as_object((), top, ("hops", "nodes", "tree"))
-        return judge(instance, top, hop_limit(hops))
+        verdict = judge(instance, top, hop_limit(hops))
     except FieldError as error:
         raise document.error(None, str(error)) from None
+    if verdict and hops is None and verdict.hops != instance.hops:
+        document.warn(
+            f"this proof is for {_limit(verdict.hops)}, but the instance has "
+            f"{_limit(instance.hops)}; pass --hops to ask about one limit"
+        )
+    return verdict
+
+
+def _limit(hops: int | None) -> str:
+    return f"a hop limit of {hops}" if hops else "no hop limit"

@@ -10,6 +10,7 @@ from typing import Any
 
 from hopdp.costs import FAMILIES
 from hopdp.formats.document import Document
+from hopdp.formats.tables.cells import as_name
 from hopdp.formats.tables.names import column_for, column_name
 from hopdp.formats.tables.table import Table
 from hopdp.formats.trees import from_text
@@ -85,7 +86,7 @@ def load(source: Source, note: Note) -> list[Record]:
             elif name in _NUMBERS:
                 values[name] = _whole(style.number(row.line, cell, quote(name)))
             else:
-                values[name] = unguard(str(cell))
+                values[name] = unguard(str(as_name(document, row.line, cell)))
         if "hopdp_version" in table.columns:
             values["capacity"] = _capacity(values.get("options"))
             values["shown_cost"] = table.cell(row, "cost")

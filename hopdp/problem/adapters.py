@@ -12,6 +12,7 @@ from hopdp.costs import names_in
 from hopdp.costs.weights import weight_names
 from hopdp.problem.parts import Arc, Node
 from hopdp.support.errors import FieldError, InputError, choose, quote, suggest
+from hopdp.support.frames import rows_of, values_of
 from hopdp.support.numeric import as_number
 
 T = TypeVar("T")
@@ -106,7 +107,14 @@ def _require_square(name: str, shape: tuple[int, ...], ids: list[Hashable]) -> N
 def _cells(matrix: Any) -> Any:
     """Arrays keep their type, so that float32 stands for the decimals that it prints as."""
     if np.ma.isMaskedArray(matrix):
-        return np.array(matrix.tolist(), dtype=object)
+        cells = np.array([*matrix.data.flat], dtype=object).reshape(matrix.shape)
+        return np.where(np.ma.getmaskarray(matrix), np.array(None), cells)
+    if hasattr(matrix, "columns"):
+        stored = matrix.to_numpy(dtype=object)  # which tells None from NaN
+        cells = np.array([*rows_of(matrix)], dtype=object).reshape(matrix.shape)
+        return np.where(matrix.isna(), stored, cells)
+    if isinstance(matrix, list | tuple):
+        matrix = [[*row] if isinstance(row, np.ndarray) and row.ndim else row for row in matrix]
     return matrix if isinstance(matrix, np.ndarray) else np.array(matrix, dtype=object)
 
 
@@ -124,7 +132,10 @@ def _demands(demands: Any, ids: list[Hashable], source: Hashable) -> dict[Hashab
     others = [name for name in ids if name != source]
     if demands is None:
         return {}
-    if hasattr(demands, "keys"):
+    if hasattr(demands, "to_frame"):
+        values = (math.nan if value is None else value for value in values_of(demands))
+        given = dict(zip(demands.index, values, strict=True))
+    elif hasattr(demands, "keys"):
         given = dict(demands)
     elif np.ndim(demands) == 1 and len(demands) in (len(ids), len(others)):
         given = dict(zip(ids if len(demands) == len(ids) else others, demands, strict=True))

@@ -1,15 +1,15 @@
 """Cable or pipe sizes, and the formula that they give to the name `price`."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from hopdp.costs import FAMILIES
+from hopdp.costs.formula import Formula, Term, operation, parse, substituted
 from hopdp.support.errors import FieldError, quote
+from hopdp.support.frames import rows_of
 from hopdp.support.numeric import Number, as_number, exact
 
-MOST_SIZES = 100
+MOST_SIZES = 1000
 USUAL_COST = "c*price"
 
 
@@ -21,7 +21,9 @@ class Size(NamedTuple):
 
 def valid_catalogue(given: Any) -> tuple[Size, ...]:
     """From rows of name, capacity and price: as tuples, as mappings, or in a data frame."""
-    rows = given.to_dict("records") if hasattr(given, "itertuples") else given
+    rows = given
+    if hasattr(given, "itertuples"):
+        rows = [dict(zip(given.columns, row, strict=True)) for row in rows_of(given)]
     if isinstance(rows, str) or not isinstance(rows, Iterable):
         problem = "expected rows of name, capacity and price (hopdp.read takes a file)"
         raise FieldError(("catalogue",), f"{problem}, found {quote(given)}")
@@ -56,19 +58,32 @@ def size_for(sizes: Sequence[Size], flow: Number) -> Size | None:
     return min(fitting, key=lambda size: (size.price, size.capacity), default=None)
 
 
-def with_prices(cost: str | Number, sizes: Sequence[Size]) -> str:
+class Priced(Formula):
+    """A cost with a catalogue's prices in it. Its text only tells it from others."""
+
+    @property
+    def written(self) -> str:
+        return self.partition(" with the prices ")[0]
+
+
+def with_prices(cost: str | Number, sizes: Sequence[Size]) -> Priced:
     """The cost as a formula without `price`, which forbids the flows that no size carries."""
-    chosen = {size_for(sizes, exact(size.capacity)) for size in sizes}
-    *smaller, largest = sorted(filter(None, chosen), key=lambda size: size.capacity)
-    steps = "".join(f"{_text(s.price)} if x <= {_text(s.capacity)} else " for s in smaller)
-    text = FAMILIES.get(cost.strip().lower(), cost) if isinstance(cost, str) else _text(cost)
-    priced = re.sub(r"(?i)\bprice\b", f"({steps}{_text(largest.price)})", text)
-    return (
-        priced
-        if largest.capacity == math.inf
-        else f"({priced}) if x <= {_text(largest.capacity)} else inf"
-    )
+    steps: list[tuple[Number, Number]] = []  # by falling capacity, each cheaper than the last
+    for capacity, price in sorted(
+        ((exact(s.capacity), exact(s.price)) for s in sizes), reverse=True
+    ):
+        steps += [(capacity, price)] * (not steps or price < steps[-1][1])
+    root = parse(cost).root if isinstance(cost, str) else exact(cost)
+    root = substituted(root, "price", _search(steps[::-1]))
+    if (largest := steps[0][0]) < math.inf:
+        root = operation("if", operation("<=", "x", largest), root, math.inf)
+    listed = " ".join(f"{price} to {capacity}," for capacity, price in steps)
+    return Priced(f"{cost} with the prices {listed} then inf").meaning(root)
 
 
-def _text(number: Number) -> str:
-    return f"({number})" if "/" in str(number) else str(number)
+def _search(steps: Sequence[tuple[Number, Number]]) -> Term:
+    """The price at the flow x, by halving."""
+    if not (half := len(steps) // 2):
+        return steps[0][1]
+    test = operation("<=", "x", steps[half - 1][0])
+    return operation("if", test, _search(steps[:half]), _search(steps[half:]))

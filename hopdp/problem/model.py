@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hopdp.costs import Cost, evaluate, parse
-from hopdp.problem.catalogue import Size, with_prices
+from hopdp.problem.catalogue import Priced, Size, with_prices
 from hopdp.problem.parts import Arc, Node, value_of
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import InputError, quote
@@ -49,20 +49,37 @@ class Model:
         return links
 
     @cached_property
-    @in_bulk()
     def depths(self) -> dict[Hashable, int]:
         """The fewest arcs from the source to each node that has a path from it."""
+        return self._hops_from(self.source)
+
+    @cached_property
+    @in_bulk()
+    def _heads(self) -> dict[Hashable, list[Hashable]]:
         heads: dict[Hashable, list[Hashable]] = {}
         for tail, head in self.links:
             heads.setdefault(tail, []).append(head)
-        depths = {self.source: 0}
-        queue = [self.source]
+        return heads
+
+    def _hops_from(self, start: Hashable) -> dict[Hashable, int]:
+        hops, queue = {start: 0}, [start]
         for tail in queue:
-            for head in heads.get(tail, []):
-                if head not in depths:
-                    depths[head] = depths[tail] + 1
+            for head in self._heads.get(tail, []):
+                if head not in hops:
+                    hops[head] = hops[tail] + 1
                     queue.append(head)
-        return depths
+        return hops
+
+    def below(self, tail: Hashable, head: Hashable, hops: int | None) -> set[Hashable] | None:
+        """The nodes that can lie below the head of this arc; None if no tree has the arc.
+
+        The arc might carry its head's demand plus that of any of them. Its cost must have a value
+        at those flows, up to its capacity, and nothing may depend on its cost at any other.
+        """
+        left = (hops or len(self.nodes) * 2) - self.depths.get(tail, math.inf) - 1
+        if left < 0:
+            return None
+        return {name for name, away in self._hops_from(head).items() if 0 < away <= left} - {tail}
 
     @property
     def cost_label(self) -> str:
@@ -71,9 +88,9 @@ class Model:
         return str(self.cost)
 
     def cost_of(self, arc: Arc) -> Cost:
-        """With a catalogue's prices written out."""
+        """With a catalogue's prices in place of the name `price`."""
         cost = self.cost if arc.cost is None else arc.cost
-        if not self.catalogue or callable(cost):
+        if not self.catalogue or callable(cost) or isinstance(cost, Priced):
             return cost
         if cost not in self._priced:
             self._priced[cost] = with_prices(cost, self.catalogue)
@@ -86,7 +103,7 @@ class Model:
     def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""
         try:
-            return self.price(arc, tail, head, 0) >= 0
+            return bool(self.demands[head]) or self.price(arc, tail, head, 0) >= 0
         except InputError:
             return False
 
@@ -104,7 +121,8 @@ class Model:
             try:
                 value = evaluate.at_point(formula.root, {**values, **self.constants, "x": flow})
             except ArithmeticError as error:
-                value, problem = None, f"the cost {quote(cost)} has no value: {error}"
+                written = cost.written if isinstance(cost, Priced) else cost
+                value, problem = None, f"the cost {quote(written)} has no value: {error}"
         else:
             value = cost
         if value == -math.inf:

@@ -23,6 +23,7 @@ MAX_LISTED_NODES = 101_000
 @in_bulk()
 def validated(**fields: Any) -> dict[str, Any]:
     source = _identifier(("source",), fields["source"])
+    geographic = _flag(("geographic",), fields["geographic"])
     nodes: dict[Hashable, Node] = {}
     for index, given in enumerate(_sequence("nodes", fields["nodes"], Node)):
         node = _node(("nodes", index), given, source)
@@ -30,6 +31,9 @@ def validated(**fields: Any) -> dict[str, Any]:
             raise FieldError(("nodes", index), f"there are more than {MAX_LISTED_NODES} nodes")
         if node.id in nodes:
             raise FieldError(("nodes", index, "id"), f"duplicate node id {quote(node.id)}")
+        if geographic and node.position and not in_degrees(node.position):
+            what = "a longitude within 360 degrees, then a latitude within 90"
+            raise expected(("nodes", index, "position"), what, node.position)
         nodes[node.id] = node
     ids = {source: source} | {name: name for name in nodes}
     cost = valid_cost(("cost",), fields["cost"])
@@ -49,9 +53,13 @@ def validated(**fields: Any) -> dict[str, Any]:
         "hops": hop_limit(fields["hops"]),
         "breakpoint": amount(("breakpoint",), fields["breakpoint"]),
         "catalogue": catalogue,
-        "geographic": _flag(("geographic",), fields["geographic"]),
+        "geographic": geographic,
         "directed": _flag(("directed",), fields["directed"]),
     }
+
+
+def in_degrees(position: tuple[float, ...]) -> bool:
+    return abs(position[0]) <= 360 and abs(position[1]) <= 90
 
 
 def hop_limit(hops: object) -> int | None:

@@ -73,7 +73,7 @@ def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | 
     depth, needed = min(hops or len(names), len(names)), (n for n in model.nodes if not n.optional)
     if cost is None and any(model.depths.get(node.id, math.inf) > depth for node in needed):
         return None, 0
-    prices = Prices(instance, names, Fraction(2) ** top["scale"].integer(-1100, 1100))
+    prices = Prices(instance, names, Fraction(2) ** top["scale"].integer(-1100, 1100), hops)
     if not top["parts"]:
         least = recurrence.least_cost(prices, depth)
         limit = NEVER // 2 if cost is None else limit_for(prices, cost, tolerance)

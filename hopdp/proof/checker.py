@@ -19,7 +19,7 @@ Pair = tuple[Hashable, Hashable]
 class Audit:
     """The arcs that hang from the source, depth first, and what is wrong with the tree.
 
-    `cost` is exact. It is None unless the only fault, if any, is depth.
+    `cost` is exact. It is None unless the only fault, if any, is depth, and each arc has a cost.
     """
 
     arcs: tuple[TreeArc, ...]
@@ -35,15 +35,24 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
     depths = _depths(model, parents)
     violations += _disconnected(model, parents, depths)
 
-    flows = dict(model.demands)
+    # Above an arc that does not exist, or a node that is too deep, a flow may be one that the
+    # cost need not have a value for.
+    flows, strained = dict(model.demands), set[Hashable]()
     for name in reversed(depths):
-        if parents[name] in flows:
-            flows[parents[name]] += flows[name]
+        if (parent := parents[name]) in flows:
+            flows[parent] += flows[name]
+        if name in strained or (parent, name) not in model.links or depths[name] > (hops or 1e99):
+            strained |= {name, parent}
     arcs, costs = [], []
     for head, depth in depths.items():
         tail, flow = parents[head], flows[head]
         parallel = model.links.get((tail, head), [])
-        cost = min((model.price(arc, tail, head, flow) for arc in parallel), default=math.inf)
+        try:
+            cost = min((model.price(arc, tail, head, flow) for arc in parallel), default=math.inf)
+        except Exception:
+            if head not in strained:
+                raise
+            cost, parallel = math.inf, []
         if parallel and cost == math.inf:
             limit = max(value_of(arc, "capacity") for arc in parallel)
             over = plain(flow) > limit
@@ -53,7 +62,7 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
         arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
         costs.append(cost)
 
-    total = None if violations else sum(costs)
+    total = None if violations or math.inf in costs else sum(costs)
     violations += [
         f"too deep: node {quote(name)} is at depth {depth}, and the hop limit is {hops}"
         for name, depth in depths.items()

@@ -22,8 +22,11 @@ class Prices:
     for every node if no cost depends on flow. One unit of cost is `scale` here.
     """
 
-    def __init__(self, instance: Instance, names: Sequence[Hashable], scale: Fraction) -> None:
+    def __init__(
+        self, instance: Instance, names: Sequence[Hashable], scale: Fraction, hops: int | None
+    ) -> None:
         self.model = model = model_of(instance)
+        self.hops = hops
         self.size, self.scale, self.names = len(names), scale, [*names, model.source]
         require(self.size <= MOST_NODES, f"a certificate can have at most {MOST_NODES} nodes")
         number = {name: at for at, name in enumerate(self.names)}
@@ -56,9 +59,21 @@ class Prices:
             key = (ends, id(arc)) if callable(cost) else (cost, arc.attributes, arc.capacity)
             if (key, weights) not in self._rows:
                 self.tick()
-                self._rows[key, weights] = [self._price(arc, ends, weight) for weight in weights]
+                # A formula can be tried at any flow, and one row then serves many arcs.
+                possible = self._possible(tail, head, weights) if callable(cost) else set(weights)
+                priced = {w: self._price(arc, ends, w) for w in weights if w in possible}
+                self._rows[key, weights] = [priced.get(weight, NEVER) for weight in weights]
             rows.append(self._rows[key, weights])
         return [min(costs) for costs in zip(*rows, strict=True)]
+
+    def _possible(self, tail: int, head: int, weights: tuple[int, ...]) -> set[int]:
+        """Those that the link might carry. No tree has any other."""
+        below = self.model.below(self.names[tail], self.names[head], self.hops)
+        sums, most = {self.weights[head]}, max(weights, default=0)
+        for name, weight in zip(self.names, self.weights, strict=False):
+            if below and name in below:
+                sums |= {each + weight for each in sums if each + weight <= most}
+        return set() if below is None else sums
 
     def _price(self, arc: Arc, ends: tuple[Hashable, Hashable], weight: int) -> int:
         flow = weight * self.unit.numerator if self.unit.denominator == 1 else weight * self.unit

@@ -14,7 +14,7 @@ from hopdp.solver.settings import MAX_NODES, Settings
 from hopdp.solver.shortage import shortage
 from hopdp.solver.tabulate import costs_by_flow, flat_costs
 from hopdp.solver.watch import OutOfTime
-from hopdp.support.errors import InputError, TooLargeError
+from hopdp.support.errors import TooLargeError
 
 QUICK_STEPS = 100_000_000
 """`full` does this many before `pruned` could gain much."""
@@ -49,8 +49,7 @@ def outcomes(pricer: Pricer, limits: Sequence[int], settings: Settings) -> Outco
     if suited and settings.backend == "c" and size >= HOPELESS and limits[-1] > 1:
         if settings.method == "full":
             return Junctions(pricer, settings).outcomes(limits)
-        if not any(map(callable, pricer.costs)):
-            return _junctions_first(pricer, limits, settings)
+        return _junctions_first(pricer, limits, settings)
     return _by_size(pricer, limits, settings)
 
 
@@ -66,9 +65,8 @@ def _too_many(consumers: int, junctions: int, settings: Settings) -> str:
 
 
 def _junctions_first(pricer: Pricer, limits: Sequence[int], settings: Settings) -> Outcomes:
-    """It prices some flows that no tree has, so a missing value is for `pruned` to judge."""
     unproven, most = set(limits), JUNCTION_STEPS * (100 if pricer.network.size > MANY else 1)
-    with contextlib.suppress(InputError, TooLargeError):
+    with contextlib.suppress(TooLargeError):
         for limit, outcome in Junctions(pricer, settings, most).outcomes(limits):
             unproven -= {limit} if outcome.proven else set()
             yield limit, outcome
@@ -110,7 +108,7 @@ def _pruned_first(
             trial = GRACE + SHARE * full.seconds(likely=True)
             watch.limit = min(deadline, watch.seconds + trial)
         for limit, outcome in pruned:
-            if outcome.proven or watch.suffices(outcome.cost, outcome.lower_bound):
+            if outcome.proven or watch.suffices(float(outcome.cost), float(outcome.lower_bound)):
                 unproven.remove(limit)
             yield limit, outcome
     except (OutOfTime, TooLargeError):

@@ -95,8 +95,26 @@ class Network:
         return sets[:-1]
 
     @cached_property
+    def _predecessors(self) -> list[list[int]]:
+        tails: list[list[int]] = [[] for _ in self.ids]
+        for tail, head in self.links:
+            tails[head].append(tail)
+        return tails
+
+    def hops_to(self, node: int) -> NDArray[Any]:
+        """The fewest arcs from each node to this one; inf if there is no path."""
+        hops, queue = [math.inf] * len(self.ids), [node]
+        hops[node] = 0
+        for head in queue:
+            for tail in self._predecessors[head]:
+                if hops[tail] == math.inf:
+                    hops[tail] = hops[head] + 1
+                    queue.append(tail)
+        return np.array(hops)
+
+    @cached_property
     def loads(self) -> list[int]:
-        """For each link, the nodes with a demand that can lie below its head."""
+        """For each link, those of `Model.below` that have a demand."""
         loaded = sum(1 << node for node in range(self.size) if self.demands[node])
         reach = [self.reach(node, self.everyone) for node in range(self.size)]
         return [

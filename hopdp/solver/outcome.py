@@ -8,7 +8,7 @@ from hopdp.costs.vector import TINY
 from hopdp.problem import Instance, Solution, Status, TreeArc, model_of
 from hopdp.proof import checker
 from hopdp.support.errors import InternalError, TooLargeError, quote
-from hopdp.support.numeric import WHOLE_LIMIT, exact, plain
+from hopdp.support.numeric import WHOLE_LIMIT, Number, exact, plain
 
 TOLERANCE = 1e-9
 """For costs that are not integers: relative to the sum of a tree's absolute arc costs."""
@@ -24,8 +24,8 @@ class Outcome:
     """
 
     method: str
-    cost: float = math.inf
-    lower_bound: float = -math.inf
+    cost: Number = math.inf
+    lower_bound: Number = -math.inf
     parents: dict[int, int] = field(default_factory=dict)
     magnitude: float | None = None
     reason: str | None = None
@@ -53,7 +53,7 @@ def conclude(
     bound: int | float | None = None
     if math.isfinite(outcome.lower_bound):
         whole = outcome.magnitude is not None
-        bound = math.floor(outcome.lower_bound) if whole else plain(exact(outcome.lower_bound))
+        bound = math.floor(outcome.lower_bound) if whole else _at_most(outcome.lower_bound)
     reason = None
     if outcome.lower_bound == outcome.cost == math.inf:
         reason = out_of_reach(instance, hops) or outcome.reason or _blocked(hops)
@@ -80,11 +80,17 @@ def conclude(
     )
 
 
-def require_exact(largest_sum: float) -> None:
+def _at_most(bound: Number) -> int | float:
+    """As users see it. An exact sum is never rounded up."""
+    shown = plain(exact(bound))
+    return shown if exact(shown) <= exact(bound) else math.nextafter(shown, -math.inf)
+
+
+def require_exact(largest_sum: Number) -> None:
     if largest_sum >= WHOLE_LIMIT:
         raise TooLargeError(
-            f"sums of these integer costs reach {largest_sum:.3g}, and only those below 2^53 "
-            "(9.0e15) are held exactly; scale the costs down"
+            f"sums of these integer costs reach {float(largest_sum):.3g}, and only those below "
+            "2^53 (9.0e15) are held exactly; scale the costs down"
         )
 
 
@@ -93,8 +99,8 @@ def _confirm(audit: checker.Audit, outcome: Outcome) -> tuple[int | float, tuple
         require_exact(outcome.cost + outcome.magnitude)
     faults, cost = list(audit.violations), plain(audit.cost or 0)
     whole = outcome.magnitude is not None and all(type(arc.cost) is int for arc in audit.arcs)
-    slack = 0 if whole else TOLERANCE * sum(abs(arc.cost) for arc in audit.arcs) + TINY
-    if not faults and not abs(cost - outcome.cost) <= slack:
+    slack: float = 0 if whole else TOLERANCE * sum(abs(arc.cost) for arc in audit.arcs) + TINY
+    if not faults and not abs(float(exact(cost) - exact(outcome.cost))) <= slack:
         faults.append(f"it claims a cost of {outcome.cost}, but its tree costs {cost}")
     if faults:
         raise InternalError(

@@ -1,6 +1,7 @@
 """The clock of a solve: its time limit, its progress reports and log, and Ctrl-C."""
 
 import contextlib
+import contextvars
 import logging
 import math
 import threading
@@ -17,6 +18,8 @@ NO_THREAD = "the system refused to start a thread; try fewer threads"
 TICK = 0.05
 COMPILER_PATIENCE = 0.4
 """For Numba code, which may be in the middle of compiling."""
+CANCELLED = contextvars.ContextVar[Callable[[], bool] | None]("cancelled", default=None)
+"""Where no signal can arrive, a caller may set this to a test that stands for Ctrl-C."""
 _LOG = logging.getLogger("hopdp")
 
 
@@ -32,11 +35,11 @@ class Watch:
         gap: float | None = None,
     ) -> None:
         self._started = self._reported = time.monotonic()
-        self._progress = progress
+        self._progress, self._cancelled = progress, CANCELLED.get()
         self._logged: tuple[float | None, float | None] = (None, None)
         self._verbose = _LOG.isEnabledFor(logging.INFO)
         self.limit = math.inf if time_limit is None else time_limit
-        self.gap, self.interrupted = gap, False
+        self.gap, self.interrupted, self.aborted = gap, False, False
         self.rest: float | None = 0
         """The cost of all but the part of the graph that is being solved, if that is known."""
         self.status: Callable[[], Progress] | None = None
@@ -56,10 +59,14 @@ class Watch:
             )
             self.log(status.cost, status.lower_bound)
             if self._progress:
+                self.aborted = True  # until the caller's function has returned
                 self._progress(status)
+                self.aborted = False
             if self.suffices(own.cost, own.lower_bound):
                 self.status = None  # so that a search for another hop limit can begin
                 raise OutOfTime
+        if self._cancelled and self._cancelled():
+            self.interrupted = True
         if self.interrupted or now - self._started >= self.limit:
             raise OutOfTime
 

@@ -53,10 +53,18 @@ class Finder:
         counts = Counter(numbers.values())
         return {n: name for name, n in numbers.items() if n is not None and counts[n] == 1}
 
+    @cached_property
+    def _as_cells(self) -> dict[str, Hashable]:
+        """A cell loses the spaces around it, the kind of its line ends, and a leading quote."""
+        texts = {name: re.sub(r"\r\n?", "\n", spelling(name)).strip() for name in self.ids}
+        read = [(name, own) for name, t in texts.items() for own in {t, str(node_id(t))}]
+        counts = Counter(own for _, own in read)
+        return {own: name for name, own in read if counts[own] == 1}
+
     def __call__(self, name: Hashable) -> Hashable:
         """The id that is, or else is spelt like, `name`. An unknown name comes back as it is."""
         if name in self.ids:
             return self.ids[name]
         if spelling(name) in self._spelt:
             return self._spelt[spelling(name)]
-        return self._numbered.get(whole_number(name), name)
+        return self._as_cells.get(spelling(name), self._numbered.get(whole_number(name), name))

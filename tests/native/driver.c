@@ -1,6 +1,6 @@
 /* Runs the C core by itself, for the sanitizers and for other platforms.
  *
- * Both methods solve one problem and must agree. Then each site that allocates or starts a thread
+ * The methods solve one problem and must agree. Then each site that allocates or starts a thread
  * is made to fail in turn, and the call must return a clean status and claim nothing false. */
 #include <math.h>
 #include <pthread.h>
@@ -93,7 +93,7 @@ static int price(void *unused, int64_t count, const int32_t *links, const uint64
     return 0;
 }
 
-static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, int cuts, hopdp_result *result) {
+static hopdp_problem problem_for(int hops, int state_budget, bool estimates, int cuts) {
     static int32_t weight[NODES], shortest[NODES];
     static double demand[NODES], dearest[NODES], slope[LINKS], floors[LINKS * FLOWS];
     static double knot[FLOWS + 1], limit[LINKS];
@@ -113,15 +113,82 @@ static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, in
         shortest[node] = link - 1;
         dearest[node] = 128;
     }
-    const hopdp_problem problem = {.nodes = NODES, .links = LINKS, .hops = hops, .heaviest = NODES, .cuts = cuts, .tail = tails, .head = heads,
+    return (hopdp_problem){.nodes = NODES, .links = LINKS, .hops = hops, .heaviest = NODES, .cuts = cuts, .tail = tails, .head = heads,
         .weight = weight, .shortest = shortest, .demand = demand, .slope = slope, .floor = floors,
         .dearest = dearest, .price = estimates ? price : NULL, .ranges = FLOWS, .knot = knot, .limit = limit, .line = lines, .step = 1, .memory = 1 << 30,
         .state_budget = state_budget};
+}
+
+static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, int cuts, hopdp_result *result) {
+    const hopdp_problem problem = problem_for(hops, state_budget, estimates, cuts);
     result->link[0] = -1;
     return hopdp_pruned(run, &problem, result);
 }
 
-enum mode { FULL, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, MODES };
+/* The recurrence for maps, with a bit for every node. */
+static int junctions(hopdp_run *run, double *optimum) {
+    enum { SETS = 1 << NODES, ROW = HOPS * (NODES + 1) };
+    static int32_t first[NODES + 2], bit[NODES + 1], via[SETS * ROW];
+    static int64_t sets[SETS], row[SETS];
+    static double values[SETS * ROW], costs[LINKS];
+    problem_for(HOPS, 0, false, 0);
+    for (int node = 0; node <= NODES; node++)
+        first[node + 1] = NODES * (node + (node < NODES)), bit[node] = node < NODES ? node : -1;
+    for (int i = 0; i < SETS * ROW; i++) values[i] = i < ROW ? 0 : INFINITY;
+    const hopdp_map map = {NODES + 1, NODES, HOPS, first, tails, bit, values, via};
+    int status = HOPDP_OK;
+    for (int size = 1; size <= NODES && status == HOPDP_OK; size++) {
+        int count = 0;
+        for (int set = 0; set < SETS; set++)
+            if (__builtin_popcount(set) == size) sets[count++] = set;
+        for (int link = 0; link < LINKS; link++) costs[link] = cost_of(tails[link], heads[link], size);
+        if (size > 1) status = hopdp_map_merge(run, &map, size);
+        if (status == HOPDP_OK) status = hopdp_map_spread(run, &map, sets, row, count, costs);
+    }
+    *optimum = values[SETS * ROW - 1];
+    return status;
+}
+
+/* With every node a terminal, and each link's cost at the flow 1. */
+static int dual_ascent(hopdp_run *run, hopdp_result *result) {
+    int32_t terminal[NODES], entering[NODES + 1];
+    uint8_t dropped[LINKS] = {0};
+    double cost[LINKS];
+    problem_for(0, 0, false, 0);
+    for (int node = 0; node < NODES; node++) terminal[node] = node;
+    for (int link = 0; link < LINKS; link++) cost[link] = cost_of(tails[link], heads[link], 1);
+    hopdp_steiner p = {NODES + 1, LINKS, NODES, NODES, tails, heads, terminal, cost, .step = 1, .passes = 3,
+                       .best = INFINITY, .entering = entering, .dropped = dropped};
+    const int status = hopdp_dual_ascent(run, &p);
+    result->cost = p.best, result->bound = p.bound;
+    return status;
+}
+
+/* Advice for a limit that no bound reaches, so it must end in a split. */
+static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *result) {
+    enum { PLACES = NODES * (HOPS + 1) + 1, CUTS = 400 };
+    static int32_t arcs[5 * LINKS * HOPS], cuts[CUTS * (3 + PLACES)];
+    static double v[(PLACES + 1) * 16], potential[PLACES], reward[CUTS], program[1 << 16];
+    const hopdp_problem problem = problem_for(HOPS, 0, false, 0);
+    int count = 0;
+    for (int place = 0; place < PLACES - 1; place++) {
+        const int node = place / (HOPS + 1), level = place % (HOPS + 1);
+        for (int link = node * NODES; level < HOPS && link < (node + 1) * NODES; link++) {
+            if ((tails[link] == NODES) != !level) continue;
+            const int32_t own[] = {link, tails[link] * (HOPS + 1) + level - !!level, place, 1, NODES};
+            memcpy(arcs + 5 * count++, own, sizeof own);
+        }
+    }
+    memset(v, 0, sizeof v);
+    hopdp_advice advice = {count, arcs, optimum + 50, by_cuts, .v = v, .fresh = 1, .potential = potential, .reward = reward,
+                           .cuts = cuts, .cut_count = CUTS, .program = program, .room = sizeof program, .node = -1};
+    const int status = hopdp_advise(run, &problem, &advice);
+    CHECK(status != HOPDP_OK || (advice.node >= 0 && advice.node < NODES));
+    result->cost = optimum;
+    return status;
+}
+
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -133,20 +200,23 @@ static int fail_in_turn(int mode, double optimum) {
         hopdp_result result = {.cost = INFINITY, .bound = -INFINITY};
         int status = HOPDP_NO_MEMORY;
         if (run && mode == FULL) status = full(run, &result.cost);
+        else if (run && mode == JUNCTIONS) status = junctions(run, &result.cost);
+        else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
+        else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
         else if (run)
             status = pruned(run, mode >= UNLIMITED ? 0 : HOPS, mode == SPLITTING ? 1 : 1000, mode == ESTIMATING,
                             mode == CUTTING || mode == UNLIMITED_CUTTING, &result);
         hopdp_run_free(run);
         CHECK(status == HOPDP_OK ? result.cost == optimum : !armed && status != HOPDP_STOPPED);
-        CHECK(mode == FULL || (result.bound <= optimum && result.cost >= optimum));
-        if (armed) return faults;
+        CHECK(mode <= JUNCTIONS || (result.bound <= optimum && result.cost >= optimum));
+        if (armed) return CHECK(faults > 1), faults;
     }
 }
 
 int main(int argument_count, char **arguments) {
     (void)arguments;
     double optimum = NAN;
-    hopdp_result split, whole, unlimited;
+    hopdp_result split, whole, unlimited, spanning;
     for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
         hopdp_run *run = hopdp_run_new(THREADS, isa);
         CHECK(full(run, &optimum) == HOPDP_OK);
@@ -154,11 +224,13 @@ int main(int argument_count, char **arguments) {
         CHECK(pruned(run, HOPS, 1000, true, 1, &whole) == HOPDP_OK);
         CHECK(split.cost == optimum && whole.cost == optimum);
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
+        CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
+        CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         hopdp_run_free(run);
     }
     int faults = 0;
     for (int mode = 0; argument_count > 1 && mode < MODES; mode++)
-        faults += fail_in_turn(mode, mode >= UNLIMITED ? unlimited.cost : optimum);
-    printf("both methods give %g; %d injected faults ended cleanly\n", optimum, faults);
+        faults += fail_in_turn(mode, mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
+    printf("the methods give %g; %d injected faults ended cleanly\n", optimum, faults);
     return 0;
 }

@@ -1,11 +1,13 @@
 import csv
 import dataclasses
+import errno
 import json
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import psutil
 import pytest
@@ -159,3 +161,28 @@ def test_killed_and_resumed(tmp_path, sent, code):
     wait_for(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
     assert 0 < hopdp.batch(folder, out, hops=range(3, 9)).reused < 240
     assert len({tuple(row) for row in answers(out)}) == len(rows(out)) == 240
+
+
+def test_a_tree_longer_than_a_csv_field_is_read_back(tmp_path):
+    names = [f"{j:0>900}x" for j in range(100)]
+    nodes, arcs = list(map(hopdp.Node, names)), list(map(hopdp.Arc, ["s", *names], names))
+    hopdp.write(hopdp.Instance("s", nodes, arcs, cost=1), case := tmp_path / "long.json")
+    before = csv.field_size_limit(131072)
+    assert [hopdp.batch(case, tmp_path / "out.csv").reused for _ in range(2)] == [0, 1]
+    csv.field_size_limit(before)
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_gets_a_notice(tmp_path, monkeypatch, caplog, code):
+    monkeypatch.setattr("fcntl.flock", mock.Mock(side_effect=OSError(code, "no locks")))
+    hopdp.write(hopdp.generate(3), case := tmp_path / "case.json")
+    assert hopdp.batch(case, tmp_path / "out.csv").statuses == {"optimal": 1}
+    assert "has no locks" in caplog.text
+
+
+def test_no_new_table_has_the_name_of_another_format(tmp_path):
+    hopdp.write(hopdp.generate(3), case := tmp_path / "case.json")
+    with pytest.raises(hopdp.InputError, match=r"name it out\.csv"):
+        hopdp.batch(case, tmp_path / "out.XLSX")
+    hopdp.batch(case, tmp_path / "out.csv")
+    assert hopdp.batch(case, (tmp_path / "out.csv").rename(tmp_path / "old.xlsx")).reused == 1

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -123,3 +124,18 @@ def test_no_row_bears_another_version(tmp_path, monkeypatch):
     with ThreadPoolExecutor(1) as pool, pytest.raises(hopdp.HopdpError, match=r"has hopdp 0\.0\.1"):
         hopdp.batch(fill(tmp_path / "cases", 1), tmp_path / "out.csv", executor=pool)
     assert not rows(tmp_path / "out.csv")
+
+
+def test_ctrl_c_ends_the_job_on_the_worker(cluster, tmp_path):
+    endless = hopdp.generate(70, kind="corner", hops=6, cost="(c*x*x) % 101", max_demand=9)
+    hopdp.write(endless, tmp_path / "endless.json")
+    hopdp.write(hopdp.generate(3), tmp_path / "easy.json")
+    cluster.scheduler(tmp_path)
+    worker = psutil.Process(cluster.worker("--no-nanny").pid)
+    assert cluster.batch(tmp_path / "easy.json", tmp_path / "a.csv").wait(120) == 0
+    first = cluster.batch(tmp_path / "endless.json", tmp_path / "b.csv")
+    spent = worker.cpu_times().user
+    wait_for(lambda: worker.cpu_times().user > spent + 1.5)
+    first.send_signal(signal.SIGINT)
+    assert first.wait(60) == 130
+    assert cluster.batch(tmp_path / "easy.json", tmp_path / "c.csv").wait(60) == 0

@@ -241,3 +241,12 @@ def test_infeasibility_by_distance_and_by_capacity(prove):
     assert not judge(
         instance.replace(arcs=[Arc(*pair, capacity=12) for pair in pairs]), prove(instance)
     )
+
+
+@pytest.mark.parametrize(("own", "proven"), [(3, 2), (None, 2), (2, 4)])
+def test_a_proof_for_another_hop_limit_holds_with_a_notice(tmp_path, caplog, own, proven):
+    instance = hopdp.generate(6, kind="centre").replace(hops=own)
+    hopdp.certify(instance, tmp_path / "proof.json", proven)
+    assert hopdp.check(instance, tmp_path / "proof.json", proven) and not caplog.text
+    assert hopdp.check(instance, tmp_path / "proof.json").hops == proven
+    assert f"this proof is for a hop limit of {proven}, but the instance has" in caplog.text

@@ -1,5 +1,6 @@
 import itertools
 import math
+import sys
 
 import highspy
 import pyscipopt
@@ -134,3 +135,20 @@ def test_limits_leave_true_claims():
     stopped = hopdp.solve(instance, method="mip", model="mtz", time_limit=4)
     assert stopped.status == "feasible" and stopped.lower_bound <= optimum <= stopped.cost
     assert hopdp.solve(instance, method="mip", model="mtz", memory_limit="5M").status == "feasible"
+
+
+def test_highs_starts_whatever_is_in_the_path(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path, None, "\udcff"])
+    assert hopdp.solve(hopdp.generate(4), method="mip").status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("import os; os.kill(os.getpid(), 9)", "signal 9"), ("1/0", "status 1: ZeroDivisionError")],
+)
+def test_a_highs_process_that_dies_is_an_error(monkeypatch, tmp_path, code, message):
+    pytest.importorskip("highspy")  # only the child gets the false one
+    (tmp_path / "highspy.py").write_text(code)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(hopdp.HopdpError, match=message):
+        hopdp.solve(hopdp.generate(4), method="mip")

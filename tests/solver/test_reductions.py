@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx
 import pytest
@@ -145,3 +146,17 @@ def test_a_ring_is_cut_at_its_best_edge(digits):
 def test_which_formulas_are_linear_in_their_attributes():
     assert all(map(is_linear, ["c", "concave-convex", "c*(1 if x < 3 else inf)/total", "-c"]))
     assert not any(map(is_linear, ["c + 1", "c*b", "x/c", "x", "b if x < c else 0", "c*capacity"]))
+
+
+@pytest.mark.parametrize("huge", [10**22, 10**15 + 0.5])
+def test_a_huge_bridge_hides_no_open_gap(monkeypatch, huge):
+    def stopped(*arguments):
+        (found,) = original(*arguments)
+        return [replace(found, status="feasible", lower_bound=found.cost - 0.01)]
+
+    original = steps.solve_limits
+    monkeypatch.setattr(steps, "solve_limits", stopped)
+    arcs = [*(Arc(j, (j + 1) % 20, cost=1) for j in range(20)), Arc(0, 20, cost=huge)]
+    found = hopdp.solve(Instance(0, list(map(Node, range(1, 21))), arcs, directed=False))
+    assert found.status == "feasible" and found.lower_bound < found.cost
+    assert Fraction(str(found.lower_bound)) <= Fraction(str(huge)) + 19

@@ -111,12 +111,17 @@ def _as_shown(table: Table, name: str, numbers: list[Any] | None) -> list[Any]:
     return numbers
 
 
+def _is_odd(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1] in ("", "#")
+
+
 def _ends(table: Table, *, merged: bool) -> list[list[Hashable]]:
     """The tails and the heads. If `merged`, ids that are one name spelt in two ways become one."""
     columns = [table.column(name) for name in table.keys]
     for name, column in zip(table.keys, columns, strict=True):
-        if "" in column:
-            table.node(table.rows[column.index("")], name)
+        odd = [(row, cell) for row, cell in zip(table.rows, column, strict=True) if _is_odd(cell)]
+        for row in {(type(cell), cell): row for row, cell in reversed(odd)}.values():
+            table.node(row, name)
     ids = {
         cell: node_id(cell) for cell in dict.fromkeys(itertools.chain(*zip(*columns, strict=True)))
     }

@@ -15,7 +15,7 @@ def read(table: Table) -> tuple[Size, ...]:
     label = column_for("size", [name for name in table.columns if name not in table.keys])
     sizes = [
         Size(
-            unguard(str(table.cell(row, label or table.keys[0])), typed=True),
+            unguard(str(table.name(row, label or table.keys[0])), typed=True),
             *(
                 style.number(row.line, table.cell(row, key), f"the {role}")
                 for role, key in zip(ROLES, table.keys, strict=True)

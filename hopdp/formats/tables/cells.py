@@ -27,6 +27,7 @@ def _numeral(decimal: str, group: str) -> re.Pattern[str]:
 _NUMERALS = {"point": _numeral(".", ","), "comma": _numeral(",", ".")}
 
 
+_ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!)")
 _PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
@@ -52,8 +53,23 @@ def is_number(cell: Cell) -> bool:
     return bool((type(cell) is str and _PLAIN.fullmatch(cell)) or _readings(cell))
 
 
+class ErrorCell(str):
+    """What a workbook shows for a formula that failed, such as #N/A."""
+
+
+def as_name(document: Document, line: int, cell: Cell) -> Cell:
+    """A cell that names something. In plain text, an error cannot be told from a name."""
+    if isinstance(cell, ErrorCell):
+        raise document.error(line, f"expected a name, found the error {cell}; mend its formula")
+    if not document.is_workbook and isinstance(cell, str) and _ERROR.fullmatch(cell):
+        document.warn(f"line {line}: {cell} is read as a name, but looks like a formula's error")
+    return cell
+
+
 def as_cell(value: object) -> Cell:
     """A workbook's or a data frame's value."""
+    if isinstance(value, ErrorCell):
+        return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = as_number(value)
         return "" if number is None else int(number) if number % 1 == 0 else float(number)

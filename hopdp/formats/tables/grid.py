@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from hopdp.formats.document import Document
 from hopdp.formats.tables.cells import Cell, Row, as_cell
 from hopdp.support.errors import quote
+from hopdp.support.frames import rows_of, values_of
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE = 200
@@ -56,8 +57,9 @@ def _from_frame(document: Document) -> Grid:
     indexed = not counts or list(frame.index) == list(frame.columns)
     labels = frame.shape[1] == 1 or set(frame.index) == set(frame.columns)
     corner = frame.index.name or ("id" if labels else "")
-    values = frame.astype(object).where(frame.notna(), None).itertuples(index=indexed, name=None)
-    rows = [[corner] * indexed + list(frame.columns), *values]
+    rows = [[corner] * indexed + values_of(frame.columns)]
+    named = zip(values_of(frame.index), rows_of(frame), strict=False)
+    rows += [[name] * indexed + list(row) for name, row in named]
     return Grid(document, [Row(line, list(map(as_cell, row))) for line, row in enumerate(rows, 1)])
 
 
@@ -73,6 +75,8 @@ def _from_text(document: Document) -> Grid:
     text = re.sub(rf'(?m)(?<=[^"]") +(?={re.escape(delimiter)}|$)', "", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, line = [], 1
+    # A cell may hold a whole tree. The limit is the process's, so it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         for cells in reader:
             if len(cells) > 1 or "".join(cells).strip():

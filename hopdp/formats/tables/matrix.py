@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 from hopdp.formats.draft import Draft
 from hopdp.formats.numbers import node_count
-from hopdp.formats.tables.cells import Cell, NumberStyle, Row, is_number
+from hopdp.formats.tables.cells import Cell, NumberStyle, Row, as_name, is_number
 from hopdp.formats.tables.grid import Grid
 from hopdp.formats.tables.names import ARCS, POINTS
 from hopdp.formats.tables.table import describe
@@ -159,7 +159,7 @@ def _has_labels(grid: Grid, rows: list[Row]) -> tuple[bool, bool]:
 def _labels(grid: Grid, cells: list[tuple[int, Cell]]) -> list[Hashable]:
     labels: dict[Hashable, None] = {}
     for line, cell in cells:
-        if cell == "" or node_id(cell) in labels:
+        if as_name(grid.document, line, cell) == "" or node_id(cell) in labels:
             raise grid.document.error(line, f"expected a new node's label, found {quote(cell)}")
         labels[node_id(cell)] = None
     return list(labels)

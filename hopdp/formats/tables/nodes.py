@@ -8,10 +8,11 @@ from collections.abc import Callable, Hashable, Sequence
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.formats.numbers import node_count
-from hopdp.formats.tables.cells import FLAGS, Row, is_number
+from hopdp.formats.tables.cells import FLAGS, Row, as_name, is_number
 from hopdp.formats.tables.names import PLACES, POINTS, columns_for
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Arc, Node
+from hopdp.problem.validation import in_degrees
 from hopdp.support.errors import quote, suggest
 from hopdp.support.ids import node_id
 
@@ -133,7 +134,8 @@ class _Reader:
     def nodes(self) -> list[Node]:
         nodes: dict[Hashable, Node] = {}
         for number, row in enumerate(self.table.rows, start=1):
-            name = number if self.label is None else node_id(row[self.label])
+            label = number if self.label is None else row[self.label]
+            name = node_id(as_name(self.document, row.line, label))
             if name == "":
                 raise self.document.error(row.line, "expected a node's id, found an empty cell")
             if name in nodes:
@@ -157,7 +159,7 @@ class _Reader:
             problem = f"a finite demand of at least 0, found {demand}"
         elif flag not in FLAGS:
             problem = f"true or false for 'optional', found {quote(flag)}"
-        elif position and self.geographic and (abs(position[1]) > 90 or abs(position[0]) > 360):
+        elif position and self.geographic and not in_degrees(position):
             problem = f"a latitude and longitude in degrees, found {position[1]} and {position[0]}"
         else:
             return Node(name, demand, optional=FLAGS[flag], position=position or None)

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from hopdp.formats.document import Document
-from hopdp.formats.tables.cells import Cell, NumberStyle, Row, is_number
+from hopdp.formats.tables.cells import Cell, NumberStyle, Row, as_name, is_number
 from hopdp.formats.tables.grid import Grid, sheets
 from hopdp.formats.tables.names import column_for, column_name, columns_for, usual_names
 from hopdp.support.errors import quote, suggest
@@ -70,7 +70,7 @@ class Table:
     def _under(cls, grid: Grid, at: int, roles: Sequence[str], keys: Sequence[str]) -> "Table":
         header, document = grid.rows[at], grid.document
         rows = [row for row in grid.rows[at + 1 :] if row.width and row.cells != header.cells]
-        rows = [row for row in rows if row.width > 1 or not str(row[0]).startswith("#")]
+        rows = [row for row in rows if row.width > 1 or not _is_comment(row[0])]
         longer = rows and all(row.width == len(header.cells) + 1 for row in rows)
         if longer and grid.delimiter in (" ", "\t") and len({row[0] for row in rows}) == len(rows):
             header = Row(header.line, ["", *header.cells])  # R gives row names no heading
@@ -120,12 +120,15 @@ class Table:
     def style(self, names: Iterable[str]) -> NumberStyle:
         return NumberStyle(self.grid.document, self.cells(names), self.grid.delimiter)
 
+    def name(self, row: Row, column: str) -> Cell:
+        return as_name(self.grid.document, row.line, self.cell(row, column))
+
     def node(self, row: Row, name: str) -> Hashable:
         if self.cell(row, name) == "":
             raise self.grid.document.error(
                 row.line, f"expected a node in column {name!r}, found an empty cell"
             )
-        return node_id(self.cell(row, name))
+        return node_id(self.name(row, name))
 
     def refuse_near_misses(self, known: Sequence[str], others: Iterable[str]) -> None:
         """A misspelt column that matters must not pass for one that does not."""
@@ -134,6 +137,10 @@ class Table:
                 raise self.grid.document.error(
                     self.header.line, f"unknown column {quote(name)}{hint}"
                 )
+
+
+def _is_comment(cell: Cell) -> bool:
+    return type(cell) is str and cell.startswith("#")
 
 
 def _names_nodes(grid: Grid, at: int) -> bool:

@@ -8,11 +8,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from hopdp.formats.document import MAX_BYTES, Document
-from hopdp.formats.tables.cells import Row, as_cell
+from hopdp.formats.tables.cells import ErrorCell, Row, as_cell
 from hopdp.support.errors import HopdpError, quote
 from hopdp.support.extras import require
 
 MAX_CELLS = 5_000_000
+_STRICT = re.compile(rb'(?<==["\'])http://purl\.oclc\.org/ooxml/(\w+)/')
+_USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+_ESCAPE = re.compile("_x(00[01][0-9A-F]|005F|D[89A-F][0-9A-F]{2}|FFF[EF])_")
+"""How a workbook spells what XML cannot hold, and the underscore of text that looks like this."""
 
 
 @dataclass
@@ -45,6 +49,16 @@ def sheets(document: Document) -> dict[str, Sheet]:
     }
 
 
+def _value(cell: Any) -> Any:
+    if cell.value is None:  # a formula whose result is empty text has the type of text
+        return "" if cell.data_type == "str" else None
+    if cell.data_type == "e":
+        return ErrorCell(cell.value)
+    if isinstance(cell.value, str):
+        return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell.value)
+    return cell.value
+
+
 class _Book:
     def __init__(self, document: Document, openpyxl: Any) -> None:
         self.document, self.openpyxl = document, openpyxl
@@ -59,11 +73,20 @@ class _Book:
         request = rb'fullCalcOnLoad="(1|true)"|calcCompleted="(0|false)"'
         self.stale = any(re.search(request, self.archive.read(name)) for name in books)
 
+    def _transitional(self) -> bytes:
+        """openpyxl cannot read Strict Open XML, whose cells differ only in their namespaces."""
+        names = self.archive.namelist()
+        if "_rels/.rels" not in names or not _STRICT.search(self.archive.read("_rels/.rels")):
+            return self.document.data
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as usual:
+            for name in names:
+                usual.writestr(name, _STRICT.sub(_USUAL, self.archive.read(name)))
+        return file.getvalue()
+
     def sheets(self) -> dict[str, Sheet]:
+        data = self._transitional()
         values, formulas = (
-            self.openpyxl.load_workbook(
-                io.BytesIO(self.document.data), read_only=True, data_only=stored
-            )
+            self.openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
             for stored in (True, False)
         )
         found: dict[str, Sheet] = {}
@@ -80,10 +103,7 @@ class _Book:
         rows: list[list[Any]] = []
         width = 0
         for stored, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
-            # A formula whose result is empty text has a value of None, but the type of text.
-            rows.append(
-                ["" if c.value is None and c.data_type == "str" else c.value for c in stored]
-            )
+            rows.append(list(map(_value, stored)))
             if (width := max(width, len(stored), 1)) * len(rows) > MAX_CELLS:
                 raise self.document.error(
                     None, f"a sheet has more than the limit of {MAX_CELLS} cells"

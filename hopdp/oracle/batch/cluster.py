@@ -42,10 +42,8 @@ class Cluster(contextlib.AbstractContextManager["Cluster"]):
             raise HopdpError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._executor = self.client.get_executor(pure=False)
         # Dask logs a lost connection with tracebacks, and `run_on` says it in one line.
-        self._levels = {
-            log: log.level
-            for log in map(logging.getLogger, ("distributed.client", "distributed.batched"))
-        }
+        noisy = ("distributed.client", "distributed.batched", "tornado.application")
+        self._levels = {log: log.level for log in map(logging.getLogger, noisy)}
         for log in self._levels:
             log.setLevel(logging.CRITICAL)
 

@@ -19,7 +19,8 @@ from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
 from hopdp.solver.outcome import TOLERANCE
 from hopdp.solver.resources import parse_size
-from hopdp.support.errors import HopdpError, InputError, InternalError
+from hopdp.solver.watch import CANCELLED
+from hopdp.support.errors import HopdpError, InputError, InternalError, Interrupted
 from hopdp.support.numeric import exact, plain
 
 LONGEST_FULL_CHECK = 600
@@ -87,17 +88,29 @@ class Job:
 
 def perform(job: Job) -> list[Row]:
     try:
-        return list(_rows(_within_worker(job)))
+        worker = sys.modules["distributed"].get_worker()
+    except (KeyError, ValueError):
+        worker = None
+    try:
+        return _on_worker(job, worker) if worker else list(_rows(job))
     except (HopdpError, InternalError) as error:
         return job.failed(error)
 
 
-def _within_worker(job: Job) -> Job:
-    """On a Dask worker, which is killed at its memory limit, a job gets one thread's share."""
+def _on_worker(job: Job, worker: Any) -> list[Row]:
+    """Dask cannot stop a running task. It only marks it as cancelled, so the job looks for that."""
+    task = worker.state.tasks.get(worker.get_current_task())
+    before = CANCELLED.set(lambda: task is not None and task.state == "cancelled")
     try:
-        worker = sys.modules["distributed"].get_worker()
-    except (KeyError, ValueError):
-        return job
+        return list(_rows(_within_memory(job, worker)))
+    except Interrupted:
+        return job.failed(HopdpError("the job was cancelled"))
+    finally:
+        CANCELLED.reset(before)
+
+
+def _within_memory(job: Job, worker: Any) -> Job:
+    """A Dask worker is killed at its memory limit, so a job gets one thread's share."""
     if not (limit := worker.memory_manager.memory_limit):
         return job
     # Dask pauses a worker at 80% of its limit.

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import errno
 import io
 import json
 import logging
@@ -29,6 +30,9 @@ _COUNTS, _AMOUNTS = (
     ("hops", "nodes", "seed"),
     ("breakpoint", "cost", "lower_bound", "seconds", "time_limit"),
 )
+
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
+_OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".json", ".geojson", ".gz", ".parquet")
 
 Row = dict[str, str]
 
@@ -70,15 +74,17 @@ def _locked(path: Path) -> Iterator[None]:
 
     target = Path(os.path.realpath(path))
     lock = filelock.FileLock(target.with_name(f".{target.name}.lock"), timeout=0)
-    try:
-        with reporting(path), contextlib.suppress(filelock.Timeout):
+    with reporting(path):
+        try:
             lock.acquire()
-        if not lock.is_locked:
-            raise InputError(f"{path}: another batch is writing to it")
-    except NotImplementedError:
-        logging.getLogger("hopdp").warning(
-            "%s: its file system has no locks; run one batch at a time", path
-        )
+        except filelock.Timeout:
+            raise InputError(f"{path}: another batch is writing to it") from None
+        except (NotImplementedError, OSError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            logging.getLogger("hopdp").warning(
+                "%s: its file system has no locks; run one batch at a time", path
+            )
     try:
         yield
     finally:
@@ -112,6 +118,11 @@ class Ledger:
         """A table in an earlier `format` is brought up to it."""
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: expected a regular file, since a batch reads it back")
+        if path.suffix.lower() in _OTHER_FORMATS and not path.exists():
+            raise InputError(
+                f"{path}: a batch adds its rows to a CSV file, which any spreadsheet opens; "
+                f"name it {path.with_suffix('.csv').name}"
+            )
         with reporting(path):
             path.parent.stat()
         with _locked(path):

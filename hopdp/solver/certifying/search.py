@@ -111,7 +111,7 @@ class _Search:
             raise NoProof(f"beyond {recurrence.MOST_NODES} nodes, that needs the C core")
         if all(type(arc.cost) is int for arc in solution.arcs) and _only_integers(instance):
             top["scale"] = min(top["scale"], COARSE_BITS + len(names).bit_length())
-        prices = Prices(instance, names, Fraction(2) ** top["scale"])
+        prices = Prices(instance, names, Fraction(2) ** top["scale"], solution.hops)
         prices.tick = watch.check
         # The first arc of a path carries all of its nodes, which may make the hop limit idle.
         sums = itertools.accumulate(sorted(prices.weights))

@@ -22,6 +22,7 @@ from hopdp.solver.pricing import Pricer
 from hopdp.solver.resources import require_memory
 from hopdp.solver.settings import Settings
 from hopdp.solver.tabulate import all_sums
+from hopdp.support.cached import cached_property
 from hopdp.support.errors import TooLargeError
 
 MAX_BITS = 20
@@ -111,9 +112,6 @@ class _Run:
         self.values[0] = 0
         self.via = np.empty(self.values.shape, np.int32)
         self.least = np.zeros(nodes)
-        self.touching = np.flatnonzero(
-            (self.bit[method.tails] >= 0) | (self.bit[method.heads] >= 0)
-        )
 
     @property
     def magnitude(self) -> float:
@@ -168,28 +166,35 @@ class _Run:
         """Batches of the sets, with each one's row in a table of every link's cost."""
         method, links = self.method, range(len(self.method.order))
         flows, rows = np.unique(self.flows[sets] * (not method.pricer.flat), return_inverse=True)
-        head, tail = (self.bit[ends[self.touching], None] for ends in (method.heads, method.tails))
         step = max(1, BATCH // max(1, len(links)))
         for first in range(0, len(flows), step):
             chosen = (first <= rows) & (rows < first + step)
             own, own_rows = sets[chosen], rows[chosen] - first
-            if (costs := self._multiples(flows[first : first + step])) is not None:
-                yield own.astype(np.int64), own_rows.astype(np.int64), costs
-                continue
-            # A link carries a set that has its head, if that has a bit, and not its tail.
-            fits = ((head < 0) | (own >> head.clip(0) & 1 > 0)) & (
-                (tail < 0) | (own >> tail.clip(0) & 1 == 0)
-            )
-            possible = np.ones((len(links), len(flows[first : first + step])), bool)
-            possible[method.order[self.touching]] = False
-            link, column = np.nonzero(fits)
-            possible[method.order[self.touching[link]], own_rows[column]] = True
-            costs = method.pricer.price(links, flows[None, first : first + step], possible)
-            yield (
-                own.astype(np.int64),
-                own_rows.astype(np.int64),
-                np.ascontiguousarray(costs[method.order].T),
-            )
+            batch = flows[first : first + step]
+            if (costs := self._multiples(batch)) is None:
+                possible = method.pricer.flat or self._possible(own, own_rows, len(batch))
+                priced = method.pricer.price(links, batch[None, :], possible)
+                costs = np.ascontiguousarray(priced[method.order].T)
+            yield own.astype(np.int64), own_rows.astype(np.int64), costs
+
+    def _possible(self, sets: Array, columns: Array, width: int) -> Array:
+        """By link and column: whether the link can carry one of that column's sets."""
+        kinds, kind_of = self._kinds
+        possible = np.zeros((len(kinds), width), bool)
+        for row, (must, may) in zip(possible, kinds.tolist(), strict=True):
+            row[columns[(sets & must == must) & (sets & ~may == 0)]] = True
+        return possible[kind_of]
+
+    @cached_property
+    def _kinds(self) -> tuple[Array, Array]:
+        """The distinct pairs of the bits that a link's set must and may have, and each link's."""
+        network, own = self.method.network, np.where(self.bit < 0, 0, 1 << self.bit.clip(0))
+        left, may = network.hops - np.array(network.depths)[network.tails] - 1, own[network.heads]
+        for node in self.method.members:
+            may = may | own[node] * (network.hops_to(node)[network.heads] <= left)
+        masks = own[network.heads].astype(np.int64) << MAX_BITS | may & ~own[network.tails]
+        kinds, kind_of = np.unique(masks, return_inverse=True)
+        return np.stack(np.divmod(kinds, 1 << MAX_BITS), axis=1), kind_of
 
     def _multiples(self, flows: Array) -> Array | None:
         """The table as one product, if all costs have one shape and that needs no special care."""

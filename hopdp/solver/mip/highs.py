@@ -4,11 +4,14 @@ HiGHS looks at its clock and for interrupts only now and then, and has no memory
 process can be stopped at once, and reports each tree and bound as it goes.
 """
 
+import collections
 import contextlib
+import logging
 import math
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -21,8 +24,12 @@ import numpy as np
 from hopdp.problem import Progress
 from hopdp.solver.mip.program import Program
 from hopdp.solver.watch import TICK, OutOfTime, Watch
-from hopdp.support.errors import TooLargeError
+from hopdp.support.errors import HopdpError, TooLargeError
 from hopdp.support.extras import require
+from hopdp.support.layout import printable
+
+PATIENCE = 2
+"""Seconds for a child that has fallen silent to exit, so that its own status is reported."""
 
 
 @dataclass
@@ -113,6 +120,8 @@ def optimise(
     if status in ("kOptimal", "kInfeasible", "kUnboundedOrInfeasible"):  # all variables are bounded
         state.bound, state.finished = state.cost, True
     tell(state)
+    if not state.finished:
+        raise HopdpError(f"HiGHS gave up with the status {status}")
 
 
 def run(
@@ -138,12 +147,11 @@ def run(
         cost=state.cost if state.chosen else None,
         lower_bound=state.bound if math.isfinite(state.bound) else None,
     )
-    code = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve()"
-    pipe = subprocess.PIPE
-    child = subprocess.Popen(
-        [sys.executable, "-c", code], stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
-    )
-    assert child.stdin and child.stdout
+    paths = [str(entry) for entry in sys.path if isinstance(entry, str)]  # Python ignores the rest
+    code = f"import sys; sys.path[:] = {paths!a}; from {__name__} import serve; serve()"
+    pipe, last_words, died = subprocess.PIPE, collections.deque([b""], 1), False
+    child = subprocess.Popen([sys.executable, "-c", code], stdin=pipe, stdout=pipe, stderr=pipe)
+    assert child.stdin and child.stdout and child.stderr
 
     def converse(requests: Any, answers: Any) -> None:
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
@@ -153,33 +161,56 @@ def run(
                 states.put(pickle.load(answers))
         states.put(None)
 
-    thread = threading.Thread(target=converse, args=(child.stdin, child.stdout), daemon=True)
+    def fits() -> bool:
+        with contextlib.suppress(psutil.Error):  # it has ended, and its last word will say how
+            return bool(psutil.Process(child.pid).memory_info().rss <= memory)
+        return True
+
+    listeners = [
+        threading.Thread(target=converse, args=(child.stdin, child.stdout), daemon=True),
+        threading.Thread(target=last_words.extend, args=(child.stderr,), daemon=True),
+    ]
     try:
-        thread.start()
-        process = psutil.Process(child.pid)
-        while not state.finished and process.memory_info().rss <= memory:
+        for thread in listeners:
+            thread.start()
+        while not state.finished and not died and fits():
             with contextlib.suppress(queue.Empty):
-                if (latest := states.get(timeout=TICK)) is None:
-                    break
-                state = latest
+                latest = states.get(timeout=TICK)
+                state, died = latest or state, latest is None
             watch.check()
-    except (OutOfTime, psutil.Error):
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            child.wait(died * PATIENCE)
+    except OutOfTime:
         pass
     except KeyboardInterrupt:
         watch.interrupted = True
     finally:
         child.kill()
         child.wait()
-        if thread.ident is not None:
-            thread.join()
-        for stream in (child.stdin, child.stdout):
+        for thread in listeners:
+            if thread.ident is not None:
+                thread.join()
+        for stream in (child.stdin, child.stdout, child.stderr):
             with contextlib.suppress(OSError):
                 stream.close()
+    if died and not watch.interrupted:
+        _report_death(child.returncode, last_words[0], state)
     return state
+
+
+def _report_death(status: int, last_words: bytes, state: State) -> None:
+    """An error, unless there is a tree to keep."""
+    how = f"signal {-status}" if status < 0 else f"exit status {status}"
+    words = printable(last_words.decode(errors="replace").strip()[:300])
+    problem = f"the HiGHS process ended before its answer, with {how}{f': {words}' * bool(words)}"
+    if not state.chosen:
+        raise HopdpError(problem)
+    logging.getLogger("hopdp").warning("%s; its best tree is kept", problem)
 
 
 def serve() -> None:
     """The child's side. It ends when its parent closes its input, even by dying."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever HiGHS prints stays out of the answers
     program, scale, relaxed, threads = pickle.load(sys.stdin.buffer)

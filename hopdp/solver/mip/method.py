@@ -84,7 +84,7 @@ def outcomes(pricer: Pricer, limits: Sequence[int], settings: Settings) -> Outco
                 yield hops, outcome
             if outcome.proven or not state.finished or outcome.cost == math.inf:
                 break
-            costs, before = costs.up_to(outcome.cost), costs
+            costs, before = costs.up_to(float(outcome.cost)), costs
             if costs.largest >= before.largest / 2 and is_exact(costs) <= is_exact(before):
                 _give_up(before)
                 break

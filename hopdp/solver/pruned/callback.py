@@ -23,8 +23,9 @@ def _entry(width: int) -> Any:
 class PriceCallback:
     """A `hopdp_price`. The search's link i is the network's `links[i]`, or -1 for an omission."""
 
-    def __init__(self, pricer: Pricer, links: Any, width: int) -> None:
-        self.pricer, self.links, self.width = pricer, links, width
+    def __init__(self, pricer: Pricer, links: Any, width: int, too_deep: bool) -> None:
+        """If the search may go `too_deep`, the loads that only such trees have are forbidden."""
+        self.pricer, self.links, self.width, self.too_deep = pricer, links, width, too_deep
         self.error: BaseException | None = None
 
     def fields(self) -> dict[str, Any]:
@@ -44,7 +45,13 @@ class PriceCallback:
             out = np.frombuffer(buffer(costs, 8 * count), np.float64)
             real = own >= 0
             out[~real] = 0
-            if (own == own[0]).all() and real[0]:
+            if self.too_deep and real.any():
+                allowed = network.membership([network.loads[link] for link in own[real].tolist()])
+                common = members[real, : network.size] & allowed
+                inside = common @ network.demands + network.demands[network.heads[own[real]]]
+                out[real] = np.inf
+                real[np.flatnonzero(real)] = inside == flows[real]
+            if (own == own[0]).all() and real.all():
                 out[:] = self.pricer.price([own[0]], flows[None, :])[0]
             elif real.any():
                 out[real] = self.pricer.price(own[real].tolist(), flows[real, None])[:, 0]

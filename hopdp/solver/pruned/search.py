@@ -99,7 +99,10 @@ class Search(EntryTable):
         """Search within `hops`, from the tree `start`, until the proof or a limit."""
         ffi, lib, watch = self.core.ffi, self.core.lib, self.pricer.watch
         size, floors = self.network.size, self.floors
-        callback = None if floors.exact else PriceCallback(self.pricer, self.links, self.width)
+        too_deep = hops is None and self.network.hops < size
+        callback = (
+            None if floors.exact else PriceCallback(self.pricer, self.links, self.width, too_deep)
+        )
         fields = self.fields(hops, memory) | (callback.fields() if callback else {})
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
         if start is not None:

@@ -88,46 +88,47 @@ class _Steps:
             return self._by_ascent(instance, hops)
         free = hops is None or hops >= sum(len(block.nodes) for block in blocks)
         if free or all(len(block.links) <= 2 * (len(block.nodes) + NEAR_TREE) for block in blocks):
-            found = self._apart(instance, blocks)
-            if (
-                free
-                or found.status == "infeasible"
-                or (found.cost is not None and depth_of(found.parents) <= (hops or 0))
-            ):
-                return replace(found, hops=hops)
+            try:
+                found = self._apart(instance, blocks)
+            except Exception:
+                # A cost needs no value at a flow that only deeper trees have.
+                if hops is None or self.watch.aborted:
+                    raise
+            else:
+                fits = found.cost is not None and depth_of(found.parents) <= (hops or 0)
+                if free or fits or found.status == "infeasible":
+                    return replace(found, hops=hops)
         return self._by_ascent(_without_dead_ends(instance, blocks), hops)
 
     def _apart(self, instance: Instance, blocks: list[Block]) -> Solution:
         """The largest block goes last, so that its progress can be reported as the whole's."""
         model, watch, outer = model_of(instance), self.watch, self.watch.rest
         pairs: list[checker.Pair] = []
-        costs: list[Number] = []
-        bounds: list[Number] = []
-        method = "full"
+        cost: Number = 0
+        bound: Number = 0  # exact, or a huge cost would round the gap of another part away
+        method, proven = "full", True
         blocks = sorted(blocks, key=lambda block: len(block.links))
         for left, block in zip(range(len(blocks), 0, -1), blocks, strict=True):
             if len(block.nodes) == 1:
                 ((ends, arcs),), flow = block.links.items(), exact(block.nodes[0].demand or 0)
                 pairs.append(ends)
-                costs.append(min(model.price(arc, *ends, flow) for arc in arcs))
-                bounds.append(costs[-1])
-                if costs[-1] == math.inf:
+                if (price := min(model.price(arc, *ends, flow) for arc in arcs)) == math.inf:
                     none = Outcome(method, lower_bound=math.inf, reason=_overloaded(block))
                     return self._conclude(instance, None, none, ())
+                cost, bound = cost + price, bound + price
                 continue
             chains = Chains(part_of(instance, block.root, block.nodes, block.links))
-            known = left == 1 and outer is not None and costs == bounds
-            with watch.part((outer or 0) + float(sum(costs)) if known else None, 1 / min(left, 2)):
+            known = left == 1 and outer is not None and proven
+            with watch.part((outer or 0) + float(cost) if known else None, 1 / min(left, 2)):
                 found = self._by_ascent(chains.instance, None)
             if found.status == "infeasible":
                 return replace(found, source=instance.source)
             pairs += chains.expanded(found)
-            costs.append(math.inf if found.cost is None else found.cost)
-            bounds.append(-math.inf if found.lower_bound is None else found.lower_bound)
-            method = found.method
-        cost = float(sum(costs))
-        bound = cost if costs == bounds else float(sum(bounds))
-        return self._conclude(instance, None, Outcome(method, cost, bound), pairs)
+            cost += math.inf if found.cost is None else exact(found.cost)
+            bound += -math.inf if found.lower_bound is None else exact(found.lower_bound)
+            method, proven = found.method, proven and found.status == "optimal"
+        outcome = Outcome(method, cost, bound if proven or bound < cost else -math.inf)
+        return self._conclude(instance, None, outcome, pairs)
 
     def _by_ascent(self, instance: Instance, hops: int | None) -> Solution:
         """With optional nodes and fixed costs, drop the arcs that dual ascent rules out."""
@@ -155,7 +156,7 @@ class _Steps:
         trees = [found.parents] if found.cost is not None else []
         audits = [network.audit(t, hops) for t in (ascent.parents, *map(network.numbered, trees))]
         best = min(audits, key=lambda audit: audit.cost or 0)
-        cost = float(best.cost or 0)
+        cost = best.cost or 0
         bound = min(cost, max(ascent.bound, found.lower_bound or 0))
         pairs = [(arc.tail, arc.head) for arc in best.arcs]
         return self._conclude(instance, hops, Outcome(found.method, cost, bound), pairs)
