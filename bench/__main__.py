@@ -1,4 +1,4 @@
-"""Measure hopdp and its peers, and write the results into docs/benchmarks.md.
+"""Measure hopdp and its peers, and rewrite the tables that the manual marks for them.
 
 python -m bench [SECTION ...]
 """
@@ -24,6 +24,8 @@ SECTIONS = {
 for name in sys.argv[1:] or SECTIONS:
     result = SECTIONS[name]()
     print(result, end="\n\n", flush=True)
-    page = PAGE.read_text(encoding="utf-8")
-    start, end = re.search(f"(?s)<!-- {name} -->\n(.*?)<!-- end -->", page).span(1)
-    PAGE.write_text(f"{page[:start]}{result}\n{page[end:]}", encoding="utf-8")
+    for path in PAGE.parent.glob("*.md"):
+        page = path.read_text(encoding="utf-8")
+        if marked := re.search(f"(?s)<!-- {name} -->\n(.*?)<!-- end -->", page):
+            start, end = marked.span(1)
+            path.write_text(f"{page[:start]}{result}\n{page[end:]}", encoding="utf-8")

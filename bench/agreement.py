@@ -10,11 +10,14 @@ import sys
 from collections.abc import Sequence
 from unittest import mock
 
-from hopdp.solver.limits import solve_limits
-from hopdp.solver.pruned import coarse, method
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
-from tests.reference import random_instance, same_cost, stepped_instance, with_capacity
+from hopdp.solver.methods.pruned import coarse, method
+from tests.reference import (
+    random_instance,
+    same_cost,
+    solve_switched,
+    stepped_instance,
+    with_capacity,
+)
 
 # "split" has so few states that it must; "coarse" treats every instance as too fine to tabulate.
 MODES = {
@@ -35,12 +38,10 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
     if seed % 2:
         instance = stepped_instance(seed, rng.randint(4, 14))
     limits = [rng.choice([1, 2, 2, 3, 3, 4, 5, None, None])]
-    (expected,) = solve_limits(instance, limits, Settings("full", "c", 1), Watch())
+    (expected,) = solve_switched(instance, limits, "full", 1)
     wrong, witness = [], None if expected.cost is None else expected.parents
     for mode in (mode for mode in modes if "coarse" not in mode or len(instance.nodes) < 9):
-        settings = Settings(
-            "pruned", "c", 1 + seed // 2 % 2, isa=seed % 3, witness=witness, **MODES[mode]
-        )
+        switches = {"isa": seed % 3, "witness": witness, **MODES[mode]}
         exact_below = 1 if "coarse" in mode else method.MAX_EXACT_WEIGHT
         with (
             mock.patch.object(method, "MAX_EXACT_WEIGHT", exact_below),
@@ -48,7 +49,7 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
                 coarse, WEIGHT=1, LOAD=rng.choice([3, 50]), FINER=2, CELLS=rng.choice([7, 200])
             ),
         ):
-            (found,) = solve_limits(instance, limits, settings, Watch(60))
+            (found,) = solve_switched(instance, limits, "pruned", 1 + seed // 2 % 2, **switches)
         if not same_cost(found, expected.cost):
             wrong.append(f"seed {seed}, {mode}: {found.status} {found.cost}, not {expected.cost}")
     return wrong

@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import hopdp
 from bench.cases import capmst, data, published, wind_farm
-from hopdp.solver.resources import usable_cpus
+from hopdp.solver.run.resources import usable_cpus
 
 Case = tuple[hopdp.Instance, int | None, int | None]  # with its capacity and hop limit
 EARLY = 10

@@ -19,15 +19,15 @@ import numpy as np
 import hopdp
 from bench import peers
 from bench.cases import capmst
-from hopdp.solver import native
-from hopdp.solver.mip import highs
-from hopdp.solver.mip.program import Program
-from hopdp.solver.network import Network
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned.method import Pruned
-from hopdp.solver.pruned.search import Search
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
+from hopdp.solver.methods.mip import highs
+from hopdp.solver.methods.mip.program import Program
+from hopdp.solver.methods.pruned.method import Pruned
+from hopdp.solver.methods.pruned.search import Search
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run import native
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import Watch
 
 ROOT = Path(__file__).parent.parent
 LEAST, PATIENCE = 3, 7
@@ -46,12 +46,12 @@ def root_cuts(search: Search, library: ctypes.CDLL) -> np.ndarray:
 
 def model(search: Search, cuts: np.ndarray) -> Program:
     """A binary for each link and flow. Cuts are scaled to whole numbers, for CP-SAT."""
-    program, demands = Program(), search.floors.weights
+    program, demands = Program(), search.envelopes.weights
     room = search.heaviest - np.append(demands, 0)[search.tails, None]
-    links, flows = np.nonzero((search.floor < np.inf) & (np.arange(search.heaviest + 1) <= room))
+    links, flows = np.nonzero((search.envelope < np.inf) & (np.arange(search.heaviest + 1) <= room))
     tails, heads = search.tails[links], search.heads[links]
     for column, (link, flow) in enumerate(zip(links, flows, strict=True)):
-        program.choice(f"x{column}", search.floor[link, flow], tails[column], heads[column])
+        program.choice(f"x{column}", search.envelope[link, flow], tails[column], heads[column])
 
     def constrain(row: np.ndarray, low: float, high: float = math.inf) -> None:
         program.constrain(
@@ -109,7 +109,7 @@ def report() -> str:
     ]
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
-        rooms = ("pruned/*.c", "pruned/bounds/*.c", "support/*.c")
+        rooms = ("pruned/*.c", "pruned/bounds/*.c", "simplex/*.c", "support/*.c")
         sources = [ROOT / "bench/root_cuts.c", *(c for r in rooms for c in ROOT.glob(f"csrc/{r}"))]
         flags = ["-O2", "-DNDEBUG", "-shared", "-fPIC", "-pthread", f"-I{ROOT / 'csrc'}"]
         subprocess.run(["cc", *flags, *sources, "-lm", "-o", f"{folder}/cuts.so"], check=True)

@@ -3,8 +3,8 @@
 import hopdp
 from bench.cases import hmst
 from bench.speed import table
-from hopdp.solver.mip import highs
-from hopdp.solver.mip.export import prepared
+from hopdp.solver.methods.mip import highs
+from hopdp.solver.methods.mip.export import prepared
 
 ORDER = ("mtz", "topology", "sherali-driscoll", "jump", "multicommodity", "hop-indexed", "layered")
 

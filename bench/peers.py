@@ -16,8 +16,8 @@ from pathlib import Path
 import hopdp
 from bench.cases import Case, ccnfp, ccnfp_files, hmst
 from hopdp.plots.canvas import axes, save
-from hopdp.solver.mip.export import prepared
-from hopdp.solver.mip.program import Program
+from hopdp.solver.methods.mip.export import prepared
+from hopdp.solver.methods.mip.program import Program
 
 PEERS = ("HiGHS", "SCIP", "CP-SAT")
 LIMIT = float(os.environ.get("HOPDP_PEER_SECONDS", 12))

@@ -31,7 +31,7 @@ int root_cuts(const hopdp_problem *problem, int32_t *rows) {
     }
     program_solve(&p, m.ceiling, 100000);
     for (int i = 0; i < p.v.cut_count; i++) {
-        if (p.v.reward[i] == 0) continue;
+        if (p.v.cut_dual[i] == 0) continue;
         const cut *c = &p.cuts[i];
         int32_t *row = rows + found++ * (3 + m.nodes);
         row[0] = c->times, row[1] = c->modulus, row[2] = c->residue;

@@ -14,7 +14,7 @@ import hopdp
 from bench import footprint, textbook
 from bench.cases import ccnfp, ccnfp_files
 from bench.instances import complete
-from hopdp.solver.resources import usable_cpus
+from hopdp.solver.run.resources import usable_cpus
 from hopdp.support.layout import FORMATS
 
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import hopdp
-from hopdp.solver.network import Network
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.tabulate import costs_by_flow, widened
-from hopdp.solver.watch import Watch
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.pricing.tabulate import costs_by_flow, widened
+from hopdp.solver.run.watch import Watch
 
 
 @functools.cache

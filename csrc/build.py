@@ -20,7 +20,7 @@ def module(name: str, words: int, folders: tuple[str, ...]) -> FFI:
         if "full" in folders
         else re.sub(r"(?s)/\* ---- The full.*(?=/\* ---- The pruned)", "", header)
     )
-    own.cdef(re.sub(r"(?m)^#(ifndef|endif|include|define HOPDP_H).*", "", declared))
+    own.cdef(re.sub(r"(?m)^#(pragma|include).*", "", declared))
     # Unlike ffi.callback, this needs no executable memory, which hardened systems forbid.
     own.cdef(
         'extern "Python" int price_in_python(void *, int64_t, const int32_t *, const uint64_t *, '
@@ -53,6 +53,6 @@ def module(name: str, words: int, folders: tuple[str, ...]) -> FFI:
     return own
 
 
-builder = module("_core", 2, ("support", "full", "junctions", "steiner", "pruned"))
-builder_256 = module("_core_256", 4, ("support", "pruned"))
-builder_512 = module("_core_512", 8, ("support", "pruned"))
+builder = module("_core", 2, ("support", "simplex", "full", "junctions", "steiner", "pruned"))
+builder_256 = module("_core_256", 4, ("support", "simplex", "pruned"))
+builder_512 = module("_core_512", 8, ("support", "simplex", "pruned"))

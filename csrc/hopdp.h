@@ -1,6 +1,5 @@
 /* The C core of hopdp. It keeps no state between calls, and no thread outlives its call. */
-#ifndef HOPDP_H
-#define HOPDP_H
+#pragma once
 
 #include <stdint.h>
 
@@ -112,18 +111,18 @@ typedef struct {
 /* Links are sorted by head, and every node has one. The tail `nodes` is the source, and the tail
  * `nodes + 1` leaves an optional head out.
  *
- * A link that feeds the set K costs at least slope[link] * demand(K) + floor[link][weight(K)], and
- * exactly that if there is no `price`. Weights add up to less than 2^15 - 1. No link carries more
- * than `heaviest`, which is the floors' last column and at least each node's weight. */
+ * A link that feeds the set K costs at least slope[link] * demand(K) + envelope[link][weight(K)],
+ * and exactly that if there is no `price`. Weights add up to less than 2^15 - 1. No link carries
+ * more than `heaviest`, which is the envelopes' last column and at least each node's weight. */
 typedef struct {
     int nodes, links, hops; /* hops = 0 is no limit */
     int heaviest;
     const int32_t *tail, *head, *weight;
     const int32_t *shortest; /* each node's link in a tree of least depth */
-    const double *demand, *slope, *floor;
+    const double *demand, *slope, *envelope;
     const double *dearest; /* for each node, no finite cost of its links is higher */
     hopdp_price *price;
-    /* With a `price`: up to a demand of limit[link], the floor may also be replaced by a line in
+    /* With a `price`: up to a demand of limit[link], the envelope may also be replaced by a line in
      * the demand, one for each range between two knots. Rounding moves no demand out of its range.
      */
     int ranges;
@@ -166,7 +165,7 @@ typedef struct {
     int fresh;
     /* By cuts: for each place, and for each cut. A cut's row has its times, modulus and residue,
      * and then a flag for each node or, with the modulus 0, a threshold for each place. */
-    double *potential, *reward;
+    double *potential, *cut_dual;
     int32_t *cuts;
     int cut_count; /* on entry, the room for them */
     /* The linear program to start from, if `saved` is above 0; and the same for the next call. */
@@ -176,5 +175,3 @@ typedef struct {
 } hopdp_advice;
 
 int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *advice);
-
-#endif

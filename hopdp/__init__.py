@@ -14,7 +14,7 @@ __version__ = support.VERSION
 _PUBLIC = {
     "api": ("frontier", "solve"),
     "baselines.run": ("heuristic",),
-    "solver.mip.export": ("export", "lp_bound"),
+    "solver.methods.mip.export": ("export", "lp_bound"),
     "support.errors": ("HopdpError", "InputError", "InternalError", "Interrupted", "TooLargeError"),
     "formats.reading": ("read",),
     "formats.writing": ("write",),
@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     )
     from hopdp.proof.certificate import Verdict as Verdict
     from hopdp.solver.estimate import Info as Info, info as info
-    from hopdp.solver.mip.export import export as export, lp_bound as lp_bound
+    from hopdp.solver.methods.mip.export import export as export, lp_bound as lp_bound
     from hopdp.support.errors import (
         HopdpError as HopdpError,
         InputError as InputError,

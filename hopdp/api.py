@@ -10,10 +10,11 @@ from typing import Any
 from hopdp.problem import Instance, Progress, Solution, limit_in_force, model_of
 from hopdp.problem.validation import amount, expected
 from hopdp.proof import checker
-from hopdp.solver import native
 from hopdp.solver.answer import answer
-from hopdp.solver.settings import MODELS, Settings
-from hopdp.solver.watch import Watch
+from hopdp.solver.plan import METHODS
+from hopdp.solver.run import native
+from hopdp.solver.run.settings import MODELS, Settings
+from hopdp.solver.run.watch import Watch
 from hopdp.support.errors import InputError, choose, suggest
 
 LONGEST_FRONTIER = 1000
@@ -127,7 +128,8 @@ def check_options(
         choose("model", model, MODELS)
         if method != "mip":
             raise InputError(f"a model is for method mip, not {method}")
-    return Settings.checked(method, backend, threads, memory_limit, model)
+    choose("method", method, METHODS)
+    return Settings.checked(method, METHODS[method], backend, threads, memory_limit, model)
 
 
 def has_pruned(backend: str) -> bool:

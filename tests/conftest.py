@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from hopdp.cli import main
-from hopdp.solver import native
+from hopdp.solver.run import native
 
 
 def pytest_sessionstart():

@@ -26,7 +26,7 @@ with atheris.instrument_imports(include=["hopdp"]):
     )
     from hopdp.formats.tables import instances  # noqa: F401
     from hopdp.oracle import certification, scoring, verification  # noqa: F401
-    from hopdp.solver import pruned  # noqa: F401
+    from hopdp.solver.methods import pruned  # noqa: F401
 
 from tests.formats.test_as_saved import ALL
 from tests.formats.test_as_users_have_it import READ

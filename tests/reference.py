@@ -10,6 +10,10 @@ from fractions import Fraction
 import numpy as np
 
 from hopdp import Arc, Instance, Node
+from hopdp.solver.limits import solve_limits
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.switches import switched
+from hopdp.solver.run.watch import Watch
 
 SHAPES = ("noise", "ties", "flat", "affine", "concave", "convex", "steps", "holes", "negative")
 
@@ -144,6 +148,14 @@ def brute_force(instance):
         totals = cost[parents, np.arange(len(ids)), subtrees][:, 1:].sum(axis=1)
         best = [min(old, totals[depth <= h + 1].min()) for h, old in enumerate(best)]
     return best
+
+
+def solve_switched(instance, limits, method, threads, backend="c", memory=None, **switches):
+    """By one method, with no reduction."""
+    with switched(**switches):
+        return solve_limits(
+            instance, limits, Settings(method, backend, threads, memory), Watch(300)
+        )
 
 
 def same_cost(solution, optimum):

@@ -18,7 +18,7 @@ import pytest
 import hopdp
 from bench.instances import complete, plane
 from bench.stopping import ENDLESS
-from hopdp.solver import native
+from hopdp.solver.run import native
 from hopdp.support import files
 from tests.formats.samples import STP, TSP
 from tests.samples import ROOT, village
@@ -206,7 +206,7 @@ def test_numba_works_with_nowhere_to_cache(tmp_path):
     shutil.copytree(
         ROOT / "hopdp", tmp_path / "hopdp", ignore=shutil.ignore_patterns("__pycache__")
     )
-    (tmp_path / "hopdp/solver/full/__pycache__").touch()
+    (tmp_path / "hopdp/solver/methods/full/__pycache__").touch()
     (tmp_path / "home").touch()
     env = {name: str(tmp_path / "home") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
     result = run(

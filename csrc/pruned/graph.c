@@ -21,7 +21,7 @@ static int list_arcs(const model *m, arc *out) {
                     out[count] = (arc){.link = link,
                                        .from = from,
                                        .to = place_of(m, head, level),
-                                       .floor = floor_of(m, link),
+                                       .envelope = envelope_of(m, link),
                                        .tail = (int16_t)MIN(tail, m->nodes),
                                        .head = (int16_t)head,
                                        .least = (int16_t)m->weight[head],
@@ -161,15 +161,15 @@ static void weigh_dependents(const graph *g, int *carried) {
 /* Returns whether the arc died. */
 static bool narrow(const graph *g, arc *a, int carried, double most_cost) {
     const model *m = g->m;
-    const double *floor = floor_of(m, a->link);
+    const double *envelope = envelope_of(m, a->link);
     const bool sloped = m->problem->slope[a->link] != 0;
     const double dearest =
         sloped ? DBL_MAX : MIN(DBL_MAX, most_cost - m->base + m->cheapest[a->head]);
     int most = MIN(a->most, MIN(g->room[a->from], g->room[a->to] + m->weight[a->head]));
     int least = MAX(a->least, carried);
     if (set_has(g->above[a->from], a->head)) most = -1;
-    while (least <= most && floor[most] > dearest) most--;
-    while (least <= most && floor[least] > dearest) least++;
+    while (least <= most && envelope[most] > dearest) most--;
+    while (least <= most && envelope[least] > dearest) least++;
     assert(least > most || least >= m->weight[a->head]);
     a->least = (int16_t)least;
     a->most = (int16_t)most;

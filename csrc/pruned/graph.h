@@ -1,15 +1,15 @@
 /* A subproblem: the arcs between places that its trees may still use. */
-#ifndef HOPDP_GRAPH_H
-#define HOPDP_GRAPH_H
+#pragma once
 
 #include "model.h"
 
 /* A link between two places, carrying a weight from `least` to `most`. It is dead if least > most.
- * On that range, after fit_lines, intercept + gradient * weight is never above its floor. */
+ * On that range, after fit_lines, intercept + gradient * weight is never above its envelope. */
 typedef struct {
     int32_t link, from, to;
     int16_t least, most, tail, head;
-    const double *floor; /* by weight, for the relaxations: its link's, unless cuts discount it */
+    const double
+        *envelope; /* by weight, for the relaxations: its link's, unless cuts discount it */
     double intercept, gradient;
     double use;    /* its average use in relaxed solutions */
     double excess; /* a tree that uses it costs at least this much more than the bound */
@@ -57,5 +57,3 @@ static inline double *weight_use(const graph *g, int node, int weight) {
 #define FOR_ARCS_INTO_NODE(a, g, node) \
     for (int a = (g)->first_in[place_of((g)->m, node, 0)]; \
          a < (g)->first_in[place_of((g)->m, (node) + 1, 0)]; a++)
-
-#endif

@@ -10,7 +10,7 @@ static void bracket_demands(model *m) {
             m->most_demand[q] = MAX(m->most_demand[q], m->most_demand[q - own] + m->demands[node]);
         }
     for (int q = 0, top = m->heaviest; q <= top; q++) {
-        m->bulkiest[q] = MAX(m->most_demand[q], q ? m->bulkiest[q - 1] : 0);
+        m->most_up_to[q] = MAX(m->most_demand[q], q ? m->most_up_to[q - 1] : 0);
         m->lightest[top - q] =
             MIN(m->least_demand[top - q], q ? m->lightest[top - q + 1] : INFINITY);
     }
@@ -25,7 +25,7 @@ static void index_links(model *m, arena *owner) {
     m->least_demand = TAKE(owner, m->heaviest + 1, double);
     m->most_demand = TAKE(owner, m->heaviest + 1, double);
     m->lightest = TAKE(owner, m->heaviest + 1, double);
-    m->bulkiest = TAKE(owner, m->heaviest + 1, double);
+    m->most_up_to = TAKE(owner, m->heaviest + 1, double);
     m->first_range = TAKE(owner, m->heaviest + 1, int);
     if (owner->failed) return;
     for (int i = 0; i < (m->nodes + 2) * m->nodes; i++) m->link_between[i] = -1;
@@ -33,7 +33,7 @@ static void index_links(model *m, arena *owner) {
         m->link_between[problem->tail[link] * m->nodes + problem->head[link]] = link;
         m->first_link[problem->head[link] + 1] = link + 1;
         int most = m->heaviest;
-        while (most >= 0 && floor_of(m, link)[most] == INFINITY) most--;
+        while (most >= 0 && envelope_of(m, link)[most] == INFINITY) most--;
         m->capacity[link] = (int16_t)most;
     }
     if (problem->price) bracket_demands(m);
@@ -67,7 +67,7 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
         const double slope = problem->slope[link];
         for (int weight = m->weight[head]; weight <= m->heaviest; weight++) {
             const double cost =
-                floor_of(m, link)[weight] + slope * (slope < 0 ? m->demand : m->demands[head]);
+                envelope_of(m, link)[weight] + slope * (slope < 0 ? m->demand : m->demands[head]);
             if (cost == m->cheapest[head]) continue;
             runner_up[head] = MIN(runner_up[head], MAX(cost, m->cheapest[head]));
             m->cheapest[head] = MIN(m->cheapest[head], cost);
@@ -98,7 +98,7 @@ void price_exactly(const model *m, int64_t count, const int32_t *links, const se
 
 double to_beat(const model *m, const tree *best) {
     if (best->cost == INFINITY) return m->ceiling;
-    /* Costs may be integers without the floors showing it. */
+    /* Costs may be integers without the envelopes showing it. */
     const double slack =
         MIN(m->problem->tolerance * best->size, m->problem->price ? 0.25 : INFINITY);
     /* Where doubles are too far apart to show the step, the next one down is the highest. */

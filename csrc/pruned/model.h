@@ -3,8 +3,7 @@
  * A place is a node at a depth. Each node has `levels` of them and one more, which stands for
  * leaving it out. The source has one place. Without a hop limit there is one level, and the places
  * form cycles. */
-#ifndef HOPDP_MODEL_H
-#define HOPDP_MODEL_H
+#pragma once
 
 #include <assert.h>
 #include <float.h>
@@ -14,14 +13,6 @@
 #include "support/pool.h"
 #include "support/run.h"
 #include "support/set.h"
-
-enum { VECTOR = 8 };
-#define PADDED(count) (((count) + VECTOR - 1) / VECTOR * VECTOR)
-
-/* In one order, so that every instruction set gives the same sum. */
-static inline double sum_of_lanes(const double *x) {
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
-}
 
 typedef struct {
     const hopdp_problem *problem;
@@ -44,8 +35,8 @@ typedef struct {
     int16_t *capacity;             /* for each link, the most weight at a finite cost, or -1 */
     /* If there is a `price`, by weight: the demands of its sets. */
     double *least_demand, *most_demand;
-    double *lightest, *bulkiest; /* the least demand from each weight up; the most up to it */
-    int *first_range;            /* that of the lightest */
+    double *lightest, *most_up_to; /* the least demand from each weight up; the most up to it */
+    int *first_range;              /* that of the lightest */
 } model;
 
 /* Check owner->failed. */
@@ -63,8 +54,8 @@ static inline int place_of(const model *m, int node, int level) {
     return node * (m->levels + 1) + level;
 }
 
-static inline const double *floor_of(const model *m, int link) {
-    return m->problem->floor + (int64_t)link * (m->heaviest + 1);
+static inline const double *envelope_of(const model *m, int link) {
+    return m->problem->envelope + (int64_t)link * (m->heaviest + 1);
 }
 
 /* The range of the problem's lines that holds this demand. */
@@ -83,26 +74,26 @@ static inline double on_line(const model *m, int link, int range, double demand)
 static inline double estimate(const model *m, int link, int weight, double demand) {
     assert(link >= 0 && link < m->problem->links && weight >= 0 && weight <= m->total);
     if (weight > m->heaviest) return INFINITY;
-    const double floor = floor_of(m, link)[weight];
-    if (!m->problem->price) return floor;
+    const double envelope = envelope_of(m, link)[weight];
+    if (!m->problem->price) return envelope;
     if (demand > m->problem->limit[link]) return INFINITY;
     const double finer = on_line(m, link, range_at(m, weight, demand), demand);
-    return MAX(floor, finer) + m->problem->slope[link] * demand;
+    return MAX(envelope, finer) + m->problem->slope[link] * demand;
 }
 
 /* The same, for any set of this weight. */
 static inline double least_cost(const model *m, int link, int weight) {
-    const double slope = m->problem->slope[link], floor = floor_of(m, link)[weight];
-    return slope == 0 ? floor
-                      : floor + slope * (slope > 0 ? m->least_demand : m->most_demand)[weight];
+    const double slope = m->problem->slope[link], envelope = envelope_of(m, link)[weight];
+    return slope == 0 ? envelope
+                      : envelope + slope * (slope > 0 ? m->least_demand : m->most_demand)[weight];
 }
 
 /* Whether this weight is a full load for the link: the most, or one just below a jump in cost. */
 static inline bool is_full(const model *m, int link, int weight) {
     if (weight >= m->capacity[link]) return true;
-    const double *floor = floor_of(m, link) + weight;
-    return weight > 1 && floor[1] < INFINITY &&
-           floor[1] - floor[0] > 2 * fabs(floor[0] - floor[-1]);
+    const double *envelope = envelope_of(m, link) + weight;
+    return weight > 1 && envelope[1] < INFINITY &&
+           envelope[1] - envelope[0] > 2 * fabs(envelope[0] - envelope[-1]);
 }
 
 /* Replace estimates by true costs, given each link's load. */
@@ -127,5 +118,3 @@ typedef struct {
 } margin;
 
 static inline double error_at(margin e, double cost) { return e.rate * (fabs(cost) + e.size); }
-
-#endif

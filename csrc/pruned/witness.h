@@ -1,8 +1,7 @@
 /* The checked mode, for developers. Given a tree, normally an optimal one, each rule that bounds or
  * discards must keep that tree for as long as the best one is dearer. The first rule that fails
  * is named in the result, and the run stops. */
-#ifndef HOPDP_WITNESS_H
-#define HOPDP_WITNESS_H
+#pragma once
 
 #include "graph.h"
 
@@ -26,5 +25,3 @@ static inline bool witness_uses(const witness *w, const arc *a) {
 
 /* Blame `rule` unless it `kept` the witness. */
 void witness_expect(const model *m, bool kept, const char *rule);
-
-#endif

@@ -1,6 +1,5 @@
 /* Allocation under a limit. Everything belongs to an arena, and is freed with it. */
-#ifndef HOPDP_ARENA_H
-#define HOPDP_ARENA_H
+#pragma once
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -31,5 +30,3 @@ void *arena_grow(arena *owner, void *block, size_t count, size_t size);
 
 /* Free everything. The arena can be used again. */
 void arena_clear(arena *owner);
-
-#endif

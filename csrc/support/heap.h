@@ -1,7 +1,6 @@
 /* A heap for Dijkstra's method. Its entries hold their keys, and each has four children, so that
  * sifting stays within a few cache lines and needs few branches. */
-#ifndef HOPDP_HEAP_H
-#define HOPDP_HEAP_H
+#pragma once
 
 #include <math.h>
 #include <stdint.h>
@@ -51,5 +50,3 @@ static inline int take_least(heap *h) {
     h->position[least] = 0;
     return least;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Threads and a monitor (a mutex with its condition variable). macOS lacks C11's <threads.h>. */
-#ifndef HOPDP_OS_THREADS_H
-#define HOPDP_OS_THREADS_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -46,6 +45,4 @@ typedef struct {
 #define monitor_leave(m) pthread_mutex_unlock(&(m)->lock)
 #define monitor_wait(m) pthread_cond_wait(&(m)->signal, &(m)->lock)
 #define monitor_wake_all(m) pthread_cond_broadcast(&(m)->signal)
-#endif
-
 #endif

@@ -1,11 +1,29 @@
 /* What differs between compilers. */
-#ifndef HOPDP_PLATFORM_H
-#define HOPDP_PLATFORM_H
+#pragma once
 
 #include <stdint.h>
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+enum { VECTOR = 8 };
+#define PADDED(count) (((count) + VECTOR - 1) / VECTOR * VECTOR)
+
+/* In one order, so that every instruction set gives the same sum. */
+static inline double sum_of_lanes(const double *x) {
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
+
+/* For qsort, which must order ties in the same way everywhere. `extra` only comes along. */
+typedef struct {
+    double key;
+    int index, extra;
+} ranked;
+
+static inline int by_key(const void *left, const void *right) {
+    const ranked *a = left, *b = right;
+    return a->key != b->key ? (a->key < b->key ? -1 : 1) : a->index - b->index;
+}
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define X86_VARIANTS 1
@@ -41,5 +59,3 @@ static inline int random_below(uint64_t *state, int limit) {
 /* Every subset of `set`, from the whole down to the empty one. */
 #define FOR_SUBSETS(subset, set) \
     for (int64_t subset = (set); subset >= 0; subset = subset ? (subset - 1) & (set) : -1)
-
-#endif

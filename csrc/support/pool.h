@@ -1,7 +1,6 @@
 /* A team of threads that runs one loop at a time. It lives within one call into the core, so a
  * forked child never inherits one, and its threads inherit the caller's CPU affinity. */
-#ifndef HOPDP_POOL_H
-#define HOPDP_POOL_H
+#pragma once
 
 #include "platform.h"
 
@@ -18,7 +17,8 @@ void pool_for(pool *team, int64_t count, pool_task *task, void *context);
 
 void pool_finish(pool *team);
 
-/* A task compiled for each instruction set; name[run->isa] is the one to use. */
+/* A task compiled for each instruction set; name[run->isa] is the one to use. Hardly any x86-64
+ * processor lacks AVX2, so the compiler spends little time on the portable one. */
 #if X86_VARIANTS
 #define INLINED static inline __attribute__((always_inline))
 #define TASK_VARIANT(body, name, ...) \
@@ -26,13 +26,11 @@ void pool_finish(pool *team);
         body(context, index, worker); \
     }
 #define VECTORISED(name, body) \
-    TASK_VARIANT(body, name##_portable, ) \
+    TASK_VARIANT(body, name##_portable, __attribute__((cold))) \
     TASK_VARIANT(body, name##_avx2, __attribute__((target("avx2")))) \
     TASK_VARIANT(body, name##_avx512, __attribute__((target("avx512f")))) \
     static pool_task *const name[] = {name##_portable, name##_avx2, name##_avx512}
 #else
 #define INLINED static inline
 #define VECTORISED(name, body) static pool_task *const name[] = {body}
-#endif
-
 #endif

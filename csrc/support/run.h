@@ -1,6 +1,5 @@
 /* The inside of a run: its settings, its stop flag and its progress. */
-#ifndef HOPDP_RUN_H
-#define HOPDP_RUN_H
+#pragma once
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -31,5 +30,3 @@ static inline void report(hopdp_run *run, double cost, double bound) {
     atomic_store(&run->cost, cost);
     if (bound > atomic_load(&run->bound)) atomic_store(&run->bound, bound);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Sets of nodes. The core is built once for each width, so small problems pay nothing for large. */
-#ifndef HOPDP_SET_H
-#define HOPDP_SET_H
+#pragma once
 
 #include <assert.h>
 #include <stdbool.h>
@@ -93,5 +92,3 @@ static inline int set_pop(set *a) {
 #define FOR_NODES(node, nodes) \
     for (set node##_left = (nodes); set_any(node##_left); node##_left = set_none()) \
         for (int node; (node = set_pop(&node##_left)) >= 0;)
-
-#endif

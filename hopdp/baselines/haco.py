@@ -50,7 +50,7 @@ def _iterate(p: Problem, appeal: Array, draws: Array, order: Array) -> tuple[flo
 
 def search(p: Problem, rng: np.random.Generator) -> Iterator[tuple[float, Array]]:
     size, exists = len(p.weight), p.link >= 0
-    alone = np.minimum(p.floor[p.link, p.weight] + p.slope[p.link] * p.demand, p.penalty)
+    alone = np.minimum(p.envelope[p.link, p.weight] + p.slope[p.link] * p.demand, p.penalty)
     shifted = alone - min(0, alone[exists].min())
     visibility = exists / (shifted + (np.median(shifted[exists]) / 10 or 1)) ** VISIBILITY_POWER
     # Stuetzle and Hoos's lower limit, for an upper limit of 1.

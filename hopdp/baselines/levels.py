@@ -21,7 +21,7 @@ def _hang(p: Problem, ranked: Array, level: Array, parent: Array) -> float:
             at += 1
         found = at < p.first[node + 1]
         parent[node] = p.tail[ranked[at]] if found else -1
-        cost += p.floor[ranked[at], 0] if found else p.penalty
+        cost += p.envelope[ranked[at], 0] if found else p.penalty
     return cost
 
 
@@ -50,7 +50,7 @@ def _descend(p: Problem, ranked: Array, level: Array, order: Array, parent: Arra
 
 def search(p: Problem, rng: np.random.Generator) -> Iterator[tuple[float, Array]]:
     size = len(p.weight)
-    ranked = np.lexsort((p.floor[:, 0], np.repeat(np.arange(size), np.diff(p.first))))
+    ranked = np.lexsort((p.envelope[:, 0], np.repeat(np.arange(size), np.diff(p.first))))
     tree = p.shortest.copy()
     best = tree_cost(p, tree)
     yield best, tree

@@ -15,18 +15,18 @@ Array = NDArray[Any]
 
 
 class Problem(NamedTuple):
-    """Link l costs floor[l, weight] + slope[l] * demand. Those into j start at first[j]."""
+    """Link l costs envelope[l, weight] + slope[l] * demand. Those into j start at first[j]."""
 
     hops: int
     link: Array  # [tail, head]; -1 if there is none
     first: Array
     tail: Array
-    floor: Array
+    envelope: Array
     slope: Array
     weight: Array
     demand: Array
     shortest: Array  # each node's parent in a tree of least depth
-    penalty: float  # for one hop too many; `floor` holds as much or more for a forbidden flow
+    penalty: float  # for one hop too many; `envelope` holds as much or more for a forbidden flow
 
 
 class Shape(NamedTuple):
@@ -63,7 +63,7 @@ def tree_cost(p: Problem, parent: Array) -> float:
     s, cost = measure(p, parent), 0.0
     for node in range(len(parent)):
         link = p.link[parent[node], node]
-        cost += p.floor[link, s.weight[node]] + p.slope[link] * s.demand[node]
+        cost += p.envelope[link, s.weight[node]] + p.slope[link] * s.demand[node]
         cost += p.penalty * max(0, s.depth[node] - p.hops)
     return cost
 
@@ -91,10 +91,12 @@ def _best_exchange(p: Problem, parent: Array, s: Shape, node: int) -> tuple[int,
         if at == node or (excess > 0 and tail != parent[node]):
             continue
         at = tail
-        cost = p.floor[link, weight] + p.slope[link] * demand + p.penalty * max(0, excess)
+        cost = p.envelope[link, weight] + p.slope[link] * demand + p.penalty * max(0, excess)
         while at < len(parent):
             above, old = p.link[parent[at], at], s.weight[at]
-            cost += p.floor[above, old + weight] - p.floor[above, old] + p.slope[above] * demand
+            cost += (
+                p.envelope[above, old + weight] - p.envelope[above, old] + p.slope[above] * demand
+            )
             at = parent[at]
         if tail == parent[node]:
             current = cost

@@ -16,16 +16,16 @@ from hopdp.baselines.moves import Problem
 from hopdp.problem import Instance, Progress, Solution, Status, limit_in_force
 from hopdp.problem.details import with_details
 from hopdp.problem.validation import expected
-from hopdp.solver import native
-from hopdp.solver.network import Network
-from hopdp.solver.outcome import Outcome, conclude, out_of_reach
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned.entries import EntryTable
-from hopdp.solver.pruned.method import floors_for
-from hopdp.solver.settings import NO_CORE
-from hopdp.solver.steiner import dual_ascent
-from hopdp.solver.tabulate import flat_costs, widened
-from hopdp.solver.watch import COMPILER_PATIENCE, OutOfTime
+from hopdp.solver.methods.pruned.entries import EntryTable
+from hopdp.solver.methods.pruned.method import envelopes_for
+from hopdp.solver.presolve.dual_ascent import dual_ascent
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.pricing.tabulate import flat_costs, widened
+from hopdp.solver.run import native
+from hopdp.solver.run.outcome import Outcome, conclude, out_of_reach
+from hopdp.solver.run.settings import NO_CORE
+from hopdp.solver.run.watch import COMPILER_PATIENCE, OutOfTime
 from hopdp.support.errors import HopdpError, InputError, Interrupted, choose
 
 
@@ -119,25 +119,25 @@ def _better(best: Outcome, network: Network, tree: list[int]) -> Outcome:
 
 
 def _problem(pricer: Pricer) -> Problem:
-    network, floors = pricer.network, floors_for(pricer, None)
-    table = EntryTable(pricer, floors, np.arange(len(network.links)))
+    network, envelopes = pricer.network, envelopes_for(pricer, None)
+    table = EntryTable(pricer, envelopes, np.arange(len(network.links)))
     link = np.full((network.size + 2, network.size), -1)
     link[table.tails, table.heads] = np.arange(len(table.links))
     largest = (
-        np.abs(table.floor[table.floor < np.inf]).max(initial=0)
+        np.abs(table.envelope[table.envelope < np.inf]).max(initial=0)
         + np.abs(table.slope).max() * table.demands.sum()
     )
     penalty = float(2 * network.size * largest + 1)
-    floor = widened(table.floor, int(floors.weights.sum()))
-    forbidden = penalty * np.linspace(1, 2, floor.shape[1])
+    envelope = widened(table.envelope, int(envelopes.weights.sum()))
+    forbidden = penalty * np.linspace(1, 2, envelope.shape[1])
     return Problem(
         hops=network.hops,
         link=link,
         first=np.searchsorted(table.heads, np.arange(network.size + 1)),
         tail=table.tails.astype(np.int64),
-        floor=np.minimum(floor, forbidden),
+        envelope=np.minimum(envelope, forbidden),
         slope=table.slope,
-        weight=floors.weights.astype(np.int64),
+        weight=envelopes.weights.astype(np.int64),
         demand=table.demands,
         shortest=table.tails[table.shortest(network.hops)].astype(np.int64),
         penalty=penalty,

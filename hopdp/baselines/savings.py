@@ -57,7 +57,7 @@ def _save(p: Problem, cost: Array) -> tuple[float, Array]:
 
 
 def search(p: Problem, _rng: np.random.Generator) -> Iterator[tuple[float, Array]]:
-    cost = np.where(p.link >= 0, p.floor[p.link, 0], np.inf).T.copy()  # [head, tail]
+    cost = np.where(p.link >= 0, p.envelope[p.link, 0], np.inf).T.copy()  # [head, tail]
     best, tree = _save(p, cost)
     yield best, tree
     while True:

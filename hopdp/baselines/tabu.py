@@ -25,7 +25,9 @@ def _paths(p: Problem, depth: Array, shunned: int) -> tuple[Array, Array]:
                 tail = p.tail[link]
                 if tail > size or depth[tail] == -2 or link == shunned:
                     continue
-                way = p.floor[link, 0] + (0 if depth[tail] == level - 1 else cost[level - 1, tail])
+                way = p.envelope[link, 0] + (
+                    0 if depth[tail] == level - 1 else cost[level - 1, tail]
+                )
                 if way < cost[level, node] and not _passes(via, depth, tail, level - 1, node):
                     cost[level, node], via[level, node] = way, tail
     return cost, via

@@ -70,11 +70,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except click.ClickException as error:
         error.show()
         return Exit.BAD_INPUT
-    except HopdpError as error:
-        tell(f"error: {error}")
-        return Exit.BAD_INPUT
-    except MemoryError:
-        tell("error: the system ran out of memory")
+    except (HopdpError, MemoryError) as error:
+        tell(f"error: {error if isinstance(error, HopdpError) else 'the system ran out of memory'}")
         return Exit.BAD_INPUT
     except InternalError as error:
         tell(f"internal error: {error}")

@@ -5,7 +5,7 @@ import click
 import hopdp
 from hopdp.cli import options
 from hopdp.cli.output import emit, figure
-from hopdp.solver.settings import MODELS
+from hopdp.solver.run.settings import MODELS
 
 
 @options.command("export")

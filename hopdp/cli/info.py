@@ -6,7 +6,7 @@ import hopdp
 from hopdp.cli import options
 from hopdp.cli.output import deliver, figure
 from hopdp.cli.report import heading
-from hopdp.solver.resources import format_size
+from hopdp.solver.run.resources import format_size
 from hopdp.support.layout import columns
 
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 0.0))
@@ -18,7 +18,7 @@ _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s
 @options.json
 @options.output
 def command(file: str, reading: dict[str, Any], use_json: bool, output: str | None) -> None:
-    """Show what was read, and what method full would need."""
+    """Show what was read, what method full would need, and the methods that auto would try."""
     instance = hopdp.read(file, **reading)
     info = hopdp.info(instance)
     facts = [
@@ -29,6 +29,7 @@ def command(file: str, reading: dict[str, Any], use_json: bool, output: str | No
         ("least feasible H", _least_hops(instance, info)),
         *([("infeasible", info.reason)] if info.reason else []),
         ("method full", _needs(info)),
+        ("plan", "; then ".join(info.plan) or "no method reaches it"),
     ]
     deliver(columns(facts, "<<"), vars(info), use_json, output)
 

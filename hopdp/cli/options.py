@@ -13,7 +13,8 @@ from hopdp.costs import FAMILIES
 from hopdp.formats.document import DECIMALS
 from hopdp.formats.reading import FORMATS
 from hopdp.problem.adapters import ZEROS
-from hopdp.solver.settings import BACKENDS, METHODS, MODELS
+from hopdp.solver.plan import METHODS
+from hopdp.solver.run.settings import BACKENDS, MODELS
 from hopdp.support.errors import InputError
 from hopdp.support.files import require_writable
 
@@ -143,7 +144,7 @@ output = click.option(
 )
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 verbose = click.option(
-    "--verbose", "-v", is_flag=True, expose_value=False, callback=_log, help="Log bound and tree."
+    "--verbose", "-v", is_flag=True, expose_value=False, callback=_log, help="Log the search."
 )
 seed = click.option("--seed", type=int, default=0, show_default=True)
 

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 from hopdp.problem import Solution
-from hopdp.solver.watch import within_gap
+from hopdp.solver.run.watch import within_gap
 from hopdp.support.files import write_file
 from hopdp.support.layout import printable
 

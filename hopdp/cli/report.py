@@ -1,8 +1,10 @@
 """Instances and solutions as text for people."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Hashable, Iterator
+from decimal import Decimal
 
 from hopdp.cli.output import deliver, figure, open_gap
 from hopdp.costs import FAMILIES
@@ -100,6 +102,14 @@ def _solution_text(instance: Instance, solution: Solution) -> str:
     return f"{text}\n\n{columns(rows, '<>>><'[: len(rows[0])])}"
 
 
+def _column(values: list[int | float]) -> list[str]:
+    """With the fewest decimals that show all of them; or else two, and more if some are small."""
+    sizes = [abs(value) for value in values if value] or [1]
+    most = max(2, 3 - math.floor(math.log10(max(sizes))), -math.floor(math.log10(min(sizes))) + 1)
+    decimals = next((n for n in range(most) if all(round(v, n) == v for v in values)), most)
+    return [f"{Decimal(repr(v)):.{decimals}f}" if decimals < 10 else f"{v:.3e}" for v in values]
+
+
 def _tree_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
     unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     fork, corner, rail = ("├─ ", "└─ ", "│  ") if unicode else ("|- ", "`- ", "|  ")
@@ -107,8 +117,9 @@ def _tree_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
     indents: dict[Hashable, str] = {solution.source: ""}
     yield "node", "flow", "depth", "cost"
     yield solution.source, "", "", ""
-    for arc in solution.arcs:
+    flows, costs = (_column([getattr(a, n) for a in solution.arcs]) for n in ("flow", "cost"))
+    for arc, flow, cost in zip(solution.arcs, flows, costs, strict=True):
         last, indent = youngest[arc.tail] == arc.head, indents[arc.tail]
         indents[arc.head] = (indent + ("   " if last else rail))[: 3 * DEEPEST_INDENT]
         label = f"{indent}{corner if last else fork}{arc.head}"
-        yield label, figure(arc.flow), arc.depth, figure(arc.cost)
+        yield label, flow, arc.depth, cost

@@ -12,7 +12,7 @@ from hopdp.problem.solution import arc_table
 from hopdp.problem.validation import expected
 from hopdp.proof import checker
 from hopdp.proof.checker import Pair
-from hopdp.solver.outcome import TOLERANCE
+from hopdp.solver.run.outcome import TOLERANCE
 from hopdp.support.errors import InternalError
 from hopdp.support.layout import html
 from hopdp.support.numeric import as_number, exact, plain

@@ -125,18 +125,18 @@ class Columns:
         rewards = sum(cut["reward"].integer(0, LARGEST) for cut in step["cuts"].items())
         require(rewards <= 16 * LARGEST, f"the rewards of {step['cuts']} add up to too much")
         for cut in step["cuts"].items():
-            self._reward(cut, value)
+            self._subtract_cut(cut, value)
         if step["commodities"]:
-            value += self._fares(step["commodities"])
+            value += self._carrying(step["commodities"])
         value[value > NEVER // 2] = NEVER
-        tolls = np.full(self.size, NEVER)
-        np.minimum.at(tolls, self.head, value.min(axis=1))
-        bound = rewards + sum(tolls.tolist())
+        cheapest = np.full(self.size, NEVER)
+        np.minimum.at(cheapest, self.head, value.min(axis=1))
+        bound = rewards + sum(cheapest.tolist())
         gap = max(-1, min(limit - bound, NEVER))
-        return bound, self.without((value == NEVER) | (value - tolls[self.head, None] > gap))
+        return bound, self.without((value == NEVER) | (value - cheapest[self.head, None] > gap))
 
-    def _reward(self, cut: Field, value: Array) -> None:
-        """Take the reward times each column's share, rounded up, off its value."""
+    def _subtract_cut(self, cut: Field, value: Array) -> None:
+        """Take the cut's multiplier times each coefficient, rounded up, off the values."""
         reward, weight = cut["reward"].integer(0, LARGEST), np.arange(value.shape[1])
         if cut["reach"]:
             threshold = np.full(self.source + 1, OUTSIDE)
@@ -162,23 +162,23 @@ class Columns:
         )
         value += rounded[inside[self.head] - inside[self.start // self.levels]]
 
-    def _fares(self, commodities: Field) -> Array:
-        """For each column, the least sum of fares of a set of nodes that it can carry."""
+    def _carrying(self, commodities: Field) -> Array:
+        """For each column, the least sum of multipliers of a set of nodes that it can carry."""
         multiplier = np.zeros((self.source + 1, self.size), np.int64)
         for pair in commodities.items():
             place, row = pair.items(2)
             multiplier[place.integer(0, self.source - 1)] = row.integers(
                 self.size, -LARGEST, LARGEST
             )
-        fare = multiplier[self.start] - multiplier[self.end]
+        item = multiplier[self.start] - multiplier[self.end]
         possible = self.below[self.start] & self.below[self.end]
-        free = (np.minimum(fare, 0) * (possible & (self.weights == 0))).sum(axis=1)
+        free = (np.minimum(item, 0) * (possible & (self.weights == 0))).sum(axis=1)
         least = np.full(self.cost.shape, NEVER)
         least[np.arange(len(least)), self.weights[self.head]] = (
             multiplier[self.start, self.head] + free
         )
         for node in np.flatnonzero(self.weights).tolist():
             arcs, weight = np.flatnonzero(possible[:, node]), self.weights[node]
-            loaded = least[arcs, :-weight] + fare[arcs, node, None]
+            loaded = least[arcs, :-weight] + item[arcs, node, None]
             least[arcs, weight:] = np.minimum(least[arcs, weight:], loaded)
         return least

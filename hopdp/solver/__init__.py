@@ -1,1 +1,1 @@
-"""The exact methods, each a package with `outcomes(pricer, limits, settings)`, and the choice."""
+"""The path of a solve: `answer`, `reduce`, `limits`, `plan`, and then one of the `methods`."""

@@ -6,11 +6,11 @@ from dataclasses import replace
 from hopdp.problem import Instance, Solution
 from hopdp.problem.details import with_details
 from hopdp.proof import checker
-from hopdp.solver.first_tree import simple_tree
-from hopdp.solver.outcome import Outcome, conclude
-from hopdp.solver.reduction import solve_reduced
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
+from hopdp.solver.presolve.first_tree import simple_tree
+from hopdp.solver.reduce import solve_reduced
+from hopdp.solver.run.outcome import Outcome, conclude
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import Watch
 from hopdp.support.errors import Interrupted
 from hopdp.support.numeric import plain
 

@@ -1,17 +1,19 @@
-"""What an instance holds, and what solving it in full would take."""
+"""What an instance holds, and what solving it would take."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 from hopdp.problem import Instance, model_of
-from hopdp.solver.full import Full
-from hopdp.solver.network import Network
-from hopdp.solver.outcome import out_of_reach
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
-
-MOST_ESTIMATED = 128
+from hopdp.solver.methods.full.method import Full
+from hopdp.solver.plan import METHODS, plan
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.reduce import largest_part
+from hopdp.solver.run.native import WIDTHS
+from hopdp.solver.run.outcome import out_of_reach
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import Watch
+from hopdp.support.errors import TooLargeError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +34,8 @@ class Info:
     reason: str | None
     full_seconds: float | None
     full_bytes: int | None
+    plan: tuple[str, ...] = ()
+    """The methods that `auto` would try on the largest part that reductions leave, in order."""
 
 
 def info(instance: Instance) -> Info:
@@ -39,11 +43,16 @@ def info(instance: Instance) -> Info:
     depths = model_of(instance).depths
     needed = [depths.get(node.id) for node in instance.nodes if not node.optional]
     seconds = memory = None
-    if len(depths) <= 1 + MOST_ESTIMATED:
+    settings = Settings.checked("auto", METHODS["auto"], "auto", None, None)
+    if len(depths) <= 1 + WIDTHS[0]:
         network = Network(instance, instance.hops)
-        settings = Settings.checked("full", "auto", None, None)
         full = Full(Pricer(network, Watch()), [network.hops], settings)
-        seconds, memory = float(f"{full.seconds():.2g}"), full.memory(4)
+        seconds, memory = float(f"{full.time():.2g}"), full.memory(4)
+    try:
+        network = Network(*largest_part(instance))
+        methods = plan(Pricer(network, Watch()), [network.hops], settings)
+    except TooLargeError:
+        methods = []
     return Info(
         instance=instance.name,
         nodes=len(model_of(instance).demands),
@@ -58,4 +67,5 @@ def info(instance: Instance) -> Info:
         reason=out_of_reach(instance, instance.hops),
         full_seconds=seconds,
         full_bytes=memory,
+        plan=tuple(method.title for method in methods),
     )

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hopdp.problem import Instance, Solution, model_of
-from hopdp.solver import choice
-from hopdp.solver.network import Network
-from hopdp.solver.outcome import Outcome, conclude
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import OutOfTime, Watch
+from hopdp.solver import plan
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run.outcome import Outcome, conclude
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import OutOfTime, Watch
 from hopdp.support.errors import TooLargeError
 
 
@@ -30,9 +30,9 @@ def solve_limits(
 
     found: dict[int, tuple[Outcome, float]] = {}
     try:
-        outcomes = choice.outcomes(Pricer(network, watch), pending, settings) if pending else ()
+        outcomes = plan.outcomes(Pricer(network, watch), pending, settings) if pending else ()
         for limit, outcome in outcomes:
-            found[limit] = outcome, watch.seconds
+            found[limit] = outcome.after(found.get(limit, (outcome,))[0]), watch.seconds
     except OutOfTime:
         pass
     except KeyboardInterrupt:

@@ -101,6 +101,34 @@ def test_verbose_logs_the_bound_and_the_tree(cli, tmp_path):
     hopdp.write(hopdp.generate(60, kind="corner"), file := tmp_path / "town.json")
     _, out, err = cli("solve", file, "--capacity", 7, "--time-limit", 2, "-v", "--json")
     lines = re.findall(r"hopdp: bound (\S+), tree (\S+), gap \S+, [\d.]+ s\n", err)
-    assert len(set(lines)) == len(lines) == err.count("\n") > 1
+    assert err.startswith("hopdp: running pruned, ")
+    assert len(set(lines)) == len(lines) == err.count("\n") - 1 > 1
     assert lines[-1] == tuple(str(json.loads(out)[name]) for name in ("lower_bound", "cost"))
     assert cli("solve", file, "--hops", 2)[2] == ""
+
+
+@pytest.mark.parametrize(
+    ("nodes", "plan"), [(8, "full; then pruned"), (20, "pruned; then full"), (60, "pruned")]
+)
+def test_info_prints_the_plan(cli, tmp_path, nodes, plan):
+    hopdp.write(hopdp.generate(nodes, kind="corner", hops=4), file := tmp_path / "town.json")
+    assert re.search(f"(?m)^plan +{plan}$", cli("info", file)[1])
+
+
+@pytest.mark.parametrize(
+    ("costs", "shown"),
+    [
+        ([129798.969291, 82018.2578173], ["129798.97", "82018.26"]),
+        ([220, 892.5], ["220.0", "892.5"]),
+        ([0.00123456, 0.5], ["0.0012", "0.5000"]),
+        ([10**15 + 1, 3], ["1000000000000001", "3"]),
+    ],
+)
+def test_a_column_of_the_tree_has_one_number_of_decimals(cli, tmp_path, costs, shown):
+    arcs = [hopdp.Arc(0, j + 1, cost=cost) for j, cost in enumerate(costs)]
+    hopdp.write(
+        hopdp.Instance(0, [hopdp.Node(1), hopdp.Node(2)], arcs), file := tmp_path / "a.json"
+    )
+    *facts, first, second = cli("solve", file)[1].splitlines()
+    assert [first.split()[-1], second.split()[-1]] == shown
+    assert f"cost       {sum(costs):.12g}" in facts or f"cost       {sum(costs)}" in facts

@@ -83,7 +83,7 @@ static int full(hopdp_run *run, double *optimum) {
     return status;
 }
 
-/* With `estimates`, the floors are a little low and every true cost comes through `price`. */
+/* With `estimates`, the envelopes are a little low and every true cost comes through `price`. */
 static int32_t tails[LINKS], heads[LINKS];
 
 static int price(void *unused, int64_t count, const int32_t *links, const uint64_t *loads, double *costs) {
@@ -95,7 +95,7 @@ static int price(void *unused, int64_t count, const int32_t *links, const uint64
 
 static hopdp_problem problem_for(int hops, int state_budget, bool estimates, int cuts) {
     static int32_t weight[NODES], shortest[NODES];
-    static double demand[NODES], dearest[NODES], slope[LINKS], floors[LINKS * FLOWS];
+    static double demand[NODES], dearest[NODES], slope[LINKS], envelopes[LINKS * FLOWS];
     static double knot[FLOWS + 1], limit[LINKS];
     static hopdp_line lines[LINKS * FLOWS];
     int link = 0;
@@ -104,7 +104,7 @@ static hopdp_problem problem_for(int hops, int state_budget, bool estimates, int
         for (int tail = 0; tail <= NODES; tail++) {
             if (tail == node) continue;
             for (int flow = 0; flow < FLOWS; flow++)
-                lines[link * FLOWS + flow].intercept = floors[link * FLOWS + flow] = cost_of(tail, node, flow) - estimates;
+                lines[link * FLOWS + flow].intercept = envelopes[link * FLOWS + flow] = cost_of(tail, node, flow) - estimates;
             limit[link] = FLOWS - 0.5;
             tails[link] = tail;
             heads[link++] = node;
@@ -114,7 +114,7 @@ static hopdp_problem problem_for(int hops, int state_budget, bool estimates, int
         dearest[node] = 128;
     }
     return (hopdp_problem){.nodes = NODES, .links = LINKS, .hops = hops, .heaviest = NODES, .cuts = cuts, .tail = tails, .head = heads,
-        .weight = weight, .shortest = shortest, .demand = demand, .slope = slope, .floor = floors,
+        .weight = weight, .shortest = shortest, .demand = demand, .slope = slope, .envelope = envelopes,
         .dearest = dearest, .price = estimates ? price : NULL, .ranges = FLOWS, .knot = knot, .limit = limit, .line = lines, .step = 1, .memory = 1 << 30,
         .state_budget = state_budget};
 }
@@ -168,7 +168,7 @@ static int dual_ascent(hopdp_run *run, hopdp_result *result) {
 static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *result) {
     enum { PLACES = NODES * (HOPS + 1) + 1, CUTS = 400 };
     static int32_t arcs[5 * LINKS * HOPS], cuts[CUTS * (3 + PLACES)];
-    static double v[(PLACES + 1) * 16], potential[PLACES], reward[CUTS], program[1 << 16];
+    static double v[(PLACES + 1) * 16], potential[PLACES], cut_dual[CUTS], program[1 << 16];
     const hopdp_problem problem = problem_for(HOPS, 0, false, 0);
     int count = 0;
     for (int place = 0; place < PLACES - 1; place++) {
@@ -180,7 +180,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
         }
     }
     memset(v, 0, sizeof v);
-    hopdp_advice advice = {count, arcs, optimum + 50, by_cuts, .v = v, .fresh = 1, .potential = potential, .reward = reward,
+    hopdp_advice advice = {count, arcs, optimum + 50, by_cuts, .v = v, .fresh = 1, .potential = potential, .cut_dual = cut_dual,
                            .cuts = cuts, .cut_count = CUTS, .program = program, .room = sizeof program, .node = -1};
     const int status = hopdp_advise(run, &problem, &advice);
     CHECK(status != HOPDP_OK || (advice.node >= 0 && advice.node < NODES));

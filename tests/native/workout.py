@@ -5,16 +5,14 @@ from pathlib import Path
 import hopdp
 from bench import agreement
 from bench.instances import complete, streets
-from hopdp.solver import native
-from hopdp.solver.limits import solve_limits
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
+from hopdp.solver.run import native
+from tests.reference import solve_switched
 from tests.solver.test_cuts import cables
 from tests.solver.test_pruned import clusters
 
 
 def optimum(instance, hops, method, isa):
-    return solve_limits(instance, [hops], Settings(method, "c", 2, isa=isa), Watch())[0].cost
+    return solve_switched(instance, [hops], method, 2, isa=isa)[0].cost
 
 
 if __name__ == "__main__":

@@ -6,11 +6,8 @@ import pytest
 
 import hopdp
 from bench import agreement
-from hopdp.solver import native
-from hopdp.solver.limits import solve_limits
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
-from tests.reference import same_cost
+from hopdp.solver.run import native
+from tests.reference import same_cost, solve_switched
 from tests.solver.test_pruned import search
 
 
@@ -29,8 +26,8 @@ def test_cuts_never_lose_an_optimum(first):
 def test_the_checked_mode_at_a_size_where_the_program_splits(seed, hops):
     instance = cables(18, seed, f"c*(3 + ceil(x/3)) if x <= {7 + seed} else inf", 1 + seed)
     expected = hopdp.solve(instance, hops, method="full")
-    settings = Settings("pruned", "c", 2, witness=expected.parents, cuts=True, state_budget=1)
-    assert same_cost(solve_limits(instance, [hops], settings, Watch())[0], expected.cost)
+    switches = {"witness": expected.parents, "cuts": True, "state_budget": 1}
+    assert same_cost(solve_switched(instance, [hops], "pruned", 2, **switches)[0], expected.cost)
 
 
 @pytest.mark.parametrize("hops", [0, 3])

@@ -14,8 +14,8 @@ from hypothesis import given, strategies as st
 import hopdp
 from hopdp import Arc, Instance, Node
 from hopdp.costs import evaluate, parse
-from hopdp.solver import pricing
-from hopdp.solver.pruned import coarse, method
+from hopdp.solver.methods.pruned import coarse, method
+from hopdp.solver.pricing import pricer as pricing
 from hopdp.support.numeric import WHOLE_LIMIT, exact
 from tests.properties import UNITS, examples, formulas, numbers
 from tests.reference import all_trees

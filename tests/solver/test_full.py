@@ -8,24 +8,24 @@ import pytest
 import hopdp
 from bench import textbook
 from bench.instances import complete
-from hopdp.solver import native
-from hopdp.solver.full import layout, links, program
-from hopdp.solver.limits import solve_limits
-from hopdp.solver.network import Network
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.settings import Settings
-from hopdp.solver.tabulate import Tabulator
-from hopdp.solver.watch import Watch
-from tests.reference import brute_force, random_instance, same_cost
+from hopdp.solver.methods.full import layout, links, program
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.pricing.tabulate import Tabulator
+from hopdp.solver.run import native
+from hopdp.solver.run.watch import Watch
+from tests.reference import brute_force, random_instance, same_cost, solve_switched
 
 
 def variants():
     isas = range(native.core().lib.hopdp_best_isa() + 1)
-    return [Settings("full", "numba", 2), *(Settings("full", "c", 3 - i, isa=i) for i in isas)]
+    return [{"backend": "numba", "threads": 2}, *({"threads": 3 - i, "isa": i} for i in isas)]
 
 
 def trees(instance, limits, settings):
-    return [(s.status, s.cost, s.arcs) for s in solve_limits(instance, limits, settings, Watch())]
+    return [
+        (s.status, s.cost, s.arcs) for s in solve_switched(instance, limits, "full", **settings)
+    ]
 
 
 @pytest.mark.parametrize("backend", ["c", "numba"])

@@ -8,12 +8,15 @@ import pytest
 import hopdp
 from bench.instances import streets
 from hopdp import Arc, Instance, Node
-from hopdp.solver import choice
-from hopdp.solver.full.junctions import Junctions
-from hopdp.solver.limits import solve_limits
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
-from tests.reference import brute_force, random_instance, same_cost, stepped_instance
+from hopdp.solver import plan
+from hopdp.solver.methods.junctions import Junctions
+from tests.reference import (
+    brute_force,
+    random_instance,
+    same_cost,
+    solve_switched,
+    stepped_instance,
+)
 
 
 @pytest.fixture
@@ -21,15 +24,14 @@ def forced(monkeypatch):
     """Solves by this recurrence, however small the instance, and counts the bits that it adds."""
 
     def outcomes(pricer, limits, settings):
-        method = Junctions(pricer, settings)
-        yield from method.outcomes(limits)
+        method = Junctions(pricer, limits, settings)
+        yield from method.outcomes()
         solve.added += len(method.members) - method.consumers
 
     def solve(instance, limits, seed):
         with monkeypatch.context() as patch:
-            patch.setattr(choice, "outcomes", outcomes)
-            settings = Settings("full", "c", 1 + seed % 2, isa=seed % 3)
-            return solve_limits(instance, limits, settings, Watch())
+            patch.setattr(plan, "outcomes", outcomes)
+            return solve_switched(instance, limits, "full", 1 + seed % 2, isa=seed % 3)
 
     solve.added = 0
     return solve

@@ -8,8 +8,8 @@ import pytest
 
 import hopdp
 from bench.instances import complete
-from hopdp.solver.mip import highs
-from hopdp.solver.settings import MODELS
+from hopdp.solver.methods.mip import highs
+from hopdp.solver.run.settings import MODELS
 from tests.known import disagreements, known_optima
 from tests.reference import random_instance, same_cost
 from tests.samples import path, village

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 
 import hopdp
 from hopdp import Arc, Instance, Node
-from hopdp.solver.reduction import steps
+from hopdp.solver import reduce as steps
 from tests.properties import examples
 from tests.reference import same_cost
 from tests.solver.test_exactness import solved

@@ -9,15 +9,16 @@ from bench import agreement
 from bench.instances import complete, plane
 from hopdp import Arc, Instance, Node
 from hopdp.problem import model_of
-from hopdp.solver import choice, native
-from hopdp.solver.limits import solve_limits
-from hopdp.solver.network import Network
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned import coarse
-from hopdp.solver.pruned.method import Pruned
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
-from tests.reference import brute_force, random_instance, same_cost, with_capacity
+from hopdp.solver import plan
+from hopdp.solver.methods.pruned import coarse
+from hopdp.solver.methods.pruned.method import Pruned
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run import native
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.switches import switched
+from hopdp.solver.run.watch import Watch
+from tests.reference import brute_force, random_instance, same_cost, solve_switched, with_capacity
 
 
 @pytest.mark.parametrize("first", range(0, 80, 40))
@@ -43,10 +44,10 @@ def test_tight_capacities_limit_the_depth(time_limit):
         assert all(map(same_cost, found, brute_force(instance))), instance
 
 
-def search(instance, hops, **options):
+def search(instance, hops, threads, **switches):
     pricer = Pricer(Network(instance, hops), Watch())
-    method = Pruned(pricer, [], Settings("pruned", "c", **options))
-    return method.search.run(hops, None, 1 << 30)
+    with switched(**switches):
+        return Pruned(pricer, [], Settings("pruned", "c", threads)).search.run(hops, None, 1 << 30)
 
 
 def test_a_small_budget_forces_splits_and_every_variant_takes_the_same_path():
@@ -61,16 +62,18 @@ def test_a_small_budget_forces_splits_and_every_variant_takes_the_same_path():
 
 
 def test_the_checked_mode_blames_a_bound_that_is_too_high(monkeypatch):
-    def too_high(pricer, honest=coarse.coarse_floors):
-        floors = honest(pricer)
-        return dataclasses.replace(floors, floor=floors.floor + 1e10, dearest=floors.dearest + 1e10)
+    def too_high(pricer, honest=coarse.coarse_envelopes):
+        envelopes = honest(pricer)
+        return dataclasses.replace(
+            envelopes, envelope=envelopes.envelope + 1e10, dearest=envelopes.dearest + 1e10
+        )
 
     instance = complete(6, digits=9).replace(cost="c + x/1e9")
     optimum = hopdp.solve(instance, 2, method="full")
     assert search(instance, 2, threads=1, witness=optimum.parents).cost == pytest.approx(
         optimum.cost
     )
-    monkeypatch.setattr(coarse, "coarse_floors", too_high)
+    monkeypatch.setattr(coarse, "coarse_envelopes", too_high)
     with pytest.raises(hopdp.InternalError, match="the bound by node lost the witness"):
         search(instance, 2, threads=1, witness=optimum.parents)
 
@@ -141,7 +144,7 @@ def test_nine_digit_demands(cost):
 def test_rounded_weights_do_not_hide_that_costs_rise(monkeypatch, weight, cost, rises):
     monkeypatch.setattr(coarse, "WEIGHT", weight)
     network = Network(plane(30, 3).replace(cost=cost), 30)
-    assert coarse.coarse_floors(Pricer(network, Watch())).never_fall == rises
+    assert coarse.coarse_envelopes(Pricer(network, Watch())).never_fall == rises
 
 
 @pytest.mark.parametrize(
@@ -154,7 +157,7 @@ def test_rounded_weights_do_not_hide_that_costs_rise(monkeypatch, weight, cost, 
         "c - b * x**2 / 1e19",
     ],
 )
-def test_the_balance_of_drift_loses_no_optimum(monkeypatch, cost):
+def test_the_balance_of_residuals_loses_no_optimum(monkeypatch, cost):
     monkeypatch.setattr(coarse, "WEIGHT", 2)
     monkeypatch.setattr(coarse, "LOAD", 2)
     for size, hops in itertools.product([6, 7, 8, 9], [2, 3, 9]):
@@ -201,18 +204,21 @@ def test_every_memory_limit_leaves_true_claims():
     optimum = hopdp.solve(instance, 4, method="full").cost
     statuses = set()
     for kilobytes in (70, 150, 250, 400, 600, 900, 1500, 30_000):
-        settings = Settings("pruned", "c", 1, kilobytes << 10, state_budget=1)
-        (found,) = solve_limits(instance, [4], settings, Watch())
+        (found,) = solve_switched(instance, [4], "pruned", 1, "c", kilobytes << 10, state_budget=1)
         statuses.add(found.status)
         assert found.lower_bound is None or found.lower_bound <= optimum
         assert found.cost is None or found.cost >= optimum
     assert statuses == {"unknown", "feasible", "optimal"}
 
 
-def test_auto_falls_back_on_full(monkeypatch):
-    monkeypatch.setattr(choice, "QUICK_STEPS", 0)
-    monkeypatch.setattr(choice, "SHARE", 0)
-    monkeypatch.setattr(choice, "GRACE", 0)
+@pytest.fixture
+def pruned_first_in_no_time(monkeypatch):
+    monkeypatch.setattr(Pruned, "steps", lambda _: 0)
+    monkeypatch.setattr(plan, "TRIAL_SHARE", 0)
+    monkeypatch.setattr(plan, "TRIAL_SECONDS", 0)
+
+
+def test_auto_falls_back_on_full(pruned_first_in_no_time):
     solutions = hopdp.frontier(hard(12), 4)
     assert {each.method for each in solutions} == {"full"}
     assert [each.cost for each in solutions] == [
@@ -220,9 +226,7 @@ def test_auto_falls_back_on_full(monkeypatch):
     ]
 
 
-def test_auto_prices_each_flow_once_for_both_methods(monkeypatch):
-    for name in ("QUICK_STEPS", "SHARE", "GRACE"):
-        monkeypatch.setattr(choice, name, 0)
+def test_auto_prices_each_flow_once_for_both_methods(pruned_first_in_no_time):
     calls = []
     instance = complete(6).replace(cost=lambda *call: calls.append(call) or int(call[2]) % 7)
     hopdp.solve(instance, 3, method="full")

@@ -13,9 +13,8 @@ import hopdp
 from bench.instances import thin
 from hopdp import Arc, Instance, Node
 from hopdp.costs.linear import is_linear
-from hopdp.solver import choice
-from hopdp.solver.full.cycles import Cycles
-from hopdp.solver.reduction import steps
+from hopdp.solver import reduce as steps
+from hopdp.solver.methods.cycles import Cycles
 from tests.reference import SHAPES, Table, brute_force, cost_row, same_cost
 
 FORMULAS = ["c", "c*sqrt(x)", "b*x + c", "c*(2 if x <= 3 else 5 if x <= 6 else inf)", "c*x*x/total"]
@@ -62,12 +61,12 @@ def used(monkeypatch):
         monkeypatch.setattr(owner, name, counted)
 
     monkeypatch.setattr(steps, "FEW_NODES", 1)
-    monkeypatch.setattr(choice, "FEW", 0)
+    monkeypatch.setattr("hopdp.solver.methods.cycles.FEW_NODES", 0)
     count(steps, "Chains", lambda chains, given: chains.instance is not given)
     count(steps, "needed_blocks", lambda blocks, _: blocks and len(blocks) > 1)
     count(steps, "_without_dead_ends", lambda part, whole, _: part is not whole)
     count(steps, "dual_ascent", lambda found, _, costs: len(found.useful) < len(costs))
-    count(Cycles, "if_few", lambda cycles, _: cycles)
+    count(Cycles, "if_few", lambda few, _: few)
     return counts
 
 

@@ -13,8 +13,8 @@ import pytest
 import hopdp
 from bench.instances import complete
 from hopdp import Arc, Instance, Node
-from hopdp.solver import outcome, resources
-from hopdp.solver.network import Network
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.run import outcome, resources
 from tests.samples import ROOT, path, village
 
 

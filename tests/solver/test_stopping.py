@@ -14,13 +14,13 @@ import pytest
 import hopdp
 from bench.instances import plane, thin
 from hopdp import Arc, Instance, Node
-from hopdp.solver import resources
-from hopdp.solver.network import Network
-from hopdp.solver.pricing import Pricer
-from hopdp.solver.pruned.method import Pruned
-from hopdp.solver.settings import Settings
-from hopdp.solver.shortage import shortage
-from hopdp.solver.watch import Watch
+from hopdp.solver.methods.pruned.method import Pruned
+from hopdp.solver.presolve.shortage import shortage
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run import resources
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import Watch
 from tests.reference import same_cost, stepped_instance
 
 HARD = plane(60, 3).replace(cost="c * (1 + 0.002 * x**2)")
@@ -86,7 +86,7 @@ def test_ctrl_c_leaves_a_file_that_verify_accepts(cli, tmp_path):
     hopdp.write(HARD, path := tmp_path / "hard.json")
     command = [sys.executable, "-m", "hopdp", "solve", path, "-v", "-o", tmp_path / "tree.json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        process.stderr.readline()
+        assert b"running" in process.stderr.readline() and b"bound" in process.stderr.readline()
         time.sleep(0.1)
         process.send_signal(signal.SIGINT)
         assert b"feasible" in process.communicate(timeout=60)[0]
@@ -104,7 +104,7 @@ def test_more_demand_than_the_source_can_send(capacity, cost):
 
 
 def test_a_shortage_is_never_claimed_where_there_is_a_tree(monkeypatch):
-    monkeypatch.setattr("hopdp.solver.choice.shortage", lambda _: None)
+    monkeypatch.setattr("hopdp.solver.plan.shortage", lambda _: None)
     claims = 0
     for seed in range(80):
         instance = stepped_instance(seed, 8)

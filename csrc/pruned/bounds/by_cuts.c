@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-#include "drift.h"
+#include "residual.h"
 
 void valuation_init(valuation *v, graph *g, arena *owner, int most_cuts) {
     *v = (valuation){.g = g, .bound = -INFINITY};
     v->potential = TAKE(owner, 2 * g->m->places, double);
-    if (v->potential && drift_counts(g->m)) v->pull = v->potential + g->m->places;
-    v->reward = TAKE(owner, most_cuts, double);
+    if (v->potential && balances_residual(g->m)) v->residual_dual = v->potential + g->m->places;
+    v->cut_dual = TAKE(owner, most_cuts, double);
     v->offset = TAKE(owner, g->count, int64_t);
     v->value = TAKE(owner, graph_columns(g), double);
 }
@@ -22,22 +22,22 @@ margin cuts_margin(const valuation *v) {
 }
 
 static double pull_on(const valuation *v, const arc *a) {
-    return v->pull[a->from] - v->pull[a->to];
+    return v->residual_dual[a->from] - v->residual_dual[a->to];
 }
 
 column cheapest_column(const valuation *v, const arc *a, int weight) {
     const model *m = v->g->m;
     column c = column_at(a, weight);
-    if (!v->pull) return c;
+    if (!v->residual_dual) return c;
     double value;
     c.demand = weight_worth(m) * weight;
-    drifting_costs(m, a->link, pull_on(v, a), weight, weight, &value, &c.demand);
+    costs_with_residual(m, a->link, pull_on(v, a), weight, weight, &value, &c.demand);
     return c;
 }
 
 double column_cost(const valuation *v, column c) {
     const model *m = v->g->m;
-    if (!v->pull) return least_cost(m, c.link, c.weight);
+    if (!v->residual_dual) return least_cost(m, c.link, c.weight);
     /* A knot ends two ranges, and counts for the cheaper. */
     const int below = range_at(m, c.weight, c.demand);
     const int above = range_at(m, c.weight, nextafter(c.demand, INFINITY));
@@ -52,24 +52,25 @@ double column_surplus(const valuation *v, const arc *a, column c) {
            pull_on(v, a) * (c.demand - cheapest.demand);
 }
 
-/* The cuts that have a reward. */
+/* The cuts that have a cut dual. */
 typedef struct {
     valuation *v;
     int words, width;
     int *number;      /* of each in v->cuts */
     uint64_t *member; /* for each node, and the source: the cuts that have it */
     uint64_t *rounds; /* the rounding cuts */
-    double *earned;   /* for each of those, by weight: reward * share going out, then coming in */
-} rewarded;
+    double *earned; /* for each of those, by weight: its dual times the coefficient going out, then
+                       coming in */
+} active_cuts;
 
-INLINED void value_arc(const rewarded *r, const arc *a, double *restrict value) {
+INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict value) {
     valuation *v = r->v;
     const model *m = v->g->m;
     const double from = v->potential[a->from], to = v->potential[a->to];
     const int own = m->weight[a->head], least = a->least, most = a->most;
-    if (v->pull) {
-        const double left = v->pull[a->to] * drift_of(m, own, m->demands[a->head]);
-        drifting_costs(m, a->link, pull_on(v, a), least, most, value + least, NULL);
+    if (v->residual_dual) {
+        const double left = v->residual_dual[a->to] * residual_of(m, own, m->demands[a->head]);
+        costs_with_residual(m, a->link, pull_on(v, a), least, most, value + least, NULL);
         for (int q = least; q <= most; q++) value[q] += left + (from * q - to * (q - own));
         v->effort += 30 + 4 * (most - least);
     } else {
@@ -90,19 +91,19 @@ INLINED void value_arc(const rewarded *r, const arc *a, double *restrict value) 
             int first, last;
             reach_range(m, &v->cuts[number], a->from, a->to, a->head, &first, &last);
             for (int q = MAX(least, first); q <= MIN(most, last); q++)
-                value[q] -= v->reward[number];
+                value[q] -= v->cut_dual[number];
             v->effort += 6 + (most - least) / 8;
         }
     }
-    double toll = v->toll[a->head];
-    for (int q = least; q <= most; q++) toll = MIN(value[q], toll);
-    v->toll[a->head] = toll;
+    double node_dual = v->node_dual[a->head];
+    for (int q = least; q <= most; q++) node_dual = MIN(value[q], node_dual);
+    v->node_dual[a->head] = node_dual;
     v->effort += 20 + 3 * (most - least);
 }
 
 INLINED void value_arcs(void *context, int64_t unused, int worker) {
     (void)unused, (void)worker;
-    const rewarded *r = context;
+    const active_cuts *r = context;
     valuation *v = r->v;
     int64_t next = 0;
     for (int i = 0; i < v->g->count; i++) {
@@ -115,26 +116,27 @@ INLINED void value_arcs(void *context, int64_t unused, int worker) {
 }
 VECTORISED(value_task, value_arcs);
 
-static double list_rewarded(rewarded *r) {
+static double list_active(active_cuts *r) {
     valuation *v = r->v;
-    double rewards = 0;
+    double cut_duals = 0;
     for (int number = 0, at = 0; number < v->cut_count; number++) {
         const cut *c = &v->cuts[number];
-        assert(v->reward[number] >= 0);
-        if (v->reward[number] == 0) continue;
-        rewards += v->reward[number];
+        assert(v->cut_dual[number] >= 0);
+        if (v->cut_dual[number] == 0) continue;
+        cut_duals += v->cut_dual[number];
         const uint64_t bit = UINT64_C(1) << at % 64;
         FOR_NODES(node, c->nodes) r->member[node * r->words + at / 64] |= bit;
         if (c->modulus) r->rounds[at / 64] |= bit;
         for (int q = 0; c->modulus && q < r->width; q++) {
-            r->earned[(int64_t)2 * at * r->width + q] = v->reward[number] * rounding_share(c, -q);
+            r->earned[(int64_t)2 * at * r->width + q] =
+                v->cut_dual[number] * rounding_coefficient(c, -q);
             r->earned[(int64_t)(2 * at + 1) * r->width + q] =
-                v->reward[number] * rounding_share(c, q);
+                v->cut_dual[number] * rounding_coefficient(c, q);
         }
         v->effort += 12 * r->width;
         r->number[at++] = number;
     }
-    return rewards;
+    return cut_duals;
 }
 
 static double steepest(const model *m, const double *potential) {
@@ -147,19 +149,20 @@ double bound_by_cuts(valuation *v, arena *owner) {
     const model *m = v->g->m;
     assert(v->potential[m->source] == 0);
     arena memory = {.allowance = m->allowance};
-    rewarded r = {.v = v, .words = v->cut_count / 64 + 1, .width = m->heaviest + 1};
+    active_cuts r = {.v = v, .words = v->cut_count / 64 + 1, .width = m->heaviest + 1};
     r.number = TAKE(&memory, v->cut_count, int);
     r.member = TAKE(&memory, (m->nodes + 1) * r.words, uint64_t);
     r.rounds = TAKE(&memory, r.words, uint64_t);
     r.earned = TAKE(&memory, (int64_t)2 * v->cut_count * r.width, double);
     v->bound = -INFINITY;
     if (!memory.failed) {
-        v->bound = v->rewards = list_rewarded(&r);
-        v->size = (m->nodes + 1) * (v->bound + 2 * steepest(m, v->potential) * m->heaviest +
-                                    (v->pull ? 8 * steepest(m, v->pull) * m->demand : 0));
-        for (int node = 0; node < m->nodes; node++) v->toll[node] = INFINITY;
+        v->bound = v->cut_duals = list_active(&r);
+        v->size = (m->nodes + 1) *
+                  (v->bound + 2 * steepest(m, v->potential) * m->heaviest +
+                   (v->residual_dual ? 8 * steepest(m, v->residual_dual) * m->demand : 0));
+        for (int node = 0; node < m->nodes; node++) v->node_dual[node] = INFINITY;
         value_task[m->run->isa](&r, 0, 0);
-        for (int node = 0; node < m->nodes; node++) v->bound += v->toll[node];
+        for (int node = 0; node < m->nodes; node++) v->bound += v->node_dual[node];
     }
     owner->failed |= memory.failed;
     arena_clear(&memory);
@@ -168,26 +171,26 @@ double bound_by_cuts(valuation *v, arena *owner) {
 
 void discount(valuation *v) {
     const model *m = v->g->m;
-    assert(!v->pull);
+    assert(!v->residual_dual);
     for (int i = 0; i < v->g->count; i++) {
         arc *a = &v->g->arcs[i];
         double *value = v->value + v->offset[i];
-        const double *floor = floor_of(m, a->link);
+        const double *envelope = envelope_of(m, a->link);
         /* Those relaxations count the slope themselves. */
         for (int q = a->least; q <= a->most; q++)
             if (value[q] < INFINITY)
-                value[q] += floor[q] - least_cost(m, a->link, q) + v->rewards / m->nodes;
-        a->floor = value;
+                value[q] += envelope[q] - least_cost(m, a->link, q) + v->cut_duals / m->nodes;
+        a->envelope = value;
     }
 }
 
 void undiscount(graph *g) {
-    for (arc *a = g->arcs; a < g->arcs + g->count; a++) a->floor = floor_of(g->m, a->link);
+    for (arc *a = g->arcs; a < g->arcs + g->count; a++) a->envelope = envelope_of(g->m, a->link);
 }
 
-/* A column's excess over its node's toll is at least 0, and a tree costs at least the bound plus
- * its columns' excesses. A column also needs a forest below it whose weights add up, and a place in
- * such a forest above. These tables have the least excess of each, if nodes may repeat. */
+/* A column's excess over its node's node dual is at least 0, and a tree costs at least the bound
+ * plus its columns' excesses. A column also needs a forest below it whose weights add up, and a
+ * place in such a forest above. These tables have the least excess of each, if nodes may repeat. */
 typedef struct {
     valuation *v;
     int width;
@@ -201,7 +204,7 @@ INLINED double *row_of(const completion *c, double *table, int place) {
 }
 
 INLINED double excess_at(const valuation *v, int i, int weight) {
-    return v->value[v->offset[i] + weight] - v->toll[v->g->arcs[i].head];
+    return v->value[v->offset[i] + weight] - v->node_dual[v->g->arcs[i].head];
 }
 
 /* A head without weight would make the tables refer to themselves, so it counts for nothing. */

@@ -1,29 +1,29 @@
 /* The bound by cuts, which is valid for any multipliers, wherever they come from.
  *
- * Weight is conserved at each place, which has a multiplier, its potential. Each cut has a reward
+ * Weight is conserved at each place, which has a multiplier, its potential. Each cut has a dual
  * of at least 0. A column into node j is then worth
  *
- *     value = floor[weight] + potential[from] weight - potential[to] (weight - j's own)
- *             - sum(cuts) reward share
+ *     value = envelope[weight] + potential[from] weight - potential[to] (weight - j's own)
+ *             - sum(cuts) cut_dual coefficient
  *
- * The potentials cancel along a tree, and its shares of each cut add up to at least 1. So it costs
- * at least the rewards plus its columns' values, and each node's least value gives the bound.
+ * The potentials cancel along a tree, and its coefficients in each cut add up to at least 1. So it
+ * costs at least the cut duals plus its columns' values, and each node's least value gives the
+ * bound.
  *
- * Rounded weights have a second potential, for their drift, which cancels in the same way. */
-#ifndef HOPDP_BY_CUTS_H
-#define HOPDP_BY_CUTS_H
+ * Rounded weights have a second potential, for their residual, which cancels in the same way. */
+#pragma once
 
 #include "cuts.h"
 
 typedef struct {
     graph *g;
-    double *potential; /* for each place; 0 at the source */
-    double *pull;      /* the same for the drift, or NULL */
+    double *potential;     /* for each place; 0 at the source */
+    double *residual_dual; /* the same for the residual, or NULL */
     const cut *cuts;
-    double *reward;
+    double *cut_dual;
     int cut_count;
     /* What bound_by_cuts leaves. Arc a's values by weight start at value + offset[a]. */
-    double *value, toll[MAX_NODES], rewards, bound;
+    double *value, node_dual[MAX_NODES], cut_duals, bound;
     int64_t *offset;
     double size; /* of the multipliers, for the margin */
     int64_t effort;
@@ -47,11 +47,10 @@ double column_surplus(const valuation *v, const arc *a, column c);
 /* After the bound: set each arc's excess, and drop the weights whose excess is above `gap`. */
 void eliminate_by_cuts(valuation *v, arena *owner, double gap);
 
-/* After the bound: make the arcs' values their floors, for the relaxations by commodity. No tree's
- * floors then add up to more than they did. It lasts until the next bound, or `undiscount`. */
+/* After the bound: make the arcs' values their envelopes, for the relaxations by commodity. No
+ * tree's envelopes then add up to more than they did. It lasts until the next bound, or
+ * `undiscount`. */
 void discount(valuation *v);
 void undiscount(graph *g);
 
 margin cuts_margin(const valuation *v);
-
-#endif

@@ -9,7 +9,7 @@ enum { BLOCK = 2 * VECTOR };
 
 /* For one arc, each by weight. */
 typedef struct {
-    double *price;  /* its value, less its head's toll */
+    double *price;  /* its value, less its head's node dual */
     double *branch; /* the same, with the best forest below its head */
     double *forest; /* the best of its tail's branches up to this arc; BLOCK infinities before it */
     double *rest;   /* see bound_rule's completion */
@@ -112,16 +112,16 @@ INLINED void grow_place(void *context, int64_t index, int worker) {
     const graph *g = r->g;
     const model *m = g->m;
     const int place = g->order[g->first_level[r->flow->level + 1] + index];
-    bench *b = &r->bench[worker];
+    workspace *b = &r->workspace[worker];
     int reached = 0;
     for (int at = g->first_out[place]; at < g->first_out[place + 1]; at++) {
         const arc *a = &g->arcs[g->out[at]];
         const arc_tables *t = &r->flow->of[g->out[at]];
-        const double *fares = knapsack(r, b, a, a->most, INFINITY, false);
-        const double *floor = a->floor, *below = whole_forest(r, a->to);
-        const double toll = tolls(m, r->v)[a->head];
+        const double *item_costs = knapsack(r, b, a, a->most, INFINITY, false);
+        const double *envelope = a->envelope, *below = whole_forest(r, a->to);
+        const double node_dual = node_duals(m, r->v)[a->head];
         const int own = m->weight[a->head], least = a->least, most = a->most;
-        for (int q = least; q <= most; q++) t->price[q] = floor[q] + fares[q] - toll;
+        for (int q = least; q <= most; q++) t->price[q] = envelope[q] + item_costs[q] - node_dual;
         for (int q = least; q <= most; q++) t->branch[q] = t->price[q] + below[q - own];
         add_branch(t->forest, forest_before(r, place, at), reached, t->branch, least, most,
                    MIN(g->room[place], reached + most));
@@ -155,9 +155,9 @@ static void trace(relaxation *r, int place, int weight, double times, int first)
 INLINED void load_pick(void *context, int64_t index, int worker) {
     const relaxation *r = context;
     pick *p = &r->picks[index];
-    knapsack(r, &r->bench[worker], &r->g->arcs[p->arc], p->weight, INFINITY, true);
-    p->load = knapsack_load(r->g->m, &r->bench[worker], p->weight);
-    r->bench[worker].effort = 0;
+    knapsack(r, &r->workspace[worker], &r->g->arcs[p->arc], p->weight, INFINITY, true);
+    p->load = knapsack_load(r->g->m, &r->workspace[worker], p->weight);
+    r->workspace[worker].effort = 0;
 }
 VECTORISED(load_task, load_pick);
 
@@ -176,7 +176,7 @@ static double bound_by_flow(relaxation *r) {
     double bound = whole_forest(r, m->source)[m->total];
     r->picked = 0;
     if (bound == INFINITY) return bound;
-    for (int node = 0; node < m->nodes; node++) bound += tolls(m, r->v)[node];
+    for (int node = 0; node < m->nodes; node++) bound += node_duals(m, r->v)[node];
 
     trace(r, m->source, m->total, 1, 0);
     for (int i = 0, next_level = r->picked; i < r->picked; i++) {
@@ -195,7 +195,7 @@ INLINED void complete_place(void *context, int64_t index, int worker) {
     const graph *g = r->g;
     const flow_tables *f = r->flow;
     const int place = g->order[g->first_level[f->level + 1] + index], room = g->room[place];
-    double *outer = knapsack_row(&r->bench[worker], 0);
+    double *outer = knapsack_row(&r->workspace[worker], 0);
     const double *after = f->outside[place];
     for (int at = g->first_out[place + 1] - 1; at >= g->first_out[place]; at--) {
         arc *a = &g->arcs[g->out[at]];
@@ -237,7 +237,7 @@ static void eliminate_by_flow(relaxation *r, double bound, double gap) {
     f->gap = gap;
     double *whole = &f->outside[m->source][m->total];
     *whole = 0;
-    for (int node = 0; node < m->nodes; node++) *whole += tolls(m, r->v)[node];
+    for (int node = 0; node < m->nodes; node++) *whole += node_duals(m, r->v)[node];
     for (f->level = -1; f->level < m->levels - 1; f->level++) {
         for (int i = 0; f->level >= 0 && i < places_at(g, f->level); i++) {
             const int place = g->order[g->first_level[f->level + 1] + i];

@@ -28,7 +28,7 @@ INLINED double line_value(const relaxation *r, const arc *a, const double *onwar
 }
 
 /* Fills r->lower for the arcs into a node, and returns the lowest arc. */
-INLINED int value_lines(const relaxation *r, bench *b, int node) {
+INLINED int value_lines(const relaxation *r, workspace *b, int node) {
     const graph *g = r->g;
     const model *m = g->m;
     int lowest = g->first_in[place_of(m, node, 0)];
@@ -40,7 +40,7 @@ INLINED int value_lines(const relaxation *r, bench *b, int node) {
             onward[k] = own[k] < INFINITY ? own[k] : -INFINITY;
         FOR_ARCS_INTO(i, g, place) {
             const arc *a = &g->arcs[i];
-            r->lower[i] = a->intercept + a->gradient * m->weight[node] + fare(r, a, node) +
+            r->lower[i] = a->intercept + a->gradient * m->weight[node] + item_cost(r, a, node) +
                           (leaf ? 0 : line_value(r, a, onward));
             if (r->lower[i] < r->lower[lowest]) lowest = i;
         }
@@ -52,7 +52,8 @@ INLINED int value_lines(const relaxation *r, bench *b, int node) {
 /* Discounts are by weight, and the finer lines know nothing of them. */
 static bool by_demand(const relaxation *r) { return r->g->m->problem->price && !r->discounts.rate; }
 
-static void consider_by_demand(const relaxation *r, bench *b, int i, pick *chosen, double *best) {
+static void consider_by_demand(const relaxation *r, workspace *b, int i, pick *chosen,
+                               double *best) {
     const arc *a = &r->g->arcs[i];
     const load own = cheapest_load(r, b, a, r->lower[i], *best);
     if (!(own.value < *best)) return;
@@ -63,25 +64,25 @@ static void consider_by_demand(const relaxation *r, bench *b, int i, pick *chose
 }
 
 /* Make arc i the node's pick if it is worth less than `*best`. */
-INLINED void consider(const relaxation *r, bench *b, int i, pick *chosen, double *best) {
+INLINED void consider(const relaxation *r, workspace *b, int i, pick *chosen, double *best) {
     const model *m = r->g->m;
     const arc *a = &r->g->arcs[i];
     if (by_demand(r)) {
         consider_by_demand(r, b, i, chosen, best);
         return;
     }
-    const double *floor = a->floor;
+    const double *envelope = a->envelope;
     pick own = {i, m->weight[a->head], 1, set_of(a->head)};
     FOR_NODES(k, candidates(r->g, a))
-        if (fare(r, a, k) + a->gradient * m->weight[k] < 0) {
+        if (item_cost(r, a, k) + a->gradient * m->weight[k] < 0) {
             own.load = set_union(own.load, set_of(k));
             own.weight += m->weight[k];
         }
     b->effort += 2 * m->nodes;
     double gap = *best - r->lower[i];
     if (own.weight >= a->least && own.weight <= a->most) {
-        const double above_line = floor[own.weight] - a->intercept - a->gradient * own.weight;
-        if (above_line <= 1e-12 * fabs(floor[own.weight])) {
+        const double above_line = envelope[own.weight] - a->intercept - a->gradient * own.weight;
+        if (above_line <= 1e-12 * fabs(envelope[own.weight])) {
             *best = r->lower[i];
             *chosen = own;
             return;
@@ -89,11 +90,11 @@ INLINED void consider(const relaxation *r, bench *b, int i, pick *chosen, double
         gap = MIN(gap, above_line);
     }
     /* The knapsack is exact within the gap. Doubling it leaves room for rounding. */
-    const double *fares = knapsack(r, b, a, a->most, 2 * gap + 1e-9 * fabs(r->lower[i]), true);
+    const double *item_costs = knapsack(r, b, a, a->most, 2 * gap + 1e-9 * fabs(r->lower[i]), true);
     own.weight = -1;
     for (int q = MAX(a->least, b->taken_weight); q <= a->most; q++)
-        if (floor[q] + fares[q] < *best) {
-            *best = floor[q] + fares[q];
+        if (envelope[q] + item_costs[q] < *best) {
+            *best = envelope[q] + item_costs[q];
             own.weight = q;
         }
     b->effort += a->most - a->least;
@@ -106,14 +107,14 @@ INLINED void consider(const relaxation *r, bench *b, int i, pick *chosen, double
 INLINED void pick_for(void *context, int64_t index, int worker) {
     const relaxation *r = context;
     if (stopped(r->g->m->run)) return;
-    const int node = (int)index, lowest = value_lines(r, &r->bench[worker], node);
+    const int node = (int)index, lowest = value_lines(r, &r->workspace[worker], node);
     double best = INFINITY;
     r->picks[node] = (pick){lowest, r->g->arcs[lowest].least, 1, set_of(node)};
-    consider(r, &r->bench[worker], lowest, &r->picks[node], &best);
+    consider(r, &r->workspace[worker], lowest, &r->picks[node], &best);
     FOR_ARCS_INTO_NODE(i, r->g, node)
         if (r->lower[i] < best && i != lowest && !stopped(r->g->m->run))
-            consider(r, &r->bench[worker], i, &r->picks[node], &best);
-    tolls(r->g->m, r->v)[node] = best;
+            consider(r, &r->workspace[worker], i, &r->picks[node], &best);
+    node_duals(r->g->m, r->v)[node] = best;
 }
 VECTORISED(pick_task, pick_for);
 
@@ -125,7 +126,7 @@ static double bound_by_node(relaxation *r) {
     r->picked = stopped(m->run) ? 0 : m->nodes;
     if (!r->picked) return -INFINITY;
     double bound = 0;
-    for (int node = 0; node < m->nodes; node++) bound += tolls(m, r->v)[node];
+    for (int node = 0; node < m->nodes; node++) bound += node_duals(m, r->v)[node];
     return bound;
 }
 
@@ -138,8 +139,8 @@ INLINED void trim_node(void *context, int64_t node, int worker) {
     const elimination *work = context;
     const relaxation *r = work->r;
     const model *m = r->g->m;
-    bench *b = &r->bench[worker];
-    const double toll = tolls(m, r->v)[node], most = toll + work->gap;
+    workspace *b = &r->workspace[worker];
+    const double node_dual = node_duals(m, r->v)[node], most = node_dual + work->gap;
     FOR_ARCS_INTO_NODE(i, r->g, (int)node) {
         arc *a = &r->g->arcs[i];
         double least = r->lower[i];
@@ -151,17 +152,17 @@ INLINED void trim_node(void *context, int64_t node, int worker) {
                 a->least++;
             least = own.value;
         } else if (least <= most && m->total && !stopped(m->run)) {
-            const double *floor = a->floor;
-            const double *fares = knapsack(r, b, a, a->most, 2 * (most - least), false);
+            const double *envelope = a->envelope;
+            const double *item_costs = knapsack(r, b, a, a->most, 2 * (most - least), false);
             int first = MAX(a->least, b->taken_weight), last = a->most;
-            while (first <= last && !(floor[last] + fares[last] <= most)) last--;
-            while (first <= last && !(floor[first] + fares[first] <= most)) first++;
+            while (first <= last && !(envelope[last] + item_costs[last] <= most)) last--;
+            while (first <= last && !(envelope[first] + item_costs[first] <= most)) first++;
             least = INFINITY;
-            for (int q = first; q <= last; q++) least = MIN(least, floor[q] + fares[q]);
+            for (int q = first; q <= last; q++) least = MIN(least, envelope[q] + item_costs[q]);
             a->least = (int16_t)first;
             a->most = (int16_t)last;
         }
-        a->excess = MAX(0, least - toll);
+        a->excess = MAX(0, least - node_dual);
         if (least > most) a->most = -1;
     }
 }

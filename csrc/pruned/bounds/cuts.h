@@ -1,9 +1,8 @@
 /* Inequalities that every tree satisfies, whatever the costs.
  *
  * A column is an arc at one weight, and a tree takes one column into each node. Every cut says that
- * the shares of a tree's columns, each from 0 to 1, add up to at least 1. */
-#ifndef HOPDP_CUTS_H
-#define HOPDP_CUTS_H
+ * the coefficients of a tree's columns, each from 0 to 1, add up to at least 1. */
+#pragma once
 
 #include "pruned/graph.h"
 
@@ -35,7 +34,8 @@ typedef struct {
 enum { OUTSIDE = INT16_MAX };
 
 /* For an arc that brings this weight into the set, or takes it out if negative. */
-static inline double rounding_share(const cut *c, int weight) {
+static inline double rounding_coefficient(const cut *c, int weight) {
+    assert(0 < c->residue && c->residue < c->modulus && c->times > 0);
     int own = weight * c->times % c->modulus;
     own += own < 0 ? c->modulus : 0;
     return own <= c->residue ? (double)own / c->residue
@@ -49,10 +49,10 @@ static inline void reach_range(const model *m, const cut *c, int from, int to, i
     *most = c->threshold[from] - 1;
 }
 
-static inline double share_of(const model *m, const cut *c, column at) {
+static inline double coefficient_of(const model *m, const cut *c, column at) {
     if (c->modulus) {
         const int way = set_has(c->nodes, at.head) - set_has(c->nodes, at.tail);
-        return way ? rounding_share(c, way * at.weight) : 0;
+        return way ? rounding_coefficient(c, way * at.weight) : 0;
     }
     int least, most;
     reach_range(m, c, at.from, at.to, at.head, &least, &most);
@@ -76,10 +76,8 @@ typedef struct {
     int count, most;
     uint64_t random;
     int64_t effort;
-} harvest;
+} separation;
 
 /* Adds violated cuts, up to h->most in all. Check h->memory->failed. */
-typedef void separator(const support *s, harvest *h);
+typedef void separator(const support *s, separation *h);
 separator separate_rounding, separate_reach;
-
-#endif

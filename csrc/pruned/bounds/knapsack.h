@@ -1,10 +1,9 @@
 /* The cheapest load of each weight for one arc: a knapsack over the nodes that it can carry. */
-#ifndef HOPDP_KNAPSACK_H
-#define HOPDP_KNAPSACK_H
+#pragma once
 
 #include "relaxation.h"
 
-typedef struct bench {
+typedef struct workspace {
     double *rows; /* nodes + 1 rows, each with infinities on its left */
     int stride;
     int64_t effort;
@@ -13,14 +12,14 @@ typedef struct bench {
     int taken_weight, items;
     int16_t item[MAX_NODES];
     char apart[64]; /* from the next thread's */
-} bench;
+} workspace;
 
-INLINED double *knapsack_row(const bench *b, int row) {
+INLINED double *knapsack_row(const workspace *b, int row) {
     return b->rows + (int64_t)row * b->stride + b->stride / 2;
 }
 
-/* What carrying node k adds to the arc's value, beyond the floor. */
-INLINED double fare(const relaxation *r, const arc *a, int k) {
+/* What carrying node k adds to the arc's value, beyond the envelope. */
+INLINED double item_cost(const relaxation *r, const arc *a, int k) {
     const model *m = r->g->m;
     const double onward = k == a->head ? 0 : multipliers(m, r->v, a->to)[k];
     return multipliers(m, r->v, a->from)[k] - onward + m->problem->slope[a->link] * m->demands[k];
@@ -40,24 +39,24 @@ INLINED void add_item(double *restrict next, const double *restrict row, int wei
     }
 }
 
-/* The least sum of fares for each weight from b->taken_weight to `most`. It is exact for the
+/* The least sum of item costs for each weight from b->taken_weight to `most`. It is exact for the
  * loads whose value is within `gap` of the arc's line bound, which fixes most nodes in or out.
  * Only if `traced` can knapsack_load follow. */
-INLINED const double *knapsack(const relaxation *r, bench *b, const arc *a, int most, double gap,
-                               bool traced) {
+INLINED const double *knapsack(const relaxation *r, workspace *b, const arc *a, int most,
+                               double gap, bool traced) {
     const model *m = r->g->m;
-    double fares[MAX_NODES], fixed = fare(r, a, a->head);
+    double item_costs[MAX_NODES], fixed = item_cost(r, a, a->head);
     b->taken = set_of(a->head);
     b->taken_weight = m->weight[a->head];
     b->items = 0;
     FOR_NODES(k, candidates(r->g, a)) {
-        const double price = fare(r, a, k), tilted = price + a->gradient * m->weight[k];
-        if (m->weight[k] ? tilted < -gap : price < 0) {
+        const double price = item_cost(r, a, k), perturbed = price + a->gradient * m->weight[k];
+        if (m->weight[k] ? perturbed < -gap : price < 0) {
             b->taken = set_union(b->taken, set_of(k));
             b->taken_weight += m->weight[k];
             fixed += price;
-        } else if (m->weight[k] && tilted <= gap) {
-            fares[b->items] = price;
+        } else if (m->weight[k] && perturbed <= gap) {
+            item_costs[b->items] = price;
             b->item[b->items++] = (int16_t)k;
         }
     }
@@ -67,14 +66,14 @@ INLINED const double *knapsack(const relaxation *r, bench *b, const arc *a, int 
     row[0] = fixed;
     for (int i = 0; i < b->items; i++) {
         double *next = knapsack_row(b, traced ? i + 1 : (i + 1) % 2);
-        add_item(next, row, m->weight[b->item[i]], fares[i], width);
+        add_item(next, row, m->weight[b->item[i]], item_costs[i], width);
         row = next;
     }
     b->effort += 2 * m->nodes + b->items * (8 + width / 6);
     return row - b->taken_weight;
 }
 
-INLINED set knapsack_load(const model *m, const bench *b, int weight) {
+INLINED set knapsack_load(const model *m, const workspace *b, int weight) {
     set load = b->taken;
     weight -= b->taken_weight;
     for (int i = b->items; i > 0; i--)
@@ -88,5 +87,3 @@ INLINED set knapsack_load(const model *m, const bench *b, int weight) {
 
 /* Add the threads' efforts to the relaxation's. */
 void collect_effort(relaxation *r);
-
-#endif

@@ -6,7 +6,7 @@ enum { MOST_SWEEPS = 15 };
 static const double CLOSE = 0.003;
 
 typedef struct {
-    double fare, demand, rate;
+    double item_cost, demand, rate;
     int node;
     bool decided;
 } item;
@@ -38,14 +38,14 @@ static inline void visit(packing *p, low_point *lowest, double demand, double va
 }
 
 /* Walk up the demands from a load that is decided, past each whole item and each knot. */
-static low_point sweep(packing *p, set nodes, double demand, double fares) {
+static low_point sweep(packing *p, set nodes, double demand, double item_costs) {
     const double *knot = p->m->problem->knot;
     low_point lowest = {INFINITY, p->low, -1, false};
     int range = p->range;
     while (knot[range + 1] < demand) range++;
     for (int i = 0; demand <= p->high; i++) {
         if (demand >= p->low) {
-            const double value = fares + on_line(p->m, p->link, range, demand);
+            const double value = item_costs + on_line(p->m, p->link, range, demand);
             if (value < p->seen) p->seen = value, p->best.nodes = nodes;
             visit(p, &lowest, demand, value, -1);
         }
@@ -55,7 +55,7 @@ static low_point sweep(packing *p, set nodes, double demand, double fares) {
         const double end = demand + next->demand;
 #define VISIT(at) \
     visit(p, &lowest, at, \
-          fares + next->rate * ((at) - demand) + on_line(p->m, p->link, range, at), i)
+          item_costs + next->rate * ((at) - demand) + on_line(p->m, p->link, range, at), i)
         if (demand < p->low && p->low <= end) VISIT(p->low);
         while (knot[range + 1] < MIN(end, p->high)) {
             VISIT(knot[range + 1]);
@@ -63,14 +63,14 @@ static low_point sweep(packing *p, set nodes, double demand, double fares) {
             VISIT(knot[range]);
         }
         if (end > p->high) VISIT(p->high);
-        demand = end, fares += next->fare, nodes = set_union(nodes, set_of(next->node));
+        demand = end, item_costs += next->item_cost, nodes = set_union(nodes, set_of(next->node));
     }
     p->effort += 20 + 6 * (p->count + range - p->range);
     return lowest;
 }
 
-static void search(packing *p, set nodes, double demand, double fares) {
-    const low_point lowest = sweep(p, nodes, demand, fares);
+static void search(packing *p, set nodes, double demand, double item_costs) {
+    const low_point lowest = sweep(p, nodes, demand, item_costs);
     const double wanted = MIN(p->enough, p->seen - CLOSE * p->m->spread / p->m->nodes);
     if (++p->sweeps >= MOST_SWEEPS || lowest.item < 0 || lowest.value > wanted) {
         p->best.value = MIN(p->best.value, lowest.value);
@@ -78,32 +78,33 @@ static void search(packing *p, set nodes, double demand, double fares) {
     }
     item *own = &p->items[lowest.item];
     own->decided = true;
-    search(p, nodes, demand, fares);
-    search(p, set_union(nodes, set_of(own->node)), demand + own->demand, fares + own->fare);
+    search(p, nodes, demand, item_costs);
+    search(p, set_union(nodes, set_of(own->node)), demand + own->demand,
+           item_costs + own->item_cost);
     own->decided = false;
 }
 
-load cheapest_load(const relaxation *r, bench *b, const arc *a, double lower, double enough) {
+load cheapest_load(const relaxation *r, workspace *b, const arc *a, double lower, double enough) {
     const model *m = r->g->m;
     /* Sums of demands in another order differ by less than this. */
     const double blur = MAX_NODES * DBL_EPSILON;
     packing p;
     p.m = m, p.link = a->link, p.count = p.sweeps = 0, p.enough = enough, p.seen = INFINITY;
     p.low = m->lightest[a->least] * (1 - blur);
-    p.high = MIN(m->bulkiest[a->most] * (1 + blur), m->problem->limit[a->link]);
+    p.high = MIN(m->most_up_to[a->most] * (1 + blur), m->problem->limit[a->link]);
     p.range = range_at(m, 0, p.low), p.effort = 4 * m->nodes;
 
     /* As in `knapsack`, the line decides the nodes that would cost more than the gap to overrule.
      */
     const double gap = (enough - lower) * (1 + 1e-6) + 1e-9 * fabs(lower);
     set taken = set_of(a->head);
-    double demand = m->demands[a->head], fares = fare(r, a, a->head);
+    double demand = m->demands[a->head], item_costs = item_cost(r, a, a->head);
     FOR_NODES(k, candidates(r->g, a)) {
-        const double price = fare(r, a, k), tilted = price + a->gradient * m->weight[k];
-        if (m->demands[k] > 0 ? tilted < -gap : price < 0) {
+        const double price = item_cost(r, a, k), perturbed = price + a->gradient * m->weight[k];
+        if (m->demands[k] > 0 ? perturbed < -gap : price < 0) {
             taken = set_union(taken, set_of(k));
-            demand += m->demands[k], fares += price;
-        } else if (m->demands[k] > 0 && tilted <= gap) {
+            demand += m->demands[k], item_costs += price;
+        } else if (m->demands[k] > 0 && perturbed <= gap) {
             const item own = {price, m->demands[k], price / m->demands[k], k, false};
             int at = p.count++;
             for (; at && p.items[at - 1].rate > own.rate; at--) p.items[at] = p.items[at - 1];
@@ -111,7 +112,7 @@ load cheapest_load(const relaxation *r, bench *b, const arc *a, double lower, do
         }
     }
     p.best = (load){INFINITY, taken, INFINITY, -INFINITY};
-    if (p.low <= p.high) search(&p, taken, demand, fares);
+    if (p.low <= p.high) search(&p, taken, demand, item_costs);
     p.best.value = MAX(p.best.value, lower);
     b->effort += p.effort + p.count * p.count / 2;
     return p.best;

@@ -1,9 +1,8 @@
 /* An arc's cheapest load where weights only approximate the demands, which are then used as they
- * are. If nodes may be carried in part, the best fare for each demand comes from taking them in the
- * order of fare over demand. Under a concave cost the optimum takes none in part; otherwise a short
- * branch and bound follows. */
-#ifndef HOPDP_LOADS_H
-#define HOPDP_LOADS_H
+ * are. If nodes may be carried in part, the best item cost for each demand comes from taking them
+ * in the order of item cost over demand. Under a concave cost the optimum takes none in part;
+ * otherwise a short branch and bound follows. */
+#pragma once
 
 #include "knapsack.h"
 
@@ -14,6 +13,4 @@ typedef struct {
 } load;
 
 /* `lower` is the arc's value on its line. */
-load cheapest_load(const relaxation *r, bench *b, const arc *a, double lower, double enough);
-
-#endif
+load cheapest_load(const relaxation *r, workspace *b, const arc *a, double lower, double enough);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "drift.h"
+#include "residual.h"
 
 static separator *const SEPARATORS[] = {separate_reach, separate_rounding};
 
@@ -12,28 +12,29 @@ static const double DEAREST = 1e5, TILT = 1e-6, USED = 1e-6, NEARLY = 0.03;
 
 static int cut_count(const program *p) { return p->lp.rows - p->first_cut; }
 
-static void add_column(program *p, column c, standing how) {
+static void add_column(program *p, column c, basis_status how) {
     const model *m = p->g->m;
     const double cost = (column_cost(&p->v, c) - m->cheapest[c.head]) / p->scale;
-    /* The same column has the same tilt in every subproblem, so that a saved basis stays optimal.
+    /* The same column has the same perturbation in every subproblem, so that a saved basis stays
+     * optimal.
      */
     uint64_t seed =
         set_hash((set){{(uint64_t)c.link << 32 | (uint64_t)c.to << 16, (uint64_t)c.weight}});
-    if (p->v.pull) seed += (uint64_t)(1e6 * c.demand / weight_worth(m));
-    const double tilt = TILT * (1 + random_below(&seed, 1 << 20) / 1048576.0);
-    *column_of(&p->lp, p->lp.columns) = (variable){MIN(cost, DEAREST), 1, tilt, how};
+    if (p->v.residual_dual) seed += (uint64_t)(1e6 * c.demand / weight_worth(m));
+    const double perturbation = TILT * (1 + random_below(&seed, 1 << 20) / 1048576.0);
+    *column_of(&p->lp, p->lp.columns) = (variable){MIN(cost, DEAREST), 1, perturbation, how};
     p->columns[p->lp.columns++] = c;
     p->changed = true;
 }
 
-static int add_row(program *p, double rhs, double surplus, standing how) {
+static int add_row(program *p, double rhs, double surplus, basis_status how) {
     p->lp.rhs[p->lp.rows] = rhs;
-    p->lp.variables[p->lp.rows] = (variable){.upper = surplus, .standing = how};
+    p->lp.variables[p->lp.rows] = (variable){.upper = surplus, .status = how};
     p->changed = true;
     return p->lp.rows++;
 }
 
-static void add_cut(program *p, cut c, standing how) {
+static void add_cut(program *p, cut c, basis_status how) {
     p->cuts[add_row(p, 1, INFINITY, how) - p->first_cut] = c;
 }
 
@@ -53,19 +54,20 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
     if (p->row_of[c.to] >= 0)
         ENTRY(p->row_of[c.to], (double)(c.weight - m->weight[c.head]) / m->heaviest);
     if (p->row_of[c.from] >= 0) ENTRY(p->row_of[c.from], (double)-c.weight / m->heaviest);
-    if (p->v.pull) {
+    if (p->v.residual_dual) {
         const int *row_of = p->row_of + m->places;
-        const double drift = drift_of(m, c.weight, c.demand), divisor = divisor_of(m, m->places);
-        const double own = drift_of(m, m->weight[c.head], m->demands[c.head]);
-        if (row_of[c.to] >= 0) ENTRY(row_of[c.to], (drift - own) / divisor);
-        if (row_of[c.from] >= 0) ENTRY(row_of[c.from], -drift / divisor);
+        const double residual = residual_of(m, c.weight, c.demand),
+                     divisor = divisor_of(m, m->places);
+        const double own = residual_of(m, m->weight[c.head], m->demands[c.head]);
+        if (row_of[c.to] >= 0) ENTRY(row_of[c.to], (residual - own) / divisor);
+        if (row_of[c.from] >= 0) ENTRY(row_of[c.from], -residual / divisor);
     }
     const uint64_t *head = p->member + c.head * p->words, *tail = p->member + c.tail * p->words;
     const uint64_t *rounds = p->member + (m->nodes + 1) * p->words;
     for (int word = 0; word < p->words; word++)
         for (uint64_t left = head[word] ^ (tail[word] & rounds[word]); left; left &= left - 1) {
             const int number = 64 * word + lowest_bit(left);
-            ENTRY(p->first_cut + number, share_of(m, &p->cuts[number], c));
+            ENTRY(p->first_cut + number, coefficient_of(m, &p->cuts[number], c));
         }
     return count;
 }
@@ -82,7 +84,7 @@ static void load(program *p) {
     p->changed = false;
 }
 
-/* ---- Snapshots: this header, each column with its standing, the standings of the nodes and
+/* ---- Snapshots: this header, each column with its status, the statuses of the nodes and
  * balances, and each tight cut with its thresholds. */
 
 struct snapshot {
@@ -94,11 +96,11 @@ struct snapshot {
 size_t snapshot_bytes(const snapshot *s) { return s->bytes; }
 
 static bool is_tight(const program *p, int number) {
-    return p->lp.variables[p->first_cut + number].standing != BASIC;
+    return p->lp.variables[p->first_cut + number].status != BASIC;
 }
 
 static bool is_saved(const program *p, int j) {
-    return p->arc_of[j] >= 0 || column_of(&p->lp, j)->standing == BASIC;
+    return p->arc_of[j] >= 0 || column_of(&p->lp, j)->status == BASIC;
 }
 
 snapshot *program_save(const program *p, arena *owner) {
@@ -116,11 +118,11 @@ snapshot *program_save(const program *p, arena *owner) {
     for (int j = 0; j < p->lp.columns; j++) {
         if (!is_saved(p, j)) continue;
         PUT(&p->columns[j], sizeof(column));
-        *at++ = (char)column_of(&p->lp, j)->standing;
+        *at++ = (char)column_of(&p->lp, j)->status;
     }
-    for (int node = 0; node < m->nodes; node++) *at++ = (char)p->lp.variables[node].standing;
+    for (int node = 0; node < m->nodes; node++) *at++ = (char)p->lp.variables[node].status;
     for (int i = 0; i < p->balances; i++)
-        *at++ = (char)(p->row_of[i] < 0 ? BASIC : p->lp.variables[p->row_of[i]].standing);
+        *at++ = (char)(p->row_of[i] < 0 ? BASIC : p->lp.variables[p->row_of[i]].status);
     for (int i = 0; i < cut_count(p); i++) {
         if (!is_tight(p, i)) continue;
         PUT(&p->cuts[i], sizeof(cut));
@@ -131,14 +133,14 @@ snapshot *program_save(const program *p, arena *owner) {
 }
 
 /* A balance needs a row if it has one in the basis, or if weight can pass through its place. */
-static void add_balances(program *p, const char *standings) {
+static void add_balances(program *p, const char *statuses) {
     const graph *g = p->g;
     const model *m = g->m;
     for (int node = 0; node < m->nodes; node++)
-        add_row(p, 1, 0, standings ? (standing)*standings++ : BASIC);
+        add_row(p, 1, 0, statuses ? (basis_status)*statuses++ : BASIC);
     for (int i = 0; i < p->balances; i++) {
         const int place = i % m->places;
-        const standing how = standings ? (standing)standings[i] : BASIC;
+        const basis_status how = statuses ? (basis_status)statuses[i] : BASIC;
         const bool needed = how != BASIC || (place != m->source && g->room[place] > 0);
         p->row_of[i] = needed ? add_row(p, 0, 0, how) : -1;
     }
@@ -153,7 +155,7 @@ static void restore(program *p, const snapshot *from) {
     for (int j = 0; j < from->columns; j++) {
         column c;
         GET(&c, sizeof c);
-        add_column(p, c, (standing)*at++);
+        add_column(p, c, (basis_status)*at++);
     }
     add_balances(p, at);
     at += m->nodes + p->balances;
@@ -192,7 +194,7 @@ static void begin(program *p, const tree *best) {
 
 void program_init(program *p, graph *g, arena *memory, const snapshot *from, const tree *best) {
     const model *m = g->m;
-    const int kinds = drift_counts(m) ? 2 : 1, most_cuts = 8 * m->nodes + 300;
+    const int kinds = balances_residual(m) ? 2 : 1, most_cuts = 8 * m->nodes + 300;
     const int most_rows = m->nodes * (1 + kinds * m->levels) + most_cuts;
     const int most_columns = 8 * most_rows;
     *p = (program){
@@ -267,20 +269,10 @@ simplex_end program_solve(program *p, double limit, int most_pivots) {
             p->row_of[i] < 0 ? 0 : tamed(p->duals[p->row_of[i]] * p->scale / divisor_of(m, i));
     p->v.cut_count = cut_count(p);
     for (int i = 0; i < cut_count(p); i++)
-        p->v.reward[i] = is_tight(p, i) || end == INFEASIBLE
-                             ? MAX(0, tamed(p->duals[p->first_cut + i] * p->scale))
-                             : 0;
+        p->v.cut_dual[i] = is_tight(p, i) || end == INFEASIBLE
+                               ? MAX(0, tamed(p->duals[p->first_cut + i] * p->scale))
+                               : 0;
     return end;
-}
-
-typedef struct {
-    double key;
-    int index, weight;
-} ranked;
-
-static int by_key(const void *left, const void *right) {
-    const ranked *a = left, *b = right;
-    return a->key != b->key ? (a->key < b->key ? -1 : 1) : a->index - b->index;
 }
 
 /* Drop the cuts that have been slack for this many rounds, and all but this many columns. */
@@ -291,7 +283,7 @@ static void shed(program *p, int patience, int most_columns) {
     ranked *order = TAKE(p->memory, lp->columns, ranked);
     if (p->memory->failed) return;
     for (int j = 0; j < lp->columns; j++) {
-        const bool needed = column_of(lp, j)->standing != AT_LOWER;
+        const bool needed = column_of(lp, j)->status != AT_LOWER;
         order[j] = (ranked){needed             ? -INFINITY
                             : p->arc_of[j] < 0 ? INFINITY
                                                : tamed(lp->reduced[lp->most_rows + j]),
@@ -327,9 +319,9 @@ static int cheapest_columns(program *p, int node, double enough, ranked *best, i
         const double *value = p->v.value + p->v.offset[i];
         ranked own = {count < most ? enough : best[most - 1].key, i, -1};
         for (int q = g->arcs[i].least; q <= g->arcs[i].most; q++)
-            if (value[q] < own.key) own.key = value[own.weight = q];
+            if (value[q] < own.key) own.key = value[own.extra = q];
         p->effort += 4 + g->arcs[i].most - g->arcs[i].least;
-        if (own.weight < 0) continue;
+        if (own.extra < 0) continue;
         int at = MIN(count, most - 1);
         count = at + 1;
         for (; at && best[at - 1].key > own.key; at--) best[at] = best[at - 1];
@@ -365,7 +357,7 @@ int program_add_columns(program *p) {
             missing += best[i].key < held[node] - 1e-10 * p->scale;
             p->arc_of[lp->columns] = best[i].index;
             lp->reduced[lp->most_rows + lp->columns] = (best[i].key - held[node]) / p->scale;
-            add_column(p, cheapest_column(&p->v, &p->g->arcs[best[i].index], best[i].weight),
+            add_column(p, cheapest_column(&p->v, &p->g->arcs[best[i].index], best[i].extra),
                        AT_LOWER);
         }
     }
@@ -385,7 +377,7 @@ int program_add_cuts(program *p, int most) {
         p->cuts[i].idle = is_tight(p, i) ? 0 : p->cuts[i].idle + 1;
     shed(p, 2, 5 * p->lp.rows / 2);
     const support s = program_support(p);
-    harvest h = {.memory = p->memory, .found = p->cuts + cut_count(p), .random = p->random};
+    separation h = {.memory = p->memory, .found = p->cuts + cut_count(p), .random = p->random};
     const int families = sizeof SEPARATORS / sizeof *SEPARATORS;
     most = MIN(most, p->lp.most_rows - p->lp.rows);
     /* Each family may also use the room that the earlier ones left. */

@@ -2,11 +2,10 @@
  *
  * Its rows are one column into each node, the balance of weight at each place, and the cuts. It
  * holds only some of the graph's columns, and takes in those that the bound finds too cheap. */
-#ifndef HOPDP_PROGRAM_H
-#define HOPDP_PROGRAM_H
+#pragma once
 
 #include "by_cuts.h"
-#include "simplex.h"
+#include "simplex/simplex.h"
 
 /* A program and its basis, put aside in one block that can be copied. */
 typedef struct snapshot snapshot;
@@ -23,7 +22,7 @@ typedef struct {
     column *used; /* in the last OPTIMAL solution, by `use` */
     int used_count;
     double *use, *duals;
-    int balances;           /* one for each place's weight, then any for its drift */
+    int balances;           /* one for each place's weight, then any for its residual */
     int *row_of, first_cut; /* each balance's row, or -1 */
     cut *cuts;
     uint64_t *member; /* for each node, and the source: the cuts that have it */
@@ -57,5 +56,3 @@ int program_add_cuts(program *p, int most);
 static inline int64_t program_effort(const program *p) {
     return p->effort + p->lp.effort + p->v.effort;
 }
-
-#endif

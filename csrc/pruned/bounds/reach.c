@@ -15,7 +15,7 @@ typedef struct {
 /* Edge e ^ 1 is the reverse of edge e. Vertex 0 is the source. */
 typedef struct {
     const support *s;
-    harvest *h;
+    separation *h;
     vertex *vertices;
     int vertex_count, edge_count;
     int *first, *next, *target; /* linked lists of the edges out of each vertex */
@@ -126,7 +126,7 @@ static void reap(network *n, int node, int inside) {
     n->h->found[n->h->count++] = own;
 }
 
-void separate_reach(const support *s, harvest *h) {
+void separate_reach(const support *s, separation *h) {
     const model *m = s->g->m;
     arena memory = {.allowance = m->allowance};
     const int vertices = 2 * s->count + 1, edges = 2 * (s->count + vertices);

@@ -6,40 +6,42 @@ void relaxation_init(relaxation *r, graph *g, arena *owner, pool *team, int thre
     r->picks = TAKE(owner, m->nodes, pick);
     r->lower = TAKE(owner, g->count, double);
     r->distance = TAKE(owner, m->places, double);
-    r->bench = TAKE(owner, threads + 1, bench); /* the last has no rows, and marks the end */
-    for (int worker = 0; r->bench && worker < threads; worker++) {
-        bench *b = &r->bench[worker];
+    r->workspace =
+        TAKE(owner, threads + 1, workspace); /* the last has no rows, and marks the end */
+    for (int worker = 0; r->workspace && worker < threads; worker++) {
+        workspace *b = &r->workspace[worker];
         b->stride = 2 * PADDED(m->heaviest + 1);
         b->rows = TAKE(owner, (m->nodes + 1) * b->stride, double);
         for (int i = 0; b->rows && i < (m->nodes + 1) * b->stride; i++) b->rows[i] = INFINITY;
     }
 }
 
-/* The line of this gradient that supports the floor, and how many weights it touches. */
-static int support(const arc *a, const double *floor, double gradient, double *intercept) {
+/* The line of this gradient that supports the envelope, and how many weights it touches. */
+static int support(const arc *a, const double *envelope, double gradient, double *intercept) {
     *intercept = INFINITY;
-    for (int q = a->least; q <= a->most; q++) *intercept = MIN(*intercept, floor[q] - gradient * q);
+    for (int q = a->least; q <= a->most; q++)
+        *intercept = MIN(*intercept, envelope[q] - gradient * q);
     const double rounding = 1e-13 * (fabs(*intercept) + fabs(gradient) * a->most);
     int touched = 0;
     for (int q = a->least; q <= a->most; q++)
-        touched += floor[q] - gradient * q <= *intercept + rounding;
+        touched += envelope[q] - gradient * q <= *intercept + rounding;
     if (gradient != 0) *intercept -= rounding;
     return touched;
 }
 
-/* The chord, or the floor's first segment if that fits more of it. */
-static void fit_line(arc *a, const double *floor) {
-    assert(floor[a->least] < INFINITY && floor[a->most] < INFINITY);
+/* The chord, or the envelope's first segment if that fits more of it. */
+static void fit_line(arc *a, const double *envelope) {
+    assert(envelope[a->least] < INFINITY && envelope[a->most] < INFINITY);
     a->gradient = 0;
-    a->intercept = floor[a->least];
+    a->intercept = envelope[a->least];
     if (a->least == a->most) return;
     int second = a->least + 1;
-    while (floor[second] == INFINITY) second++;
-    const double chord = (floor[a->most] - floor[a->least]) / (a->most - a->least);
-    const double first = (floor[second] - floor[a->least]) / (second - a->least);
-    const int touched = support(a, floor, a->gradient = chord, &a->intercept);
+    while (envelope[second] == INFINITY) second++;
+    const double chord = (envelope[a->most] - envelope[a->least]) / (a->most - a->least);
+    const double first = (envelope[second] - envelope[a->least]) / (second - a->least);
+    const int touched = support(a, envelope, a->gradient = chord, &a->intercept);
     double intercept;
-    if (first != chord && support(a, floor, first, &intercept) > touched) {
+    if (first != chord && support(a, envelope, first, &intercept) > touched) {
         a->gradient = first;
         a->intercept = intercept;
     }
@@ -47,7 +49,7 @@ static void fit_line(arc *a, const double *floor) {
 
 void fit_lines(graph *g) {
     for (int a = 0; a < g->count && !stopped(g->m->run); a++)
-        fit_line(&g->arcs[a], g->arcs[a].floor);
+        fit_line(&g->arcs[a], g->arcs[a].envelope);
 }
 
 /* What a unit of demand adds on the arc's line. */
@@ -76,15 +78,15 @@ void start_from_paths(const graph *g, double *v, arena *owner) {
 }
 
 void collect_effort(relaxation *r) {
-    for (bench *b = r->bench; b->rows; b++) {
+    for (workspace *b = r->workspace; b->rows; b++) {
         r->effort += b->effort;
         b->effort = 0;
     }
 }
 
 /* Rounding is monotone, so a computed minimum is at most the computed value of any one tree. That
- * is a sum of the tree's costs, its tolls twice, and two multipliers for each node and each arc
- * above it, in which no term passes through more than 4 (nodes + 8) additions. */
+ * is a sum of the tree's costs, its node duals twice, and two multipliers for each node and each
+ * arc above it, in which no term passes through more than 4 (nodes + 8) additions. */
 margin relaxation_margin(const relaxation *r) {
     const graph *g = r->g;
     const model *m = g->m;
@@ -93,7 +95,7 @@ margin relaxation_margin(const relaxation *r) {
         FOR_NODES(k, g->below[g->order[i]])
             largest = MAX(largest, fabs(multipliers(m, r->v, g->order[i])[k]));
     terms += 2 * largest * m->nodes * (m->layered ? m->levels : m->nodes);
-    for (int node = 0; node < m->nodes; node++) terms += 2 * fabs(tolls(m, r->v)[node]);
+    for (int node = 0; node < m->nodes; node++) terms += 2 * fabs(node_duals(m, r->v)[node]);
     return (margin){4 * (m->nodes + 8) * DBL_EPSILON + r->discounts.rate,
                     terms + r->discounts.size};
 }

@@ -8,13 +8,12 @@
  *
  * and the multipliers cancel along any tree.
  *
- * By node: each node picks its cheapest entering arc and K, worth toll[j]. The bound is their sum.
- * By flow: the arcs must form a tree of places whose weights add up, which may visit a node any
- * number of times; each visit earns the multiplier toll[j]. This is stronger, and dearer.
+ * By node: each node picks its cheapest entering arc and K, worth node_dual[j]. The bound is their
+ * sum. By flow: the arcs must form a tree of places whose weights add up, which may visit a node
+ * any number of times; each visit earns the multiplier node_dual[j]. This is stronger, and dearer.
  *
  * v[place][k] is infinite where k cannot lie below the place. */
-#ifndef HOPDP_RELAXATION_H
-#define HOPDP_RELAXATION_H
+#pragma once
 
 #include "pruned/graph.h"
 
@@ -29,21 +28,21 @@ typedef struct relaxation {
     graph *g;
     pool *team;
     const struct bound_rule *rule;
-    double *v;        /* `width` multipliers for each place, then as many tolls */
-    margin discounts; /* of the arcs' floors */
+    double *v;        /* `width` multipliers for each place, then one for each node */
+    margin discounts; /* of the arcs' envelopes */
     pick *picks;
     int picked;
-    int64_t effort;      /* roughly in nanoseconds, but the same on every machine */
-    struct bench *bench; /* working space, one for each thread */
-    double *lower;       /* by node: each arc's value on its line */
-    double *distance;    /* by node: the least excess on the way to each place */
+    int64_t effort;              /* roughly in nanoseconds, but the same on every machine */
+    struct workspace *workspace; /* working space, one for each thread */
+    double *lower;               /* by node: each arc's value on its line */
+    double *distance;            /* by node: the least excess on the way to each place */
     struct flow_tables *flow;
 } relaxation;
 
 static inline double *multipliers(const model *m, double *v, int place) {
     return v + (int64_t)place * m->width;
 }
-static inline double *tolls(const model *m, double *v) { return multipliers(m, v, m->places); }
+static inline double *node_duals(const model *m, double *v) { return multipliers(m, v, m->places); }
 static inline int64_t dimension(const model *m) { return (int64_t)(m->places + 1) * m->width; }
 
 /* Check owner->failed. */
@@ -52,9 +51,9 @@ void relaxation_init(relaxation *r, graph *g, arena *owner, pool *team, int thre
 /* One way to bound a subproblem from its multipliers. */
 typedef struct bound_rule {
     const char *name, *elimination; /* for the checked mode */
-    /* Whether it sets the tolls itself, so that arcs' excesses add up over different nodes. */
+    /* Whether it sets the node duals itself, so that arcs' excesses add up over different nodes. */
     bool additive;
-    /* The ascent measures the commodities' multipliers in this unit, and the tolls in 1. */
+    /* The ascent measures the commodities' multipliers in this unit, and the node duals in 1. */
     double unit;
     /* Optional: lay out tables for the graph as it now is. Check owner->failed. */
     void (*prepare)(relaxation *r, arena *owner);
@@ -86,5 +85,3 @@ margin relaxation_margin(const relaxation *r);
 static inline pool *team_for(const relaxation *r, int64_t effort) {
     return effort > 40000 ? r->team : NULL;
 }
-
-#endif

@@ -9,7 +9,7 @@ enum { RATIOS = 96, FINEST = 24, SEEN_BITS = 16 };
 static const float VIOLATED = 0.99f;
 
 typedef struct {
-    float total; /* of the shares at the best ratio, or nearer 1 if that is less trusted */
+    float total; /* of the coefficients at the best ratio, or nearer 1 if that is less trusted */
     int ratio, weight;
     set nodes;
 } candidate;
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const support *s;
     const model *m;
-    harvest *h;
+    separation *h;
     int ratios, times[RATIOS], modulus[RATIOS];
     float trust[RATIOS]; /* the part of a violation that counts */
     int load;            /* a typical full one */
@@ -248,7 +248,7 @@ static bool resembles(const cut *a, const cut *b) {
     return 2 * set_size(set_common(a->nodes, b->nodes)) >= set_size(set_union(a->nodes, b->nodes));
 }
 
-void separate_rounding(const support *s, harvest *h) {
+void separate_rounding(const support *s, separation *h) {
     const model *m = s->g->m;
     if (m->heaviest < 2) return;
     arena memory = {.allowance = m->allowance};

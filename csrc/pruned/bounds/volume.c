@@ -136,7 +136,8 @@ INLINED void take_step(void *context, int64_t unused, int worker) {
     const graph *g = s->r->g;
     const model *m = g->m;
     for (int i = 0; i < g->live; i++) {
-        const int place = i ? g->order[i] : m->places; /* the tolls move; the source does not */
+        const int place =
+            i ? g->order[i] : m->places; /* the node duals move; the source does not */
         if (i && !set_any(g->below[place])) continue;
         double *restrict trial = multipliers(m, s->trial, place);
         const double *centre = multipliers(m, s->centre, place);

@@ -1,7 +1,6 @@
 /* The volume algorithm (Barahona and Anbil): subgradient ascent along an average of past
  * subgradients, whose weights also average the relaxed solutions. */
-#ifndef HOPDP_VOLUME_H
-#define HOPDP_VOLUME_H
+#pragma once
 
 #include "relaxation.h"
 
@@ -36,5 +35,3 @@ void volume_try_zero(volume *s);
 /* Step until the bound exceeds `enough` or the steps run out, aiming at `target`. Afterwards the
  * relaxation is evaluated at the centre, and the graph's uses are true averages. */
 void volume_climb(volume *s, int steps, double target, double enough);
-
-#endif

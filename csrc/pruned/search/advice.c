@@ -54,9 +54,9 @@ static void list_multipliers(const program *p, hopdp_advice *advice, int room) {
     memcpy(advice->potential, p->v.potential, (size_t)m->places * sizeof(double));
     for (int i = 0; i < p->v.cut_count && advice->cut_count < room; i++) {
         const cut *c = &p->v.cuts[i];
-        if (p->v.reward[i] == 0) continue;
+        if (p->v.cut_dual[i] == 0) continue;
         int32_t *row = advice->cuts + (int64_t)advice->cut_count * (3 + m->places);
-        advice->reward[advice->cut_count++] = p->v.reward[i];
+        advice->cut_dual[advice->cut_count++] = p->v.cut_dual[i];
         row[0] = c->times, row[1] = c->modulus, row[2] = c->residue;
         for (int at = 0; at < (c->modulus ? m->nodes : m->places); at++)
             row[3 + at] = c->modulus ? set_has(c->nodes, at) : c->threshold[at];
@@ -106,7 +106,7 @@ int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *adv
                         (int16_t)own[4],
                         (int16_t)node_at(&m, own[1]),
                         (int16_t)node_at(&m, own[2]),
-                        .floor = floor_of(&m, own[0])};
+                        .envelope = envelope_of(&m, own[0])};
     }
     graph g;
     graph_init(&g, &m, &memory, arcs, advice->count);

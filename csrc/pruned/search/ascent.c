@@ -4,8 +4,7 @@
 #include "pruned/bounds/volume.h"
 #include "pruned/states/sparse.h"
 #include "pruned/trees/heuristics.h"
-#include "pruned/witness.h"
-#include "subproblem.h"
+#include "explorer.h"
 
 /* How hard a subproblem is worked on. These settings affect only speed. */
 typedef struct {

@@ -1,12 +1,11 @@
 /* Explore a subproblem with the bound by cuts, whose multipliers come from a linear program. */
 #include "pruned/trees/heuristics.h"
-#include "subproblem.h"
-#include "pruned/witness.h"
+#include "explorer.h"
 
 /* These settings affect only speed. Cutting stops when some rounds have closed too little of the
  * gap: MEMORY rounds for the whole problem, and one for a part. */
 enum { MEMORY = 4, PIVOTS_A_PRICING = 400 };
-static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, REWARD_FOR_ASCENT = 0.6;
+static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, DUALS_FOR_ASCENT = 0.6;
 
 typedef struct {
     explorer *x;
@@ -79,37 +78,38 @@ typedef struct {
     cutter *c;
     int64_t effort;
     tree found;
-} stint;
+} slice;
 
-static void stint_task(void *context, int64_t index, int worker) {
+static void slice_task(void *context, int64_t index, int worker) {
     (void)worker;
-    stint *s = context;
+    slice *s = context;
     const int64_t end = index ? 0 : program_effort(&s->c->p) + s->effort;
-    if (index) scout_run(s->c->x->own.scout, s->effort * 4 / 5, &s->found);
+    if (index) primal_run(s->c->x->own.primal, s->effort * 4 / 5, &s->found);
     else
         while (s->c->state == GOING && !s->c->x->paused && program_effort(&s->c->p) < end)
             advance(s->c);
 }
 
-static void advance_beside_scout(cutter *c) {
+static void advance_beside_primal(cutter *c) {
     explorer *x = c->x;
-    assert(x->own.scout);
-    stint s = {c, 2000 * x->m->nodes + program_effort(&c->p) / 3, *x->best};
+    assert(x->own.primal);
+    slice s = {c, 2000 * x->m->nodes + program_effort(&c->p) / 3, *x->best};
     const support solution = program_support(&c->p);
-    scout_brief(x->own.scout, &solution, s.effort);
-    pool_for(x->own.team, 2, stint_task, &s);
+    primal_guide(x->own.primal, &solution, s.effort);
+    pool_for(x->own.team, 2, slice_task, &s);
     if (s.found.cost < x->best->cost) *x->best = s.found;
 }
 
-/* Hand the relaxations by commodity a part of the rounding cuts' rewards. With all of them, or with
- * the reach cuts that the commodities imply, the ascent would start on a kink and stay there. */
+/* Hand the relaxations by commodity a part of the rounding cuts' cut duals. With all of them, or
+ * with the reach cuts that the commodities imply, the ascent would start on a kink and stay there.
+ */
 static void prepare_ascent(cutter *c) {
     explorer *x = c->x;
     valuation *v = &c->p.v;
     for (int i = 0; i < v->cut_count; i++)
-        v->reward[i] *= v->cuts[i].modulus ? REWARD_FOR_ASCENT : 0;
-    for (int place = 0; place < x->m->places; place++) v->potential[place] *= REWARD_FOR_ASCENT;
-    v->pull = NULL; /* they see the true demands themselves */
+        v->cut_dual[i] *= v->cuts[i].modulus ? DUALS_FOR_ASCENT : 0;
+    for (int place = 0; place < x->m->places; place++) v->potential[place] *= DUALS_FOR_ASCENT;
+    v->residual_dual = NULL; /* they see the true demands themselves */
     double *lasting = TAKE(x->own.lasting, graph_columns(&x->g), double);
     if (!lasting) return;
     v->value = lasting;
@@ -121,7 +121,7 @@ static void prepare_ascent(cutter *c) {
 static bool narrow_down(cutter *c) {
     explorer *x = c->x;
     subproblem *part = x->part;
-    while (c->state == GOING && !x->paused) (part->depth ? advance : advance_beside_scout)(c);
+    while (c->state == GOING && !x->paused) (part->depth ? advance : advance_beside_primal)(c);
     if (c->state == ENDED || c->state == CONFUSED || !converge(c, 0)) return false;
     improve(&x->g, NULL, 0, &part->random, x->best);
     if (!raise_bound(x, c->p.v.bound, error_of(c), "the bound by cuts")) return false;

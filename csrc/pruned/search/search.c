@@ -22,8 +22,8 @@ typedef struct {
     subproblem *trial;              /* the same, to see whether cuts pay */
     int64_t effort, retried, tried; /* in all, and up to the last retry and trial */
     double gap;                     /* when a retry was last due */
-    scout scout;
-    int64_t scouting; /* its effort in the next round */
+    primal primal;
+    int64_t primal_effort; /* its effort in the next round */
     /* The round in progress. */
     int size;
     subproblem **round;
@@ -121,18 +121,18 @@ static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
     return true;
 }
 
-static privileges alone(search *s) { return (privileges){s->team, &s->scout, &s->lasting}; }
+static exclusive alone(search *s) { return (exclusive){s->team, &s->primal, &s->lasting}; }
 
-/* The scout goes last. */
+/* The primal heuristic goes last. */
 static void explore_task(void *context, int64_t i, int worker) {
     (void)worker;
     search *s = context;
     s->found[i] = s->best;
-    if (i == s->size) scout_run(&s->scout, s->scouting, &s->found[i]);
+    if (i == s->size) primal_run(&s->primal, s->primal_effort, &s->found[i]);
     else
         s->verdicts[i] =
-            explore(&s->m, s->round[i], s->size == 1 && !s->scouting ? alone(s) : (privileges){0},
-                    &s->found[i]);
+            explore(&s->m, s->round[i],
+                    s->size == 1 && !s->primal_effort ? alone(s) : (exclusive){0}, &s->found[i]);
 }
 
 /* Each time that the effort has grown fourfold, cuts get a share of it. They replace the whole
@@ -190,21 +190,22 @@ static int play_round(search *s, int64_t *splits) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
     subproblem *round[ROUND];
     s->round = round;
-    for (s->size = 0; s->size < ROUND - (s->scouting > 0) && s->count; s->size++)
+    for (s->size = 0; s->size < ROUND - (s->primal_effort > 0) && s->count; s->size++)
         round[s->size] = s->open[--s->count];
-    /* With an even number of subproblems, two threads have less time to spare for the scout. */
-    if (s->size % 2 == 0) s->scouting /= 5;
-    pool_for(s->team, s->size + (s->scouting > 0), explore_task, s);
-    if (s->scouting && s->found[s->size].cost < s->best.cost) s->best = s->found[s->size];
-    s->scouting = 0;
+    /* With an even number of subproblems, two threads have less time to spare for the primal
+     * heuristic. */
+    if (s->size % 2 == 0) s->primal_effort /= 5;
+    pool_for(s->team, s->size + (s->primal_effort > 0), explore_task, s);
+    if (s->primal_effort && s->found[s->size].cost < s->best.cost) s->best = s->found[s->size];
+    s->primal_effort = 0;
     int status = HOPDP_OK;
     for (int i = 0; i < s->size; i++) {
         const verdict v = s->verdicts[i];
         s->effort += v.effort;
         if (round[i]->depth == 0 && (v.end == SPLIT || v.end == PAUSED)) remember(s, round[i], v);
         if (v.end == SPLIT && round[i]->program && round[i]->depth) {
-            memcpy(s->scout.hints.rounded, v.rounded, sizeof v.rounded);
-            s->scouting += v.effort * 7 / 10 / s->size;
+            memcpy(s->primal.hints.rounded, v.rounded, sizeof v.rounded);
+            s->primal_effort += v.effort * 7 / 10 / s->size;
         }
         if (s->found[i].cost < s->best.cost) s->best = s->found[i];
         if (v.end == CLOSED) discard(s, round[i]);
@@ -254,7 +255,7 @@ int hopdp_pruned(hopdp_run *run, const hopdp_problem *problem, hopdp_result *res
     while (s.count) discard(&s, s.open[--s.count]);
     discard(&s, s.whole);
     discard(&s, s.trial);
-    arena_clear(&s.scout.branches.memory);
+    arena_clear(&s.primal.branches.memory);
     arena_clear(&s.lasting);
     arena_clear(&s.memory);
     assert(memory.left == problem->memory);

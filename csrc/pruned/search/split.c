@@ -15,6 +15,7 @@ static double total_use(const graph *g, int node) {
 }
 
 static void propose(shortlist *list, question q) {
+    assert(list->capacity > 0 && !isnan(q.score));
     int at = MIN(list->count, list->capacity - 1);
     if (!(q.score > (at < list->count ? list->at[at].score : 0))) return;
     list->count = at + 1;
@@ -45,6 +46,7 @@ static void ask_about_weight(const graph *g, int node, double stake, shortlist *
         const double apart = (high - low) * m->nodes / m->total;
         const double score = 0.4 * doubt(lower_count / count) * apart * apart;
         const int value = MIN(most - 1, MAX(q, (int)((low + high) / 2)));
+        assert(least <= value && value < most); /* both answers remove something */
         if (score > best.score) best = (question){&BY_WEIGHT, node, value, score};
     }
     propose(list, best);
@@ -131,6 +133,7 @@ void list_questions(const graph *g, shortlist *list) {
 }
 
 void answer(const model *m, arc *arcs, int count, question q, bool yes) {
+    assert(q.rule && 0 <= q.node && q.node < m->nodes);
     for (arc *a = arcs; a < arcs + count; a++)
         if (a->head == q.node) q.rule->narrow(m, a, q.value, yes);
 }

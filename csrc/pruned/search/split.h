@@ -1,6 +1,5 @@
 /* Splitting a subproblem in two, by a question about one node's entering arc. */
-#ifndef HOPDP_SPLIT_H
-#define HOPDP_SPLIT_H
+#pragma once
 
 #include "pruned/bounds/program.h"
 
@@ -36,5 +35,3 @@ bool strongest_question(program *p, double limit, int depth, question *best);
 
 /* Narrow a copy of the graph's arcs to one answer. */
 void answer(const model *m, arc *arcs, int count, question q, bool yes);
-
-#endif

@@ -1,10 +1,9 @@
 /* One part of the search: bound it, shrink it, try to finish it, and otherwise choose its split. */
-#ifndef HOPDP_SUBPROBLEM_H
-#define HOPDP_SUBPROBLEM_H
+#pragma once
 
 #include "pruned/bounds/program.h"
 #include "pruned/bounds/relaxation.h"
-#include "pruned/trees/scout.h"
+#include "pruned/trees/primal.h"
 #include "split.h"
 
 typedef struct {
@@ -20,7 +19,7 @@ typedef struct {
     bool by_cuts;
     double *v;
     const bound_rule *rule;
-    margin discounts; /* of its arcs' floors */
+    margin discounts; /* of its arcs' envelopes */
     snapshot *program;
 } subproblem;
 
@@ -34,41 +33,10 @@ typedef struct {
 /* What only a subproblem that is explored alone may use. */
 typedef struct {
     pool *team;
-    scout *scout;
+    primal *primal;
     arena *lasting; /* until the search ends */
-} privileges;
+} exclusive;
 
 /* Better trees replace `best`. The subproblem is left narrowed, with its new bound and multipliers.
  * One of depth 0 is the whole problem, which is explored alone and reports its progress. */
-verdict explore(const model *m, subproblem *part, privileges own, tree *best);
-
-/* ---- For the two ways of exploring. Each function returns whether to go on: the subproblem is
- * still open, and so is the run. */
-
-typedef struct {
-    const model *m;
-    subproblem *part;
-    privileges own;
-    tree *best;
-    arena memory;
-    graph g;
-    question split; /* if none is chosen, the graph's uses decide */
-    bool paused;    /* it was put aside */
-    int64_t effort;
-} explorer;
-
-bool explore_by_ascent(explorer *x);
-bool explore_by_cuts(explorer *x);
-
-/* The highest computed bound that a better tree can have. */
-double limit(const explorer *x, margin error);
-
-/* Take in a computed bound. `rule` is for the checked mode. */
-bool raise_bound(explorer *x, double bound, margin error, const char *rule);
-
-bool tighten(explorer *x);
-
-/* The checked mode: whether the graph holds a witness that is better than the best tree. */
-bool holds_witness(const explorer *x);
-
-#endif
+verdict explore(const model *m, subproblem *part, exclusive own, tree *best);

@@ -6,7 +6,7 @@ typedef struct {
     const model *m;
     workshop *shop;
     const arc *arc;
-    outlook view;
+    completion_bound view;
     double limit; /* falls when the list overflows */
     states before, after, branches;
 } extension;
@@ -58,7 +58,7 @@ static bool list_branches(extension *e) {
     const model *m = e->m;
     const arc *a = e->arc;
     const states *below = &e->dp->of[a->to].done;
-    const double *v = multipliers(m, r->v, a->from), *toll = tolls(m, r->v);
+    const double *v = multipliers(m, r->v, a->from), *node_dual = node_duals(m, r->v);
     const int room = r->g->room[a->from];
 
     /* By a branch's weight: the least that a forest and the rest of the tree add to it. */
@@ -70,7 +70,7 @@ static bool list_branches(extension *e) {
             MIN(lightest[r->rule->additive ? 0 : s->weight], s->value);
     for (int q = 0; q <= room; q++)
         for (int own = a->least; lightest[q] < INFINITY && own <= MIN(a->most, room - q); own++)
-            added[own] = MIN(added[own], lightest[q] + outlook_quick(&e->view, q + own));
+            added[own] = MIN(added[own], lightest[q] + completion_quick(&e->view, q + own));
 
     e->branches.count = 0;
     for (int i = 0; i < below->count; i++) {
@@ -80,9 +80,9 @@ static bool list_branches(extension *e) {
         if (branch.weight < a->least || branch.weight > a->most) continue;
         if (set_any(set_minus(branch.nodes, r->g->below[a->from]))) continue;
         double demand = 0, prices = 0;
-        FOR_NODES(k, branch.nodes) demand += m->demands[k], prices += v[k] - toll[k];
+        FOR_NODES(k, branch.nodes) demand += m->demands[k], prices += v[k] - node_dual[k];
         branch.cost += estimate(m, a->link, branch.weight, demand);
-        branch.discount += floor_of(m, a->link)[branch.weight] - a->floor[branch.weight];
+        branch.discount += envelope_of(m, a->link)[branch.weight] - a->envelope[branch.weight];
         branch.value = branch.cost - branch.discount + prices;
         branch.bound = r->rule->additive ? 0 : branch.weight;
         branch.branch = i;
@@ -119,8 +119,8 @@ static bool admit(extension *e, state s) {
         if (s.cost < known->cost) *known = s;
         return true;
     }
-    s.bound =
-        s.value + outlook_full(&e->view, s.nodes, s.weight, e->limit - s.value, &e->shop->effort);
+    s.bound = s.value +
+              completion_full(&e->view, s.nodes, s.weight, e->limit - s.value, &e->shop->effort);
     if (!(s.bound <= e->limit)) return true;
     e->after.at[e->after.count] = s;
     *slot = ++e->after.count;
@@ -136,7 +136,7 @@ static bool join(extension *e, const state *forest, const int *ends) {
     for (int first = 0; first < e->branches.count && branches[first].bound <= room;
          first = *ends++) {
         const int weight = forest->weight + (int)branches[first].bound;
-        const double added = forest->value + outlook_quick(&e->view, weight);
+        const double added = forest->value + completion_quick(&e->view, weight);
         int i = first;
         for (; i < *ends && branches[i].value + added <= e->limit; i++) {
             const state *branch = &branches[i];
@@ -187,7 +187,7 @@ static bool extend(extension *e, int *ends) {
     if (!states_reserve(&e->after, &e->shop->memory) || !states_index(&e->after, &e->shop->memory))
         return give_up(e->shop);
     for (const state *s = e->before.at; s < e->before.at + e->before.count; s++)
-        if (s->value + outlook_quick(&e->view, s->weight) <= e->limit && !admit(e, *s))
+        if (s->value + completion_quick(&e->view, s->weight) <= e->limit && !admit(e, *s))
             return false;
     for (const state *s = e->before.at; s < e->before.at + e->before.count; s++)
         if (!join(e, s, ends)) return false;
@@ -205,7 +205,7 @@ void grow_forests(const sparse *dp, int place) {
          at++) {
         e.arc = &g->arcs[g->out[at]];
         if (e.arc->least > e.arc->most || !dp->of[e.arc->to].done.count) continue;
-        outlook_init(&e.view, dp->r, &dp->suppliers, dp->plan.bound, at);
+        completion_init(&e.view, dp->r, &dp->suppliers, dp->plan.bound, at);
         shop->effort += 20 * g->m->nodes;
         e.limit = dp->plan.limit;
         going = may_go_on(&e) && extend(&e, ends);

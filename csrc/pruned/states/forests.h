@@ -1,8 +1,7 @@
 /* The states of one place, from those of the places below it. */
-#ifndef HOPDP_FORESTS_H
-#define HOPDP_FORESTS_H
+#pragma once
 
-#include "outlook.h"
+#include "completion.h"
 #include "sparse.h"
 #include "states.h"
 
@@ -32,5 +31,3 @@ typedef struct {
 
 /* Add the place's children one at a time. Sets `dropped` to -infinity if it gives up. */
 void grow_forests(const sparse *dp, int place);
-
-#endif

@@ -1,6 +1,5 @@
 /* The (S, x, h) dynamic program over the states that a relaxation cannot rule out. */
-#ifndef HOPDP_SPARSE_H
-#define HOPDP_SPARSE_H
+#pragma once
 
 #include "pruned/bounds/relaxation.h"
 
@@ -17,5 +16,3 @@ typedef struct {
  * bound on the subproblem's other trees: infinite if it saw all of them within the limit, and
  * -infinite if it gave up. */
 double sparse_solve(relaxation *r, sparse_plan plan, tree *best);
-
-#endif

@@ -1,6 +1,5 @@
 /* A list of states (S, x, h) for one place, with at most one for each set S. */
-#ifndef HOPDP_STATES_H
-#define HOPDP_STATES_H
+#pragma once
 
 #include "support/arena.h"
 #include "support/set.h"
@@ -8,7 +7,7 @@
 typedef struct {
     set nodes;
     double cost;     /* f(S, x, h) */
-    double discount; /* by which its arcs' floors are below their links' */
+    double discount; /* by which its arcs' envelopes are below their links' */
     double value;    /* the cost less that, with the multipliers */
     double bound;    /* on any tree that holds it */
     int32_t weight;
@@ -45,5 +44,3 @@ double states_keep_best(states *list, int count);
 void states_sort(states *list);
 
 void states_free(states *list, arena *owner);
-
-#endif

@@ -3,17 +3,17 @@
 #include <stdlib.h>
 
 #include "heuristics.h"
-#include "pruned/bounds/simplex.h"
+#include "simplex/simplex.h"
 
-void stock_init(stock *s, const model *m, int capacity) {
-    *s = (stock){.m = m, .memory.allowance = m->allowance, .room = 8 * capacity};
+void branches_init(branch_pool *s, const model *m, int capacity) {
+    *s = (branch_pool){.m = m, .memory.allowance = m->allowance, .room = 8 * capacity};
     s->at = TAKE(&s->memory, capacity, struct branch);
     s->slots = TAKE(&s->memory, 2 * capacity, int32_t);
     s->links = TAKE(&s->memory, s->room, int32_t);
     s->capacity = s->memory.failed ? 0 : capacity;
 }
 
-void stock_add(stock *s, set nodes, double cost, const int32_t *link) {
+void branches_add(branch_pool *s, set nodes, double cost, const int32_t *link) {
     if (s->count == s->capacity || s->used + set_size(nodes) > s->room) return;
     int slot = (int)((set_hash(nodes) >> 32) * (uint64_t)(2 * s->capacity) >> 32);
     while (s->slots[slot] && !set_equal(s->at[s->slots[slot] - 1].nodes, nodes))
@@ -31,16 +31,13 @@ void stock_add(stock *s, set nodes, double cost, const int32_t *link) {
 }
 
 typedef struct {
-    const stock *s;
+    const branch_pool *s;
     arena memory;
     simplex lp;
     double scale, duals[MAX_NODES + 1], *use;
     int *branch_of; /* for each column */
     int *banned_at; /* the depth at which it was held at 0, if it is */
-    struct priced {
-        double excess;
-        int branch;
-    } *order;
+    ranked *order;  /* the branches, by their reduced costs */
     int64_t allowed;
     tree *best;
 } partition;
@@ -63,26 +60,21 @@ static double cutoff(const partition *p) {
     return (to_beat(p->s->m, p->best) - p->s->m->base) / p->scale + 1e-4;
 }
 
-static int by_excess(const void *left, const void *right) {
-    const struct priced *a = left, *b = right;
-    return a->excess != b->excess ? (a->excess < b->excess ? -1 : 1) : a->branch - b->branch;
-}
-
 /* Take in the branches from order[first] on whose excess is below `most`, the cheapest first. */
 static int take_branches(partition *p, int most_new, double most) {
     simplex *lp = &p->lp;
     const int first = lp->columns;
     int end = first;
     for (int i = first; i < p->s->count; i++) {
-        struct priced own = {scaled_cost(p, p->order[i].branch) - p->duals[p->s->m->nodes],
-                             p->order[i].branch};
-        FOR_NODES(node, p->s->at[own.branch].nodes) own.excess -= p->duals[node];
-        if (own.excess < most) p->order[i] = p->order[end], p->order[end++] = own;
+        ranked own = {scaled_cost(p, p->order[i].index) - p->duals[p->s->m->nodes],
+                      p->order[i].index, 0};
+        FOR_NODES(node, p->s->at[own.index].nodes) own.key -= p->duals[node];
+        if (own.key < most) p->order[i] = p->order[end], p->order[end++] = own;
     }
-    qsort(p->order + first, (size_t)(end - first), sizeof *p->order, by_excess);
+    qsort(p->order + first, (size_t)(end - first), sizeof *p->order, by_key);
     lp->effort += 50 * p->s->count + 100 * (end - first);
     for (; lp->columns < MIN(end, MIN(first + most_new, lp->most_columns)); lp->columns++) {
-        const int branch = p->branch_of[lp->columns] = p->order[lp->columns].branch;
+        const int branch = p->branch_of[lp->columns] = p->order[lp->columns].index;
         *column_of(lp, lp->columns) =
             (variable){scaled_cost(p, branch), 1, 1e-7 * (1 + branch * 37 % 101 / 101.0), AT_LOWER};
     }
@@ -151,9 +143,9 @@ static bool keep_basis(partition *p) {
     if (!keep) return false;
     for (int row = 0; row < lp->rows; row++) keep[row] = true;
     for (int j = 0, kept = 0; j < lp->columns; j++) {
-        if (!(keep[lp->rows + j] = column_of(lp, j)->standing != AT_LOWER)) continue;
-        p->order[j].branch = p->order[kept].branch;
-        p->order[kept].branch = p->branch_of[kept] = p->branch_of[j];
+        if (!(keep[lp->rows + j] = column_of(lp, j)->status != AT_LOWER)) continue;
+        p->order[j].index = p->order[kept].index;
+        p->order[kept].index = p->branch_of[kept] = p->branch_of[j];
         kept++;
     }
     simplex_drop(lp, keep, keep + lp->rows);
@@ -165,12 +157,12 @@ static void solve(partition *p) {
     simplex *lp = &p->lp;
     for (lp->rows = 0; lp->rows < m->nodes; lp->rows++) {
         lp->rhs[lp->rows] = 1;
-        lp->variables[lp->rows] = (variable){.standing = BASIC};
+        lp->variables[lp->rows] = (variable){.status = BASIC};
     }
     /* The last row asks for enough branches to carry all the weight. */
     lp->rhs[lp->rows] = m->total ? (m->total + m->heaviest - 1) / m->heaviest : 0;
-    lp->variables[lp->rows++] = (variable){.upper = INFINITY, .standing = BASIC};
-    for (int i = 0; i < p->s->count; i++) p->order[i].branch = i;
+    lp->variables[lp->rows++] = (variable){.upper = INFINITY, .status = BASIC};
+    for (int i = 0; i < p->s->count; i++) p->order[i].index = i;
     /* At first each node is worth what it adds to the best tree, on average. */
     for (int node = 0; node < m->nodes; node++) p->duals[node] = cutoff(p) / m->nodes;
     for (double most = INFINITY; lp->effort < p->allowed && take_branches(p, 2 * m->nodes, most);
@@ -188,7 +180,7 @@ static void solve(partition *p) {
     for (int refusals = 0; !p->memory.failed && dive(p, 1, refusals);) refusals++;
 }
 
-int64_t recombine(stock *s, int64_t effort, tree *best) {
+int64_t recombine(branch_pool *s, int64_t effort, tree *best) {
     const model *m = s->m;
     if (best->cost == INFINITY || best->cost <= m->base) return 0;
     partition p = {.s = s, .memory.allowance = m->allowance, .allowed = effort, .best = best};
@@ -198,7 +190,7 @@ int64_t recombine(stock *s, int64_t effort, tree *best) {
     p.use = TAKE(&p.memory, most_columns, double);
     p.branch_of = TAKE(&p.memory, most_columns, int);
     p.banned_at = TAKE(&p.memory, most_columns, int);
-    p.order = TAKE(&p.memory, s->count, struct priced);
+    p.order = TAKE(&p.memory, s->count, ranked);
     if (!p.memory.failed) solve(&p);
     arena_clear(&p.memory);
     return p.lp.effort;

@@ -1,15 +1,14 @@
-/* A stock of branches at the source, and the best tree that can be made of them.
+/* A pool of branches at the source, and the best tree that can be made of them.
  *
  * A branch's cost and depth do not depend on the other branches. So good ones from many poor trees
  * can add up to a better tree, and finding it is a small set-partitioning problem. */
-#ifndef HOPDP_BRANCHES_H
-#define HOPDP_BRANCHES_H
+#pragma once
 
 #include "pruned/bounds/cuts.h"
 
 typedef struct {
     const model *m;
-    arena memory; /* if it fails, the stock just stops growing */
+    arena memory; /* if it fails, the pool just stops growing */
     struct branch {
         set nodes;
         double cost;
@@ -17,17 +16,15 @@ typedef struct {
     } *at;
     int32_t *slots, *links;
     int count, capacity, used, room;
-} stock;
+} branch_pool;
 
-void stock_init(stock *s, const model *m, int capacity);
+void branches_init(branch_pool *s, const model *m, int capacity);
 
 /* Keep the branch on these nodes, unless one is known at no higher cost. `link` is by node. */
-void stock_add(stock *s, set nodes, double cost, const int32_t *link);
+void branches_add(branch_pool *s, set nodes, double cost, const int32_t *link);
 
 /* Keep branches drawn from a relaxed solution, of about `count` nodes in all. */
-void stock_samples(stock *branches, const support *s, int count, uint64_t *random);
+void branches_samples(branch_pool *branches, const support *s, int count, uint64_t *random);
 
 /* Spend up to `effort` on a better tree. Returns the effort spent. */
-int64_t recombine(stock *s, int64_t effort, tree *best);
-
-#endif
+int64_t recombine(branch_pool *s, int64_t effort, tree *best);

@@ -64,7 +64,6 @@ void guide_init(guide *own, const graph *g) {
 }
 
 typedef struct {
-    heuristic *search;
     const guide *hints;
     const int32_t *start;
     int64_t effort;
@@ -75,23 +74,15 @@ typedef struct {
 static void attempt_task(void *context, int64_t index, int worker) {
     (void)worker;
     attempt *own = (attempt *)context + index;
-    own->search(own->hints, own->start, own->effort, &own->random, &own->best);
+    iterated_descent(own->hints, own->start, own->effort, &own->random, &own->best);
 }
 
 void improve(const graph *g, pool *team, int64_t effort, uint64_t *random, tree *best) {
-    static heuristic *const HEURISTICS[] = {iterated_descent};
-    enum { COUNT = sizeof HEURISTICS / sizeof *HEURISTICS };
     guide hints;
     guide_init(&hints, g);
-    attempt all[2 * COUNT];
-    const int count = best->cost < INFINITY ? 2 * COUNT : COUNT;
-    for (int i = 0; i < count; i++)
-        all[i] = (attempt){HEURISTICS[i % COUNT],
-                           &hints,
-                           i < COUNT ? hints.rounded : best->link,
-                           effort,
-                           *random,
-                           *best};
+    attempt all[] = {{&hints, hints.rounded, effort, *random, *best},
+                     {&hints, best->link, effort, *random, *best}};
+    const int count = best->cost < INFINITY ? 2 : 1;
     pool_for(effort ? team : NULL, count, attempt_task, all);
     for (int i = 0; i < count; i++)
         if (all[i].best.cost < best->cost) *best = all[i].best;

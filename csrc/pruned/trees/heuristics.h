@@ -1,6 +1,5 @@
 /* Ways to find good trees. They affect only speed: `suggest` prices whatever they find. */
-#ifndef HOPDP_HEURISTICS_H
-#define HOPDP_HEURISTICS_H
+#pragma once
 
 #include "pruned/graph.h"
 
@@ -20,16 +19,12 @@ void guide_init(guide *own, const graph *g);
 void round_use(const graph *g, int32_t *links);
 
 /* Spend about `effort`, from the tree `start`. Better trees replace `best`. */
-typedef void heuristic(const guide *hints, const int32_t *start, int64_t effort, uint64_t *random,
-                       tree *best);
-
-heuristic iterated_descent;
+void iterated_descent(const guide *hints, const int32_t *start, int64_t effort, uint64_t *random,
+                      tree *best);
 
 /* As `offer`. In the checked mode it holds back a tree as good as the witness, with which nothing
  * would be left to check. */
 void suggest(const model *m, tree *candidate, tree *best);
 
-/* Run each heuristic from the rounded tree and from the best one, side by side. */
+/* Run that from the rounded tree and from the best one, side by side. */
 void improve(const graph *g, pool *team, int64_t effort, uint64_t *random, tree *best);
-
-#endif

@@ -4,27 +4,27 @@
 
 enum { RANDOM_OPTIONS = 12, BEST_OPTIONS = 8 };
 
-static int below(forge *f, int limit) { return random_below(&f->random, limit); }
+static int below(annealer *f, int limit) { return random_below(&f->random, limit); }
 
 /* A forbidden weight costs what the link's capacity does, with an overload. That starts at a part
  * of a node's weight, since even a small one takes a whole node to mend. */
 static inline double cost_at(const model *m, int link, int weight, double demand, int *overload) {
     const int most = m->capacity[link];
     *overload = 0;
-    if (weight <= most && floor_of(m, link)[weight] < INFINITY)
+    if (weight <= most && envelope_of(m, link)[weight] < INFINITY)
         return estimate(m, link, weight, demand);
     *overload = weight > most ? weight - most + 3 * m->total / (10 * m->nodes) : 1;
     return most < 0 ? m->spread : estimate(m, link, most, demand);
 }
 
-static inline struct joint *touch(forge *f, int node) {
+static inline struct tree_entry *touch(annealer *f, int node) {
     if (!set_has(f->touched, node)) f->before[node] = f->at[node];
     f->touched = set_union(f->touched, set_of(node));
     return &f->at[node];
 }
 
-static inline void change(forge *f, int node, int weight, double demand) {
-    struct joint *j = touch(f, node);
+static inline void change(annealer *f, int node, int weight, double demand) {
+    struct tree_entry *j = touch(f, node);
     f->cost -= j->cost, f->overload -= j->overload;
     j->weight += weight, j->demand += demand;
     j->cost = cost_at(f->m, j->link, j->weight, j->demand, &j->overload);
@@ -33,15 +33,15 @@ static inline void change(forge *f, int node, int weight, double demand) {
 }
 
 /* Add (sign 1) or remove (sign -1) the node's subtree on the arcs above it. */
-static void carry(forge *f, int node, int sign) {
+static void carry(annealer *f, int node, int sign) {
     const int weight = sign * f->at[node].weight;
     const double demand = sign * f->at[node].demand;
     for (int at = f->at[node].parent; at < f->m->nodes; at = f->at[at].parent)
         change(f, at, weight, demand);
 }
 
-static void relink(forge *f, int node, int link) {
-    struct joint *j = touch(f, node);
+static void relink(annealer *f, int node, int link) {
+    struct tree_entry *j = touch(f, node);
     f->moved = set_union(f->moved, set_of(node));
     f->children[j->parent] = set_minus(f->children[j->parent], set_of(node));
     j->link = link;
@@ -50,7 +50,7 @@ static void relink(forge *f, int node, int link) {
     change(f, node, 0, 0);
 }
 
-void forge_undo(forge *f) {
+void annealer_undo(annealer *f) {
     FOR_NODES(node, f->moved) {
         const int now = f->at[node].parent, old = f->before[node].parent;
         f->children[now] = set_minus(f->children[now], set_of(node));
@@ -59,12 +59,12 @@ void forge_undo(forge *f) {
     FOR_NODES(node, f->touched) f->at[node] = f->before[node];
 }
 
-static bool lies_below(const forge *f, int at, int node) {
+static bool lies_below(const annealer *f, int at, int node) {
     while (at < f->m->nodes && at != node) at = f->at[at].parent;
     return at == node;
 }
 
-static int height(const forge *f, int node) {
+static int height(const annealer *f, int node) {
     int most = 0;
     FOR_NODES(child, f->children[node]) {
         const int own = 1 + height(f, child);
@@ -74,14 +74,14 @@ static int height(const forge *f, int node) {
 }
 
 /* How many levels may lie below this node. Nothing hangs from an omitted one. */
-static int headroom(const forge *f, int node) {
+static int headroom(const annealer *f, int node) {
     const model *m = f->m;
     int depth = 0;
     for (; node < m->nodes; node = f->at[node].parent) depth++;
     return (node > m->nodes ? 1 : m->layered ? m->levels : m->nodes) - depth;
 }
 
-static bool is_shallow(const forge *f) {
+static bool is_shallow(const annealer *f) {
     FOR_NODES(node, f->moved) {
         const int room = headroom(f, node);
         if ((f->m->layered || room <= 0) && height(f, node) > room) return false;
@@ -90,17 +90,17 @@ static bool is_shallow(const forge *f) {
 }
 
 /* Cut the link into `top`, and hang its subtree on `link`, turning the path between them around. */
-static bool exchange(forge *f, int top, int link) {
+static bool exchange(annealer *f, int top, int link) {
     const model *m = f->m;
     const int node = m->problem->head[link];
     if (lies_below(f, m->problem->tail[link], top)) return false;
     for (int at = node; at != top; at = f->at[at].parent)
         if (link_from(m, at, f->at[at].parent) < 0) return false;
     carry(f, top, -1);
-    const struct joint whole = f->at[top];
-    struct joint last = {0};
+    const struct tree_entry whole = f->at[top];
+    struct tree_entry last = {0};
     for (int at = node;; at = last.parent) {
-        const struct joint old = f->at[at];
+        const struct tree_entry old = f->at[at];
         relink(f, at, link);
         if (at != top || at != node)
             change(f, at, whole.weight - last.weight - old.weight,
@@ -113,16 +113,16 @@ static bool exchange(forge *f, int top, int link) {
     return true;
 }
 
-int any_option(forge *f, int node) {
+int any_option(annealer *f, int node) {
     const int count = MIN(f->hints->options[node], RANDOM_OPTIONS);
     return f->hints->option[node][below(f, 1 + below(f, count))];
 }
 
 /* Hang the node's subtree where that is cheapest, other than below `shunned`. */
-static bool rehang(forge *f, int node, int shunned) {
+static bool rehang(annealer *f, int node, int shunned) {
     const model *m = f->m;
     carry(f, node, -1);
-    const struct joint own = f->at[node];
+    const struct tree_entry own = f->at[node];
     const int levels = m->layered ? height(f, node) : 0;
     double least = INFINITY;
     int best = -1;
@@ -130,15 +130,15 @@ static bool rehang(forge *f, int node, int shunned) {
         const int link = f->hints->option[node][i];
         int at = m->problem->tail[link], overload;
         double added = cost_at(m, link, own.weight, own.demand, &overload);
-        added += f->fine * overload;
+        added += f->penalty * overload;
         f->effort += 8;
         if (added >= least || (m->layered && headroom(f, at) <= levels)) continue;
         for (; at < m->nodes && at != node && at != shunned; at = f->at[at].parent) {
-            const struct joint *j = &f->at[at];
+            const struct tree_entry *j = &f->at[at];
             added +=
                 cost_at(m, j->link, j->weight + own.weight, j->demand + own.demand, &overload) -
                 j->cost;
-            added += f->fine * (overload - j->overload);
+            added += f->penalty * (overload - j->overload);
             f->effort += 6;
         }
         if (at >= m->nodes && added < least) least = added, best = link;
@@ -147,13 +147,13 @@ static bool rehang(forge *f, int node, int shunned) {
     return best >= 0;
 }
 
-int any_of(forge *f, set nodes) {
+int any_of(annealer *f, set nodes) {
     for (int skipped = below(f, set_size(nodes)); skipped; skipped--) set_pop(&nodes);
     return set_pop(&nodes);
 }
 
 /* Move the node without its children, who find other parents. It may then adopt a sibling. */
-static bool pluck(forge *f, int node, int link) {
+static bool pluck(annealer *f, int node, int link) {
     const model *m = f->m;
     const int tail = m->problem->tail[link];
     const set orphans = f->children[node];
@@ -171,7 +171,7 @@ static bool pluck(forge *f, int node, int link) {
 }
 
 /* Send some subtree of the node's branch to another branch. */
-static bool evict(forge *f, int node) {
+static bool evict(annealer *f, int node) {
     int top = node;
     while (f->at[top].parent < f->m->nodes) top = f->at[top].parent;
     int other = top;
@@ -180,7 +180,7 @@ static bool evict(forge *f, int node) {
     return other == top || other == node || rehang(f, other, top);
 }
 
-bool forge_move(forge *f, int node) {
+bool annealer_move(annealer *f, int node) {
     const int kind = below(f, 10), overload = f->overload;
     f->touched = f->moved = set_none();
     f->effort += 40;
@@ -199,17 +199,17 @@ bool forge_move(forge *f, int node) {
     return (f->overload <= overload || below(f, 10) >= 3 || evict(f, node)) && is_shallow(f);
 }
 
-void forge_load(forge *f, const int32_t *links) {
+void annealer_load(annealer *f, const int32_t *links) {
     const model *m = f->m;
     f->cost = f->overload = 0;
     memset(f->children, 0, sizeof f->children);
     for (int node = 0; node < m->nodes; node++)
-        f->at[node] = (struct joint){
+        f->at[node] = (struct tree_entry){
             .parent = m->nodes, .weight = m->weight[node], .demand = m->demands[node]};
     for (int node = 0; node < m->nodes; node++) relink(f, node, links[node]), carry(f, node, 1);
 }
 
-set forge_branch(const forge *f, int node) {
+set annealer_branch(const annealer *f, int node) {
     while (f->at[node].parent < f->m->nodes) node = f->at[node].parent;
     set branch = set_none(), fringe = set_of(node);
     while ((node = set_pop(&fringe)) >= 0) {

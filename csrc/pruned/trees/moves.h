@@ -1,7 +1,6 @@
-/* Random moves on a tree whose links may be overloaded, at a fine. An overload can pass from branch
- * to branch, so that simple moves add up to cyclic exchanges of subtrees. */
-#ifndef HOPDP_MOVES_H
-#define HOPDP_MOVES_H
+/* Random moves on a tree whose links may be overloaded, at a penalty. An overload can pass from
+ * branch to branch, so that simple moves add up to cyclic exchanges of subtrees. */
+#pragma once
 
 #include "heuristics.h"
 
@@ -11,35 +10,33 @@ typedef struct {
     uint64_t random;
     int64_t effort;
     /* The tree. Entries `nodes` and `nodes + 1` are the source and the omitted nodes' parent. */
-    struct joint {
+    struct tree_entry {
         int link, parent, weight, overload;
         double demand, cost;
     } at[MAX_NODES];
     set children[MAX_NODES + 2];
-    double cost, fine; /* for each unit of overload */
+    double cost, penalty; /* for each unit of overload */
     int overload;
-    /* The last move: the joints as they were before it. */
-    struct joint before[MAX_NODES];
+    /* The last move: the entries as they were before it. */
+    struct tree_entry before[MAX_NODES];
     set touched, moved;
-} forge;
+} annealer;
 
 /* Take a tree. This also clears the rounding errors of earlier moves. */
-void forge_load(forge *f, const int32_t *links);
+void annealer_load(annealer *f, const int32_t *links);
 
 /* Give the node another parent, and perhaps move others to suit. Unless it returns true, the tree
  * is broken or too deep, and the move must be undone. */
-bool forge_move(forge *f, int node);
+bool annealer_move(annealer *f, int node);
 
 /* The caller restores `cost` and `overload`. */
-void forge_undo(forge *f);
+void annealer_undo(annealer *f);
 
 /* The nodes in this one's branch. */
-set forge_branch(const forge *f, int node);
+set annealer_branch(const annealer *f, int node);
 
 /* A random member of a set, or -1. */
-int any_of(forge *f, set nodes);
+int any_of(annealer *f, set nodes);
 
 /* A random link into a node that has options. The more promising, the likelier. */
-int any_option(forge *f, int node);
-
-#endif
+int any_option(annealer *f, int node);

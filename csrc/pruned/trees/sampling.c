@@ -39,7 +39,7 @@ static int grow(sampler *d, column c, double *demand) {
     return weight;
 }
 
-void stock_samples(stock *branches, const support *s, int count, uint64_t *random) {
+void branches_samples(branch_pool *branches, const support *s, int count, uint64_t *random) {
     const model *m = branches->m;
     sampler d = {m, s, TAKE(&branches->memory, m->places + s->count, int), .random = random};
     if (!d.first) return;
@@ -52,7 +52,7 @@ void stock_samples(stock *branches, const support *s, int count, uint64_t *rando
         d.cost = 0;
         const int top = draw(&d, m->source, m->heaviest);
         if (top >= 0) grow(&d, s->columns[top], &demand);
-        if (top >= 0 && d.cost < INFINITY) stock_add(branches, d.nodes, d.cost, d.link);
+        if (top >= 0 && d.cost < INFINITY) branches_add(branches, d.nodes, d.cost, d.link);
     }
     arena_release(&branches->memory, d.first);
 }

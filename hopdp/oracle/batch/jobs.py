@@ -17,9 +17,9 @@ from hopdp.problem import Instance, Solution
 from hopdp.proof import checker
 from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
-from hopdp.solver.outcome import TOLERANCE
-from hopdp.solver.resources import parse_size
-from hopdp.solver.watch import CANCELLED
+from hopdp.solver.run.outcome import TOLERANCE
+from hopdp.solver.run.resources import parse_size
+from hopdp.solver.run.watch import CANCELLED
 from hopdp.support.errors import HopdpError, InputError, InternalError, Interrupted
 from hopdp.support.numeric import exact, plain
 

@@ -19,7 +19,7 @@ from concurrent.futures import (
 
 from hopdp.oracle.batch.jobs import Job, perform
 from hopdp.oracle.batch.ledger import Row
-from hopdp.solver.resources import available_memory, parse_size, usable_cpus
+from hopdp.solver.run.resources import available_memory, parse_size, usable_cpus
 from hopdp.support import VERSION
 from hopdp.support.errors import HopdpError
 

@@ -9,11 +9,11 @@ import numpy as np
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import LARGEST
 from hopdp.proof.prices import NEVER, Prices
-from hopdp.solver import native
-from hopdp.solver.native import Array, pointer
-from hopdp.solver.resources import available_memory
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import Watch
+from hopdp.solver.run import native
+from hopdp.solver.run.native import Array, pointer
+from hopdp.solver.run.resources import available_memory
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import Watch
 
 OUTSIDE = 2**15 - 1
 """The threshold of a place that is not in a cut, as in csrc/pruned/bounds/cuts.h."""
@@ -42,7 +42,7 @@ class Adviser:
     ) -> None:
         size, width = whole.size, native.width_for(whole.size)
         self.core = native.core(width)
-        self.run = native.Run(watch, settings.threads, settings.isa, width)
+        self.run = native.Run(watch, settings.threads, width)
         self.heads, self.tails = np.array(whole.links, np.int32).T.copy()
         dearest = np.zeros(size)
         np.maximum.at(
@@ -58,7 +58,7 @@ class Adviser:
             "weight": pointer("int32_t", whole.weights.astype(np.int32)),
             "demand": pointer("double", whole.weights.astype(float)),
             "slope": pointer("double", np.zeros(len(whole.links))),
-            "floor": pointer("double", np.where(whole.table < NEVER, whole.table, np.inf)),
+            "envelope": pointer("double", np.where(whole.table < NEVER, whole.table, np.inf)),
             "dearest": pointer("double", dearest),
             "step": float(min(prices.step * prices.scale, Fraction(LARGEST))),
             "memory": settings.memory_limit or available_memory() // 2,
@@ -85,7 +85,7 @@ class Adviser:
             "v": pointer("double", v),
             "fresh": hint.multipliers is None,
             "potential": pointer("double", potential),
-            "reward": pointer("double", reward),
+            "cut_dual": pointer("double", reward),
             "cuts": pointer("int32_t", self.cuts),
             "cut_count": len(self.cuts),
             "program": pointer("char", self.program),

@@ -22,11 +22,11 @@ from hopdp.proof.certificate import (
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import Field, Rejected
 from hopdp.proof.prices import NEVER, Prices
-from hopdp.solver import native
 from hopdp.solver.certifying.adviser import Advice, Adviser, Hint
-from hopdp.solver.outcome import out_of_reach
-from hopdp.solver.settings import Settings
-from hopdp.solver.watch import OutOfTime, Watch
+from hopdp.solver.run import native
+from hopdp.solver.run.outcome import out_of_reach
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import OutOfTime, Watch
 from hopdp.support.numeric import exact
 
 MOST_BYTES = 120 << 20

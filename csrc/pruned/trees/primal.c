@@ -1,0 +1,136 @@
+#include "primal.h"
+
+#include "moves.h"
+
+/* Temperatures are in typical steps. The penalty adapts each PERIOD moves, so that the tree is
+ * valid for the share VALID of them. It grows with the whole overload, or a branch would melt away
+ * into the others to save its first arc. A move that loses less than NEARLY temperatures is pooled.
+ */
+enum { PERIOD = 512, BRANCHES_A_NODE = 600 };
+static const double HOT = 0.65, COLD = 0.05, VALID = 0.55, CROWDING = 0.4, NEARLY = 14;
+
+/* The mean difference between a node's cheapest few links, which sets the temperature. */
+static double typical_step(const model *m) {
+    enum { FEW = 4 };
+    double sum = 0;
+    for (int node = 0; node < m->nodes; node++) {
+        double costs[FEW + 1];
+        int count = 0;
+        for (int link = m->first_link[node]; link < m->first_link[node + 1]; link++) {
+            const double cost = estimate(m, link, m->weight[node], m->demands[node]);
+            if (!(cost < m->cheapest[node] + 100 * m->spread)) continue;
+            int at = count;
+            for (; at && costs[at - 1] > cost; at--) costs[at] = costs[at - 1];
+            costs[at] = cost;
+            count = MIN(FEW, count + 1);
+        }
+        if (count > 1) sum += (costs[count - 1] - costs[0]) / (count - 1);
+    }
+    return (sum > 0 ? sum : m->spread) / m->nodes;
+}
+
+static double mean_weight(const model *m) { return MAX(1.0, (double)m->total / m->nodes); }
+
+void primal_guide(primal *s, const support *solution, int64_t effort) {
+    const model *m = solution->g->m;
+    if (!s->branches.m) {
+        branches_init(&s->branches, m, BRANCHES_A_NODE * m->nodes);
+        s->step = typical_step(m);
+        s->penalty = 4 * s->step / mean_weight(m);
+    }
+    branches_samples(&s->branches, solution, (int)MIN(effort / 2000, 1000 * m->nodes), &s->random);
+    guide_init(&s->hints, solution->g);
+}
+
+/* Stock the valid branches that start at these nodes. */
+static void take_stock(primal *s, annealer *f, set nodes) {
+    int32_t links[MAX_NODES];
+    FOR_NODES(top, nodes) {
+        if (f->at[top].parent < f->m->nodes || f->at[top].overload) continue;
+        const set branch = annealer_branch(f, top);
+        double cost = 0;
+        FOR_NODES(node, branch) {
+            cost += f->at[node].overload ? INFINITY : f->at[node].cost;
+            links[node] = f->at[node].link;
+            f->effort += 8;
+        }
+        if (cost < INFINITY) branches_add(&s->branches, branch, cost, links);
+    }
+}
+
+static void try_move(primal *s, annealer *f, int node, double heat) {
+    const double cost = f->cost;
+    const int overload = f->overload;
+    const bool made = annealer_move(f, node);
+    const double crowd = 1 + CROWDING * (f->overload + overload) / mean_weight(f->m);
+    const double rise = f->cost - cost + f->penalty * crowd * (f->overload - overload);
+    if (made && rise < NEARLY * heat) {
+        take_stock(s, f, f->touched);
+        if (rise <= 0 || rise < -heat * log((1.0 + random_below(&f->random, 1 << 20)) / (1 << 20)))
+            return;
+    }
+    annealer_undo(f);
+    f->cost = cost, f->overload = overload;
+}
+
+/* Simulated annealing, by moves that start at these nodes. */
+static void anneal(primal *s, annealer *f, set nodes, int64_t effort, tree *best) {
+    const model *m = f->m;
+    int focus[MAX_NODES], count = 0;
+    FOR_NODES(node, nodes) focus[count++] = node;
+    double record = best->cost;
+    for (const int64_t end = f->effort + effort; f->effort < end && !stopped(m->run);) {
+        const double heat =
+            s->step * (COLD + (HOT - COLD) * (double)(end - f->effort) / (double)effort);
+        int valid = 0;
+        for (int move = 0; move < PERIOD; move++) {
+            try_move(s, f, focus[random_below(&f->random, count)], heat);
+            valid += !f->overload;
+            if (f->overload || !(f->cost + 1e-12 * fabs(f->cost) < record)) continue;
+            tree now;
+            for (int node = 0; node < m->nodes; node++) now.link[node] = f->at[node].link;
+            suggest(m, &now, best);
+            annealer_load(f, now.link);
+            record = f->cost;
+        }
+        f->penalty *= 1 + MIN(0.2, 8e5 / (double)effort + 0.002) * (VALID - (double)valid / PERIOD);
+        f->penalty = MAX(0.1 * s->step / mean_weight(m), MIN(f->penalty, 1e9 * s->step));
+    }
+}
+
+/* A few neighbouring branches, of at least this many nodes if there are so many. */
+static set neighbourhood(annealer *f, int size) {
+    const model *m = f->m;
+    set nodes = annealer_branch(f, random_below(&f->random, m->nodes));
+    for (int tries = 0; set_size(nodes) < MIN(size, m->nodes) && tries < 10 * size; tries++) {
+        const int node = any_of(f, nodes);
+        const int tail = f->hints->options[node] ? m->problem->tail[any_option(f, node)] : node;
+        if (tail < m->nodes) nodes = set_union(nodes, annealer_branch(f, tail));
+    }
+    return nodes;
+}
+
+/* Runs on the whole rounded tree alternate with runs on a part of the best one. They grow longer,
+ * but more slowly than the whole effort. */
+void primal_run(primal *s, int64_t effort, tree *best) {
+    const model *m = s->hints.m;
+    annealer f = {.m = m, .hints = &s->hints, .random = s->random, .penalty = s->penalty};
+    s->spent += effort;
+    const int64_t annealing = effort * 3 / 5,
+                  length = (int64_t)sqrt(1e4 * (double)s->spent * m->nodes);
+    if (best->cost < INFINITY) annealer_load(&f, best->link), take_stock(s, &f, m->everyone);
+    while (f.effort < annealing && !stopped(m->run)) {
+        const bool afresh = s->runs++ % 2 == 0 || best->cost == INFINITY;
+        annealer_load(&f, afresh ? s->hints.rounded : best->link);
+        take_stock(s, &f, m->everyone);
+        const set nodes =
+            afresh ? m->everyone : neighbourhood(&f, 12 + random_below(&f.random, 24));
+        const int64_t own = afresh ? length : length * set_size(nodes) / (2 * m->nodes);
+        anneal(s, &f, nodes, 1 + MIN(own, annealing), best);
+    }
+    s->random = f.random, s->penalty = f.penalty;
+    s->recombining += effort - annealing;
+    if (s->recombining <= s->spent / 10) return;
+    const int64_t spent = recombine(&s->branches, s->recombining, best);
+    s->recombining -= MAX(s->recombining / 2, spent);
+}

@@ -1,0 +1,69 @@
+"""Link costs in the number type that the kernels will use."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopdp.solver.pricing.network import Network
+from hopdp.solver.pricing.tabulate import CHUNK, CostTable
+from hopdp.solver.run.outcome import require_exact
+
+INT32_INF = 2**30 - 1
+"""As HOPDP_INT32_INF in the C core: the sum of two does not overflow."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """The arrays of `hopdp_links`. A tree's true cost is its cost here plus `offset`."""
+
+    network: Network
+    start: NDArray[np.int64]
+    stride: NDArray[np.int64]
+    cost: NDArray[Any]
+    omit: NDArray[Any]
+    inf: float
+    offset: float
+    magnitude: float | None
+
+
+def typed_links(network: Network, table: CostTable) -> Links:
+    """int32 where no tree can reach INT32_INF, and float64 otherwise."""
+    omit = np.where(network.optional, 0.0, np.inf)
+    least, most = omit.copy(), -omit
+    whole = True
+    for links, part in _parts(table):
+        finite = np.where(part < np.inf, part, -np.inf)
+        whole = whole and bool((np.floor(finite) == finite).all())
+        np.minimum.at(least, network.heads[links], part.min(axis=1))
+        np.maximum.at(most, network.heads[links], finite.max(axis=1))
+    unusable = least == np.inf
+    least[unusable] = most[unusable] = 0
+    magnitude = -float(np.minimum(least, 0).sum()) if whole else None
+    if magnitude is not None:
+        require_exact(magnitude)
+    if not whole or (most - least).sum() >= INT32_INF:
+        return Links(network, table.start, table.stride, table.cost, omit, np.inf, 0, magnitude)
+
+    # Every node has one entering arc, so taking off its cheapest leaves all costs >= 0.
+    lowered = (part - least[network.heads[links], None] for links, part in _parts(table))
+    cost = np.concatenate([np.zeros(0, np.int32), *(_to_int32(part).ravel() for part in lowered)])
+    offset = float(sum(map(int, least)))
+    omit = _to_int32(omit - least)
+    return Links(network, table.start, table.stride, cost, omit, INT32_INF, offset, magnitude)
+
+
+def _to_int32(costs: NDArray[Any]) -> NDArray[np.int32]:
+    return np.asarray(np.minimum(costs, INT32_INF), dtype=np.int32)
+
+
+def _parts(table: CostTable) -> list[tuple[slice, NDArray[Any]]]:
+    """The table as matrices with one row a link, in one piece if it is small."""
+    widths = np.diff(table.bounds)
+    if 0 < table.cost.size <= 16 * CHUNK and (widths == widths[0]).all():
+        return [(slice(None), table.cost.reshape(len(widths), -1))]
+    return [
+        (slice(link, link + 1), table.cost[None, table.bounds[link] : table.bounds[link + 1]])
+        for link in range(len(widths))
+    ]

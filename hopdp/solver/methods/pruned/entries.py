@@ -1,0 +1,43 @@
+"""The ways into each node, as `hopdp_problem` lists them."""
+
+import numpy as np
+
+from hopdp.solver.methods.pruned.envelopes import Envelopes
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run.native import Array
+
+
+class EntryTable:
+    """Some of a network's links, sorted by head. `links` has their numbers in the network.
+
+    Each optional node has one more entry, which leaves it out: link -1, from the tail size + 1.
+    """
+
+    def __init__(self, pricer: Pricer, envelopes: Envelopes, useful: Array) -> None:
+        self.network = network = pricer.network
+        size = network.size
+        optional = np.flatnonzero(network.optional)
+        links = np.concatenate([useful, np.full(len(optional), -1)])
+        tails = np.concatenate([network.tails[useful], np.full(len(optional), size + 1)])
+        heads = np.concatenate([network.heads[useful], optional])
+        order = np.lexsort((tails, heads))
+        self.links = links[order]
+        self.tails, self.heads = tails[order].astype(np.int32), heads[order].astype(np.int32)
+
+        omission = self.links < 0
+        allowed = (envelopes.envelope[network.tails == network.source] < np.inf).any(axis=0)
+        self.heaviest = int(np.flatnonzero(allowed).max(initial=envelopes.weights.max()))
+        """The most weight that an arc from the source can carry, or that one node has."""
+        self.envelope = envelopes.envelope[self.links, : self.heaviest + 1]
+        self.slope = envelopes.slope[self.links]
+        self.envelope[omission], self.slope[omission] = np.inf, 0
+        self.envelope[omission, 0] = 0
+        self.demands = pricer.amounts(network.demands).value
+
+    def shortest(self, hops: int) -> Array:
+        """Each node's link in a breadth-first tree. A node that is too deep must be optional."""
+        depths = np.array([*self.network.depths, hops - 1])
+        depth = np.where(self.links < 0, hops + 0.5, depths[self.tails] + 1)
+        order = np.lexsort((depth, self.heads))
+        firsts = np.searchsorted(self.heads[order], np.arange(self.network.size))
+        return order[firsts].astype(np.int32)

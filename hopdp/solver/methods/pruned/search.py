@@ -1,0 +1,174 @@
+"""One run of the search in the C core."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hopdp.problem import Progress
+from hopdp.solver.methods.pruned.callback import PriceCallback
+from hopdp.solver.methods.pruned.entries import EntryTable
+from hopdp.solver.methods.pruned.envelopes import Envelopes
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run import native
+from hopdp.solver.run.native import pointer
+from hopdp.solver.run.outcome import require_exact
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.switches import SWITCHES
+from hopdp.solver.run.watch import OutOfTime
+from hopdp.support.cached import cached_property
+from hopdp.support.errors import InternalError
+
+
+@dataclass(frozen=True)
+class Result:
+    """`parents` leaves out omitted nodes. The cost is inf with no tree, and proven at the bound."""
+
+    cost: float
+    bound: float
+    parents: dict[int, int]
+    splits: int = 0
+
+
+class Search(EntryTable):
+    """A network's links and costs as a `hopdp_problem`, to be solved for any hop limit."""
+
+    def __init__(self, pricer: Pricer, envelopes: Envelopes, settings: Settings) -> None:
+        super().__init__(pricer, envelopes, np.flatnonzero(_useful(pricer, envelopes)))
+        self.pricer, self.envelopes, self.settings = pricer, envelopes, settings
+        self.width, self.switches = native.width_for(self.network.size), SWITCHES.get()
+        self.core = native.core(self.width)
+        size, omission = self.network.size, self.links < 0
+        self.dearest = np.full(size, -np.inf)
+        np.maximum.at(
+            self.dearest, self.heads, np.where(omission, 0, envelopes.dearest[self.links])
+        )
+
+        least = np.zeros(size)
+        lowest = self.envelope.min(axis=1) + np.minimum(self.slope, 0) * self.demands.sum()
+        np.minimum.at(least, self.heads, lowest)
+        self._negative = -float(least.sum())
+        if envelopes.whole:
+            require_exact(self._negative)
+
+        fitting = int((np.cumsum(np.sort(envelopes.weights)) <= self.heaviest).sum())
+        self.deepest = max(fitting, *self.network.depths)
+        """No tree is deeper, as a path's first arc carries all of its nodes; nor is `shortest`."""
+
+    @property
+    def magnitude(self) -> float | None:
+        """As in `Outcome`. Coarse envelopes may not show that costs are whole, but prices do."""
+        return self._negative if self.envelopes.whole or self.pricer.whole else None
+
+    @cached_property
+    def _lines(self) -> dict[str, object]:
+        if not (lines := self.envelopes.lines):
+            return {}
+        line, limit, omission = lines.line[self.links], lines.limit[self.links], self.links < 0
+        line[omission] = limit[omission] = 0
+        return {
+            "ranges": line.shape[1],
+            "knot": pointer("double", lines.knot),
+            "limit": pointer("double", limit),
+            "line": self.core.ffi.from_buffer("hopdp_line[]", line),
+        }
+
+    def fields(self, hops: int | None, memory: int) -> dict[str, object]:
+        """Those of a `hopdp_problem` but `price`. They own its arrays."""
+        size, envelopes = self.network.size, self.envelopes
+        return self._lines | {
+            "nodes": size,
+            "links": len(self.links),
+            "hops": hops or 0,
+            "heaviest": self.heaviest,
+            "tail": pointer("int32_t", self.tails),
+            "head": pointer("int32_t", self.heads),
+            "weight": pointer("int32_t", envelopes.weights),
+            "shortest": pointer("int32_t", self.shortest(hops or size)),
+            "demand": pointer("double", self.demands),
+            "slope": pointer("double", self.slope),
+            "envelope": pointer("double", self.envelope),
+            "dearest": pointer("double", self.dearest),
+            "step": envelopes.step,
+            "tolerance": envelopes.tolerance,
+            "memory": memory,
+            "state_budget": self.switches.state_budget,
+            "cuts": {None: 0, True: 1, False: -1}[self.switches.cuts],
+            "witness": pointer("int32_t", self._witness()),
+        }
+
+    def run(self, hops: int | None, start: Mapping[int, int] | None, memory: int) -> Result:
+        """Search within `hops`, from the tree `start`, until the proof or a limit."""
+        ffi, lib, watch = self.core.ffi, self.core.lib, self.pricer.watch
+        size, envelopes = self.network.size, self.envelopes
+        too_deep = hops is None and self.network.hops < size
+        callback = (
+            None
+            if envelopes.exact
+            else PriceCallback(self.pricer, self.links, self.width, too_deep)
+        )
+        fields = self.fields(hops, memory) | (callback.fields() if callback else {})
+        result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
+        if start is not None:
+            result.link[0:size] = self._entering(start)
+        run = native.Run(watch, self.settings.threads, self.width)
+        watch.status = lambda: Progress(
+            method="pruned",
+            seconds=watch.seconds,
+            cost=_finite(lib.hopdp_run_cost(run.handle)),
+            lower_bound=_finite(self._rounded_up(lib.hopdp_run_bound(run.handle))),
+        )
+        try:
+            run.call(lib.hopdp_pruned, ffi.new("hopdp_problem *", fields), result)
+            if callback and callback.error:
+                raise callback.error
+        except (OutOfTime, MemoryError):
+            pass  # the result holds what is known
+        if result.fault:
+            raise InternalError(f"{ffi.string(result.fault).decode()} lost the witness")
+        parents = self._parents(list(result.link[0:size])) if result.cost < math.inf else {}
+        bound = min(result.cost, self._rounded_up(result.bound))
+        return Result(result.cost, bound, parents, result.splits)
+
+    def _entering(self, parents: Mapping[int, int]) -> list[int]:
+        """Each node's link in a tree. A useless one gives way to the source's."""
+        size, ends = self.network.size, zip(self.tails.tolist(), self.heads.tolist(), strict=True)
+        number = {pair: link for link, pair in enumerate(ends)}
+        tails = [parents.get(node, size + 1) for node in range(size)]
+        return [number[t if (t, node) in number else size, node] for node, t in enumerate(tails)]
+
+    def _witness(self) -> native.Array | None:
+        if (named := self.switches.witness) is None:
+            return None
+        return np.array(self._entering(self.network.numbered(named)), np.int32)
+
+    def _parents(self, links: list[int]) -> dict[int, int]:
+        """The tree of these entering links, less the optional leaves that cost nothing."""
+        network = self.network
+        parents = {node: int(self.tails[i]) for node, i in enumerate(links) if self.links[i] >= 0}
+        free = {
+            node
+            for node in parents
+            if network.optional[node] and self.envelope[links[node], 0] == 0
+        }
+        while self.envelopes.exact and (idle := free & (parents.keys() - parents.values())):
+            parents = {node: tail for node, tail in parents.items() if node not in idle}
+        return parents
+
+    def _rounded_up(self, bound: float) -> float:
+        return float(math.ceil(bound)) if self.envelopes.whole and math.isfinite(bound) else bound
+
+
+def _useful(pricer: Pricer, envelopes: Envelopes) -> native.Array:
+    """Where no cost depends on flow, a link is useless if the source's to its head is no dearer."""
+    network = pricer.network
+    if envelopes.weights.any() or not envelopes.exact:
+        return np.ones(len(network.links), bool)
+    direct, from_source = np.full(network.size, np.nan), network.tails == network.source
+    direct[network.heads[from_source]] = envelopes.envelope[from_source, 0]
+    return np.asarray(from_source | ~(direct[network.heads] <= envelopes.envelope[:, 0]))
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""What can be dropped, joined, ruled out or built before any search."""

@@ -1,0 +1,72 @@
+"""Plain infeasibility: some nodes need more than the arcs into them can carry.
+
+That is a cut in a maximum flow, in which each node has only its largest entering arc's capacity.
+"""
+
+from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run.outcome import listed
+from hopdp.support.errors import quote
+from hopdp.support.numeric import plain
+
+MOST_LINKS = 50_000
+"""Beyond this, the flow would take longer than a search."""
+
+Residual = list[dict[int, int]]
+
+
+def shortage(pricer: Pricer) -> str | None:
+    """Why capacities allow no tree, if this shows it."""
+    network = pricer.network
+    if pricer.flat or len(network.links) > MOST_LINKS:
+        return None
+    limits, demands, size = pricer.ceilings.tolist(), network.demands.tolist(), network.size
+    if min(limits) >= network.total:
+        return None
+    # Node j is entered at vertex j, and left from vertex j + size + 1, as is the source.
+    residual: Residual = [{} for _ in range(2 * size + 3)]
+    source, sink, widest = 2 * size + 1, 2 * size + 2, [0] * size
+    for (tail, head), limit in zip(network.links, limits, strict=True):
+        if limit >= demands[head]:
+            residual[tail + size + 1][head] = limit
+        widest[head] = max(widest[head], limit)
+
+    def figure(flow: int) -> int | float:
+        return plain(flow * network.unit)
+
+    for node in range(size):
+        if widest[node] < demands[node]:
+            name, need = quote(network.ids[node]), figure(demands[node])
+            return f"node {name} needs {need}, which the capacities of its arcs do not allow"
+        residual[node][node + size + 1] = widest[node]
+        residual[node + size + 1][sink] = demands[node]
+    reached = _saturate(residual, source, sink)
+    short = [node for node in range(size) if node + size + 1 not in reached and demands[node]]
+    if not (lack := sum(residual[node + size + 1][sink] for node in short)):
+        return None
+    need, names = sum(demands[node] for node in short), [network.ids[node] for node in short]
+    who = "the nodes" if need == network.total else listed(names)
+    return (
+        f"the demand of {who} is {figure(need)} in all, but the capacities on the way allow "
+        f"at most {figure(need - lack)}"
+    )
+
+
+def _saturate(residual: Residual, source: int, sink: int) -> dict[int, int]:
+    """Send all that fits, along trees of shortest paths. Returns what the source still reaches."""
+    while True:
+        before, queue = {source: source}, [source]
+        for vertex in queue:
+            for other, room in residual[vertex].items():
+                if room and other not in before and other != sink:
+                    before[other] = vertex
+                    queue.append(other)
+        if not (ends := [vertex for vertex in queue if residual[vertex].get(sink)]):
+            return before
+        for vertex in ends:
+            path = [(vertex, sink)]
+            while path[-1][0] != source:
+                path.append((before[path[-1][0]], path[-1][0]))
+            more = min(residual[a][b] for a, b in path)
+            for a, b in path if more else ():
+                residual[a][b] -= more
+                residual[b][a] = residual[b].get(a, 0) + more

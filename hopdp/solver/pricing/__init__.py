@@ -1,0 +1,1 @@
+"""The numbered network, and its links' costs at many flows at once."""

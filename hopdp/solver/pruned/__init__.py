@@ -1,8 +1,0 @@
-"""The `pruned` method: the dynamic program over the states that a bound cannot rule out.
-
-The search is in csrc/pruned. This package prepares its costs and reads its results.
-"""
-
-from hopdp.solver.pruned.method import outcomes
-
-__all__ = ["outcomes"]

@@ -1,0 +1,68 @@
+"""The validated options of a solve."""
+
+import functools
+import logging
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+
+from hopdp.problem.validation import count
+from hopdp.solver.run import native
+from hopdp.solver.run.resources import parse_size, usable_cpus
+from hopdp.support.errors import HopdpError, choose
+
+MODELS = ("layered", "hop-indexed", "multicommodity", "mtz", "topology", "sherali-driscoll", "jump")
+BACKENDS = ("auto", "c", "numba")
+MAX_THREADS = 256
+
+NO_CORE = "the C core of hopdp is not installed (reinstall with a C compiler to build it)"
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    backend: str
+    threads: int
+    memory_limit: int | None = None
+    model: str | None = None
+    start: Mapping[Hashable, Hashable] | None = None
+    """The `parents` of a valid tree, for a method that can use one."""
+
+    @property
+    def first_method(self) -> str:
+        """The name on an answer that no search gave."""
+        return "full" if self.method == "auto" else self.method
+
+    @classmethod
+    def checked(
+        cls,
+        method: str,
+        backends: tuple[str, ...],
+        backend: str,
+        threads: int | None,
+        memory_limit: int | str | None,
+        model: str | None = None,
+    ) -> "Settings":
+        """`backends` are those that the method has."""
+        choose("backend", backend, BACKENDS)
+        if backends == ("c",) and (backend == "numba" or not native.core()):
+            cause = "the Numba back end does not have it" if native.core() else NO_CORE
+            raise HopdpError(f"method {method} needs the C core, and {cause}; method full works")
+        if "c" not in backends:
+            backend = backends[0]
+        elif backend != "numba" and not native.core():
+            if backend == "c":
+                raise HopdpError(NO_CORE)
+            _announce_fallback()
+            backend = "numba"
+        return cls(
+            method,
+            "c" if backend == "auto" else backend,
+            min(MAX_THREADS, usable_cpus() if threads is None else count("threads", threads)),
+            None if memory_limit is None else parse_size(memory_limit),
+            model,
+        )
+
+
+@functools.cache
+def _announce_fallback() -> None:
+    logging.getLogger("hopdp").warning("%s; using the slower Numba back end", NO_CORE)

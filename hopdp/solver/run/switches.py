@@ -1,0 +1,25 @@
+"""Where tests and benchmarks reach inside. No result depends on these."""
+
+import contextlib
+from collections.abc import Hashable, Iterator, Mapping
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+
+class Switches(NamedTuple):
+    isa: int | None = None  # a `hopdp_isa` in place of the best one
+    state_budget: int = 1 << 22  # the most states that `pruned` holds at one place
+    cuts: bool | None = None  # whether `pruned` bounds by cuts, in place of finding out
+    witness: Mapping[Hashable, Hashable] | None = None  # the checked mode: an optimum's `parents`
+
+
+SWITCHES = ContextVar("switches", default=Switches())  # noqa: B039
+
+
+@contextlib.contextmanager
+def switched(**switches: Any) -> Iterator[None]:
+    before = SWITCHES.set(Switches(**switches))
+    try:
+        yield
+    finally:
+        SWITCHES.reset(before)
