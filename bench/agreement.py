@@ -3,6 +3,7 @@
 python -m bench.agreement [COUNT [FIRST_SEED [MODE ...]]]
 
 The coarse modes run only on request, and on up to eight nodes: they are too crude to prove more.
+The mode `streets` compares that method instead.
 """
 
 import random
@@ -16,6 +17,7 @@ from tests.reference import (
     same_cost,
     solve_switched,
     stepped_instance,
+    street_instance,
     with_capacity,
 )
 
@@ -55,10 +57,28 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
     return wrong
 
 
+def street_disagreements(seed: int) -> list[str]:
+    """The same for `streets` on a sparse graph: as it is, and splitting at every chance."""
+    rng = random.Random(seed)
+    instance = street_instance(seed, rng.randint(2, 14), rng.randint(0, 8))
+    limits = [rng.choice([3, 4, 5, 6, 8, None, None, None])]
+    (expected,) = solve_switched(instance, limits, "full", 1)
+    wrong, witness = [], None if expected.cost is None else expected.parents
+    for budget in (1, 2):
+        (found,) = solve_switched(
+            instance, limits, "streets", budget, witness=witness, state_budget=budget
+        )
+        if not same_cost(found, expected.cost):
+            wrong.append(f"seed {seed}, streets: {found.status} {found.cost}, not {expected.cost}")
+    return wrong
+
+
 def main(count: int = 2000, first: int = 0, modes: Sequence[str] = tuple(MODES)) -> int:
     wrong = 0
     for seed in range(first, first + count):
-        for line in disagreements(seed, modes):
+        for line in (
+            street_disagreements(seed) if "streets" in modes else disagreements(seed, modes)
+        ):
             print(line, flush=True)
             wrong += 1
     print(f"{count} instances in modes {', '.join(modes)}: {wrong} disagreements")

@@ -97,6 +97,58 @@ typedef struct {
 
 int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *problem);
 
+/* ---- The streets method. Crossroads are joined by chains of edges, and crossroad 0 is the source.
+ * Flows are whole numbers below 2^53. */
+
+/* value + slope * (flow - low), for the flows from `low` to `high`. */
+typedef struct {
+    double low, high, value, slope;
+} hopdp_piece;
+
+/* An arc costs at least the sum of its terms, up to its capacity. `last` marks the end of one. */
+typedef struct {
+    double factor, capacity;
+    int32_t shape, last;
+} hopdp_term;
+
+/* A node, with the trees that hang from it: their demand and their depth, or -1 if it is optional.
+ */
+typedef struct {
+    double demand;
+    int64_t height;
+} hopdp_stop;
+
+/* A tree is one option for each chain. Option p, from 0, cuts it after p of its required stops. The
+ * others carry flow through it, from its first end to its second or back. */
+enum hopdp_through { HOPDP_FORWARD = -1, HOPDP_BACKWARD = -2 };
+
+/* Sets the tree's true cost, and the sum of its arcs' absolute costs. Any thread may call it. A
+ * result other than 0 stops the run. */
+typedef int hopdp_price_tree(void *context, const int32_t *options, double *cost_and_size);
+
+typedef struct {
+    int crossroads, chains, hops; /* hops = 0 is no limit */
+    const hopdp_stop *crossroad;
+    const int32_t *ends, *first_edge; /* by chain: two ends, and its edges in order */
+    const hopdp_stop *stop;           /* by edge: the node after it, unless that is a crossroad */
+    /* Edge e has the link 2e forward and 2e + 1 backward, which costs the least of its arcs. */
+    const int32_t *first_term, *first_piece; /* by link; by shape */
+    const hopdp_term *term;
+    const hopdp_piece *piece; /* by rising flow; a flow in none is forbidden */
+    hopdp_price_tree *price;
+    void *context;
+    double step, tolerance; /* as in hopdp_problem */
+    int64_t memory;
+    int hurried;            /* for tests: split after a few steps of the ascent */
+    const int32_t *witness; /* the checked mode: an optimal tree; or NULL */
+    /* The results, which hold whatever the status. */
+    int32_t *best; /* on entry a tree to start from, if `cost` is finite */
+    double cost, bound;
+    const char *fault; /* the checked mode: the rule that lost the witness; or NULL */
+} hopdp_streets;
+
+int hopdp_solve_streets(hopdp_run *run, hopdp_streets *problem);
+
 /* ---- The pruned method, for as many nodes as this build's sets hold: 64 in each of its WORDS. */
 
 /* Sets costs[i] to the cost of links[i] when it feeds the nodes in the words at loads[WORDS * i].

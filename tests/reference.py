@@ -107,6 +107,58 @@ def stepped_instance(seed, size):
     return Instance(0, nodes, arcs, cost=cost, directed=False, name=f"steps-{seed}-{size}")
 
 
+STREET_COSTS = [
+    "c",
+    "c*(5 + 0.3*x)",
+    "c*(2 + sqrt(x))",
+    "c*x**2 + b",
+    "c*ceil(x/3)",
+    "c - b*x",
+    "c - 9",
+    "(c + 1)*(2 if x <= 3 else 5 if x <= 9.5 else inf)",
+    "c*c + x",
+    "staircase",
+    "(c*x)**0.7",
+    "c/(x + 1)",
+    "inf if 2 < x < 5 else c + b",
+    "c + b*(x % 2.5)",
+    "abs(x - b)*c",
+    "min(c, 3*x) - 2*(x == 0)",
+    "c*log(1 + x) + exp(b*x/50)",
+    "c + 40*(x > capacity/2)",
+    "max(c, b*x/(total + 1))",
+    "1.1*c + 10**11",
+    7,
+]
+
+
+def street_instance(seed, size, chords, cost=None):
+    """A long tree and chords, with odd costs, demands of any precision, and all kinds of arc."""
+    rng = random.Random(f"streets {seed} {size}")
+    spare, capped, own = rng.choice([0, 0.3, 0.6]), rng.choice([0, 0, 0.3]), rng.choice([0, 0, 0.3])
+    digits, none = rng.choice([0, 0, 1, 3, 17]), rng.choice([0, 0, 0.3])
+    nodes = [
+        Node(j, optional=True)
+        if rng.random() < spare
+        else Node(j, (rng.random() >= none) * round(rng.uniform(0.5, 3), digits))
+        for j in range(1, size + 1)
+    ]
+    pairs = [(rng.randrange(max(0, j - rng.choice([1, 1, 3])), j), j) for j in range(1, size + 1)]
+    pairs += [tuple(rng.sample(range(size + 1), 2)) for _ in range(chords)]
+    if directed := rng.random() < 0.3:
+        pairs += [(b, a) for a, b in pairs if rng.random() < 0.8]
+    arcs = [
+        Arc(
+            *pair,
+            {"b": rng.randint(0, 4), "c": rng.randint(0, 20)},
+            cost=rng.choice(STREET_COSTS) if rng.random() < own and not cost else None,
+            capacity=rng.randint(4, 30) / 2 if rng.random() < capped else None,
+        )
+        for pair in pairs
+    ]
+    return Instance(0, nodes, arcs, cost=cost or rng.choice(STREET_COSTS), directed=directed)
+
+
 @functools.cache
 def all_trees(size):
     """For every tree on 0 .. size rooted at 0: parents, subtrees as bitmasks, and its depth."""

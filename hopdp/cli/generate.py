@@ -18,7 +18,12 @@ from hopdp.support.files import reporting
 @options.seed
 @click.option("--hops", "-H", type=int, metavar="N", help="Make it feasible for this hop limit.")
 @click.option("--cost", metavar="FORMULA", help="The cost to store in the file.")
-@click.option("--max-demand", type=int, metavar="N", help="[default: 5 if sparse, else 1]")
+@click.option(
+    "--max-demand", type=int, metavar="N", help="[default: 5 if sparse, 20 in a town, else 1]"
+)
+@click.option(
+    "--cycles", type=int, metavar="N", help="Of a town's streets.  [default: nodes / 100]"
+)
 @click.option("--count", type=click.IntRange(1), default=1, help="Instances, with rising seeds.")
 @click.option("-o", "--output", metavar="PATH", help="A file, or a folder for several.")
 def command(nodes: int, seed: int, count: int, output: str | None, **shape: Any) -> None:

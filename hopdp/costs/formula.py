@@ -52,7 +52,7 @@ class Formula(str):
     names: frozenset[str]
 
     def meaning(self: F, root: Term) -> F:
-        self.root, self.names = root, _names(root)
+        self.root, self.names = root, names_of(root)
         return self
 
     @functools.cached_property
@@ -105,7 +105,7 @@ def operation(name: str, *arguments: Term) -> Operation:
     inner = [each for each in arguments if isinstance(each, Operation)]
     size = 1 + sum(each.size for each in inner)
     depth = 1 + max((each.depth for each in inner), default=0)
-    return Operation(name, arguments, frozenset().union(*map(_names, arguments)), size, depth)
+    return Operation(name, arguments, frozenset().union(*map(names_of, arguments)), size, depth)
 
 
 def substituted(root: Term, name: str, value: Term) -> Term:
@@ -141,13 +141,13 @@ def _either(first: Term, second: Term) -> Term:
 def _product(a: Term, b: Term) -> Term:
     """inf times a test that fails is 0, as people mean it, where arithmetic has no value."""
     for infinite, other in ((a, b), (b, a)):
-        if _has_inf(infinite) and (test := _test_in(other)):
+        if has_inf(infinite) and (test := _test_in(other)):
             return _apply("if", test, infinite if test is other else _apply("*", a, b), 0)
     return _apply("*", a, b)
 
 
-def _has_inf(term: Term) -> bool:
-    return any(map(_has_inf, term.arguments)) if isinstance(term, Operation) else term == math.inf
+def has_inf(term: Term) -> bool:
+    return any(map(has_inf, term.arguments)) if isinstance(term, Operation) else term == math.inf
 
 
 def _test_in(term: Term) -> Term | None:
@@ -219,7 +219,7 @@ def _call(name: str, arguments: list[Term]) -> Term:
     return _apply(name, *arguments)
 
 
-def _names(term: Term) -> frozenset[str]:
+def names_of(term: Term) -> frozenset[str]:
     if isinstance(term, Operation):
         return term.names
     return frozenset([term] if isinstance(term, str) else [])

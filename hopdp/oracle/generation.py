@@ -12,11 +12,12 @@ from typing import Any
 from hopdp.costs import Cost
 from hopdp.formats.distances import distance_between
 from hopdp.formats.numbers import MAX_COMPLETE_NODES
+from hopdp.oracle.towns import MOST_CONSUMERS, MOST_CYCLES, town
 from hopdp.problem import Arc, Instance, Node
 from hopdp.problem.validation import count, expected, hop_limit
 from hopdp.support.errors import InputError, choose
 
-KINDS = ("sparse", "centre", "corner", "random")
+KINDS = ("sparse", "centre", "corner", "random", "town")
 SIDE = 100
 NEIGHBOURS = 3
 
@@ -29,19 +30,31 @@ def generate(
     hops: int | None = None,
     cost: Cost | None = None,
     max_demand: int | None = None,
+    cycles: int | None = None,
 ) -> Instance:
     """An instance with the demand nodes 1 .. `nodes` and the source 0, whose arcs have a, b and c.
 
     "sparse" joins each point to its nearest neighbours; its demands are 1 to 5 and its cost is
-    fixed-charge. The others are complete, with unit demands and the fixed cost. With `hops`, the
-    instance has that limit, and every node is within it.
+    fixed-charge. "town" has its consumers along streets that form so many `cycles`, with decimal
+    demands and a concave cost. The others are complete, with unit demands and the fixed cost. With
+    `hops`, the instance has that limit, and every node is within it.
     """
     choose("kind", kind, KINDS)
     size, hops = count("nodes", nodes) + 1, hop_limit(hops)
-    if size > MAX_COMPLETE_NODES:
-        raise InputError(f"nodes: expected fewer than {MAX_COMPLETE_NODES}, found {nodes}")
+    if size > (most := MOST_CONSUMERS + 1 if kind == "town" else MAX_COMPLETE_NODES):
+        raise InputError(f"nodes: expected fewer than {most}, found {nodes}")
+    if cycles is not None and kind != "town":
+        raise InputError(f"cycles are for the kind town, not {kind}")
     if not hasattr(seed, "__index__"):
         raise expected(("seed",), "a whole number", seed)
+    if kind == "town":
+        most = 20 if max_demand is None else count("max demand", max_demand)
+        cycles = (
+            max(1, min(size // 100, MOST_CYCLES)) if cycles is None else count("cycles", cycles)
+        )
+        if cycles > MOST_CYCLES:
+            raise InputError(f"cycles: expected at most {MOST_CYCLES}, found {cycles}")
+        return town(size - 1, cycles, int(seed), most, hops, cost)
     sparse = kind == "sparse"
     most = (5 if sparse else 1) if max_demand is None else count("max demand", max_demand)
     name = f"{kind}{size - 1}-{int(seed)}"

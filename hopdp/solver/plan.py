@@ -14,7 +14,7 @@ from hopdp.solver.run.watch import OutOfTime
 from hopdp.support.errors import TooLargeError
 
 FOLDERS = {
-    "cycles": ("auto", ("c", "numba")),
+    "streets": ("streets", ("c",)),
     "junctions": ("full", ("c",)),
     "full": ("full", ("c", "numba")),
     "pruned": ("pruned", ("c",)),

@@ -164,6 +164,47 @@ static int dual_ascent(hopdp_run *run, hopdp_result *result) {
     return status;
 }
 
+/* The same links, with every node a crossroad and every chain one edge. */
+enum { CHAINS = NODES * (NODES + 1) / 2 };
+static int32_t ends[2 * CHAINS];
+
+static int node_of(int crossroad) { return (crossroad + NODES) % (NODES + 1); }
+
+static int price_tree(void *unused, const int32_t *options, double *cost_and_size) {
+    (void)unused;
+    int parent[NODES + 1] = {0}, flow[NODES + 1] = {0};
+    for (int c = 0; c < CHAINS; c++) {
+        const int head = 2 * c + (options[c] == HOPDP_FORWARD);
+        if (options[c] < 0) parent[ends[head]] = ends[head ^ 1];
+    }
+    for (int node = 1; node <= NODES; node++)
+        for (int above = node; above; above = parent[above]) flow[above]++;
+    double cost = 0;
+    for (int node = 1; node <= NODES; node++) cost += cost_of(node_of(parent[node]), node_of(node), flow[node]);
+    cost_and_size[0] = cost_and_size[1] = cost;
+    return 0;
+}
+
+static int streets(hopdp_run *run, hopdp_result *result) {
+    static hopdp_stop crossroads[NODES + 1], stops[CHAINS];
+    static int32_t rising[2 * CHAINS + 1], first_piece[2 * CHAINS + 1], best[CHAINS];
+    static hopdp_term terms[2 * CHAINS];
+    static hopdp_piece pieces[2 * CHAINS * NODES];
+    for (int second = 1, at = 0; second <= NODES; crossroads[second++].demand = 1)
+        for (int first = 0; first < second; first++) ends[at++] = first, ends[at++] = second;
+    for (int link = 0; link < 2 * CHAINS; link++) {
+        rising[link + 1] = link + 1, first_piece[link + 1] = (link + 1) * NODES;
+        terms[link] = (hopdp_term){1, NODES, link, 1};
+        for (int flow = 1; flow <= NODES; flow++)
+            pieces[link * NODES + flow - 1] = (hopdp_piece){flow, flow, cost_of(node_of(ends[link]), node_of(ends[link ^ 1]), flow), 0};
+    }
+    hopdp_streets p = {NODES + 1, CHAINS, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, price_tree,
+                       .step = 1, .memory = 1 << 30, .best = best, .cost = INFINITY};
+    const int status = hopdp_solve_streets(run, &p);
+    result->cost = p.cost, result->bound = p.bound;
+    return status;
+}
+
 /* Advice for a limit that no bound reaches, so it must end in a split. */
 static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *result) {
     enum { PLACES = NODES * (HOPS + 1) + 1, CUTS = 400 };
@@ -188,7 +229,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
     return status;
 }
 
-enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, MODES };
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -202,6 +243,7 @@ static int fail_in_turn(int mode, double optimum) {
         if (run && mode == FULL) status = full(run, &result.cost);
         else if (run && mode == JUNCTIONS) status = junctions(run, &result.cost);
         else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
+        else if (run && mode == STREETS) status = streets(run, &result);
         else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
         else if (run)
             status = pruned(run, mode >= UNLIMITED ? 0 : HOPS, mode == SPLITTING ? 1 : 1000, mode == ESTIMATING,
@@ -225,6 +267,7 @@ int main(int argument_count, char **arguments) {
         CHECK(split.cost == optimum && whole.cost == optimum);
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
         CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
+        CHECK(streets(run, &whole) == HOPDP_OK && whole.cost == optimum);
         CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         hopdp_run_free(run);
     }

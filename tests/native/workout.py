@@ -40,4 +40,7 @@ if __name__ == "__main__":
             hopdp.certify(instance, "proof.json", hops).cost
             == hopdp.check(instance, "proof.json").cost
         )
-    raise SystemExit(agreement.main(12, 1000))
+    for hops in (None, 22):
+        town = hopdp.generate(60, kind="town", cycles=6, cost="c*(2 + ceil(x/25))")
+        assert hopdp.solve(town, hops, method="streets").status == "optimal"
+    raise SystemExit(agreement.main(12, 1000) or agreement.main(30, 1000, ["streets"]))

@@ -92,12 +92,16 @@ def test_auto_ignores_a_missing_value_at_a_flow_that_no_arc_can_carry():
 @pytest.mark.parametrize(
     ("consumers", "options", "message"),
     [
-        (21, {}, r"21 demand nodes and 8\d\d optional ones; beyond 512 .* at most 20"),
+        (
+            21,
+            {"method": "full"},
+            r"21 demand nodes and 8\d\d optional ones; beyond 512 .* at most 20",
+        ),
         (5, {"method": "pruned"}, "with method auto or full"),
         (5, {"backend": "numba"}, "Numba cannot do it"),
         (
             12,
-            {"memory_limit": "20M"},
+            {"method": "full", "memory_limit": "20M"},
             r"12 demand nodes and 8\d\d optional ones needs .* of memory",
         ),
     ],

@@ -14,7 +14,6 @@ from bench.instances import thin
 from hopdp import Arc, Instance, Node
 from hopdp.costs.linear import is_linear
 from hopdp.solver import reduce as steps
-from hopdp.solver.methods.cycles import Cycles
 from tests.reference import SHAPES, Table, brute_force, cost_row, same_cost
 
 FORMULAS = ["c", "c*sqrt(x)", "b*x + c", "c*(2 if x <= 3 else 5 if x <= 6 else inf)", "c*x*x/total"]
@@ -61,12 +60,10 @@ def used(monkeypatch):
         monkeypatch.setattr(owner, name, counted)
 
     monkeypatch.setattr(steps, "FEW_NODES", 1)
-    monkeypatch.setattr("hopdp.solver.methods.cycles.FEW_NODES", 0)
     count(steps, "Chains", lambda chains, given: chains.instance is not given)
     count(steps, "needed_blocks", lambda blocks, _: blocks and len(blocks) > 1)
     count(steps, "_without_dead_ends", lambda part, whole, _: part is not whole)
     count(steps, "dual_ascent", lambda found, _, costs: len(found.useful) < len(costs))
-    count(Cycles, "if_few", lambda few, _: few)
     return counts
 
 
@@ -80,7 +77,7 @@ def test_any_costs_match_enumeration(used):
         assert all(map(same_cost, hopdp.frontier(instance, 6), expected)), seed
         assert same_cost(hopdp.solve(instance, 3), expected[2]), seed
         assert same_cost(hopdp.solve(instance), expected[-1]), seed
-    assert min(used["needed_blocks"], used["if_few"]) > 30
+    assert used["needed_blocks"] > 30
 
 
 def test_formulas_agree_with_full(used):

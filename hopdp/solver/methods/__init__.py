@@ -12,6 +12,7 @@ LARGE = 40
 """With this many nodes, a table over all their subsets takes terabytes."""
 MOST_CONSUMERS = 20
 """The most nodes whose subsets the junction method tabulates."""
+_UNLESS_SPARSE = ", unless the graph is sparse enough for method streets"
 
 
 class Method:
@@ -48,10 +49,10 @@ def too_many_nodes(method: Method) -> str:
     junctions, most = sum(method.network.optional), WIDTHS[-1]
     has = f"this instance has {method.network.size - junctions} demand nodes"
     if not junctions:
-        return f"{has}; the most that hopdp can solve is {most}"
+        return f"{has}; the most that hopdp can solve is {most}{_UNLESS_SPARSE}"
     in_c = method.settings.backend == "c"
     return (
         f"{has} and {junctions} optional ones; beyond {most} in all, hopdp can solve at most "
         f"{MOST_CONSUMERS} demand nodes, with "
-        + ("method auto or full" if in_c else "the C core, as Numba cannot do it")
+        + (f"method auto or full{_UNLESS_SPARSE}" if in_c else "the C core, as Numba cannot do it")
     )

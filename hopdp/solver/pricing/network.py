@@ -60,6 +60,7 @@ class Network:
         tails, heads, arcs = ends[::2], ends[1::2], list(self.model.links.values())
         order = np.lexsort((heads, tails))
         order = order[((np.array([*self.depths, limit])[tails] < self.hops) & (heads >= 0))[order]]
+        self._reaches: dict[int, list[int]] = {}
         self.tails, self.heads = tails[order], heads[order]
         self.links = list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
         self.arcs = [arcs[link] for link in order.tolist()]
@@ -115,12 +116,18 @@ class Network:
     @cached_property
     def loads(self) -> list[int]:
         """For each link, those of `Model.below` that have a demand."""
-        loaded = sum(1 << node for node in range(self.size) if self.demands[node])
-        reach = [self.reach(node, self.everyone) for node in range(self.size)]
-        return [
-            after(reach[head], self.hops - self.depths[tail] - 1) & loaded & ~(1 << tail)
-            for tail, head in self.links
-        ]
+        return list(map(self.load, range(len(self.links))))
+
+    def load(self, link: int) -> int:
+        tail, head = self.links[link]
+        if head not in self._reaches:
+            self._reaches[head] = self.reach(head, self.everyone)
+        below = after(self._reaches[head], self.hops - self.depths[tail] - 1)
+        return int(below & self._loaded & ~(1 << tail))
+
+    @cached_property
+    def _loaded(self) -> int:
+        return sum(1 << node for node in range(self.size) if self.demands[node])
 
     def membership(self, sets: Sequence[int]) -> NDArray[np.uint8]:
         """One row for each set, with a 1 in the column of each node in it."""

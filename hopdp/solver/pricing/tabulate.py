@@ -148,7 +148,7 @@ def widened(costs: Floats, total: int) -> Floats:
 
 def flow_count(network: Network, link: int) -> int:
     """About how many flows `possible_flows` lists."""
-    return min(network.total + 1, 1 << network.loads[link].bit_count())
+    return min(network.total + 1, 1 << network.load(link).bit_count())
 
 
 def possible_flows(network: Network, link: int) -> Iterator[NDArray[Any]]:
@@ -163,7 +163,7 @@ def some_flows(network: Network, link: int) -> NDArray[Any]:
     """The flows that the link can carry: all of them, or a spread if there are too many."""
     if flow_count(network, link) <= CHUNK:
         return np.concatenate(list(possible_flows(network, link)))
-    demands = np.sort(network.demands[list(bits(network.loads[link]))])
+    demands = np.sort(network.demands[list(bits(network.load(link)))])
     shares = np.linspace(0, 1, 4096)[:, None]
     chosen = np.random.default_rng(0).random((len(shares), len(demands))) < shares
     below = np.concatenate([chosen @ demands, demands, demands.sum() - demands])
@@ -172,7 +172,7 @@ def some_flows(network: Network, link: int) -> NDArray[Any]:
 
 def _flows_by_subset(network: Network, link: int) -> Iterator[NDArray[Any]]:
     """The link's flow with each subset of its load below its head, in order, CHUNK at a time."""
-    demands = network.demands[list(bits(network.loads[link]))]
+    demands = network.demands[list(bits(network.load(link)))]
     split = CHUNK.bit_length() - 1
     near = all_sums(demands[:split]) + network.demands[network.heads[link]]
     return (near + far for far in all_sums(demands[split:]))
@@ -188,7 +188,7 @@ def all_sums(values: NDArray[Any]) -> NDArray[Any]:
 
 def _can_carry(network: Network, links: Sequence[int], flows: int) -> NDArray[np.bool_]:
     """For each link and flow: is it the head's demand plus that of some nodes that fit below?"""
-    loads = network.membership([network.loads[link] for link in links])
+    loads = network.membership([network.load(link) for link in links])
     width, every, rows = flows // 8 + 1, (1 << flows) - 1, []
     known: dict[bytes, int] = {}
     for link, demands in zip(links, np.sort(loads * network.demands, axis=1), strict=True):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 class Switches(NamedTuple):
     isa: int | None = None  # a `hopdp_isa` in place of the best one
-    state_budget: int = 1 << 22  # the most states that `pruned` holds at one place
+    state_budget: int = 1 << 22  # states at one place of `pruned`; at 1, `streets` hurries too
     cuts: bool | None = None  # whether `pruned` bounds by cuts, in place of finding out
     witness: Mapping[Hashable, Hashable] | None = None  # the checked mode: an optimum's `parents`
 

@@ -1,0 +1,121 @@
+#include "ascent.h"
+
+#include <string.h>
+
+#include "support/heap.h"
+
+static const double PASSED_ON = 0.6;
+
+int span_by_use(const relaxation *r, const float *use, int *order, int *entering, arena *owner) {
+    const town *t = r->t;
+    double *key = TAKE(owner, t->nodes, double);
+    heap queue = {key, TAKE(owner, t->nodes + HEAP_WAYS, heap_entry),
+                  TAKE(owner, t->nodes, int32_t), 0};
+    if (owner->failed) return 0;
+    int count = 0;
+    for (lift(&queue, 0); queue.count;) {
+        const int node = order[count++] = take_least(&queue);
+        key[node] = -INFINITY;
+        FOR_SIDES(s, t, node) {
+            const int head = t->end[s ^ 1];
+            const double own = -1.0 - use[s] - use[s ^ 1];
+            if (alive(r->d, s) && own < key[head])
+                key[head] = own, entering[head] = s, lift(&queue, head);
+        }
+    }
+    return count;
+}
+
+void ascent_init(ascent *a, const float *arc_use, arena *owner) {
+    const relaxation *r = &a->r;
+    const town *t = r->t;
+    double **by_slot[] = {&a->centre, &a->trial, &a->direction, &a->gradient, &a->step};
+    for (int i = 0; i < 5; i++) *by_slot[i] = TAKE(owner, r->slots, double);
+    a->ladder = TAKE(owner, r->slots, struct rung);
+    a->uses = TAKE(owner, t->cut_count + 2 * t->chains, double);
+    int *order = TAKE(owner, t->nodes, int), *entering = TAKE(owner, t->nodes, int),
+        *slot = TAKE(owner, t->nodes + 1, int);
+    const int reached = span_by_use(r, arc_use, order, entering, owner);
+    for (int k = 0, rungs = 1; k < r->layout.count && !owner->failed; k++) {
+        const int first = r->layout.commodities[k].first_slot,
+                  end = r->layout.commodities[k + 1].first_slot;
+        if (end == first + 1) a->ladder[rungs++].slot = first;
+        if (end <= first + 1) continue;
+        for (int i = first; i < end; i++) slot[r->layout.slots[i].node] = i;
+        for (const int *node = order; node < order + reached; node++)
+            if (slot[*node] >= first) {
+                const int above = slot[t->end[entering[*node]]];
+                a->ladder[rungs++] = (struct rung){slot[*node], above >= first ? above : 0};
+            }
+        if (r->hop_slot[k]) a->ladder[rungs++].slot = r->hop_slot[k];
+        assert(rungs == end);
+    }
+}
+
+static double *count_of(const ascent *a, int c, int32_t option) {
+    const town *t = a->r.t;
+    return &a->uses[option >= 0 ? t->chain[c].first_cut + option
+                                : t->cut_count + arc_of(c, option)];
+}
+
+double use_of(const ascent *a, int c, int32_t option) {
+    return *count_of(a, c, option) / a->weight;
+}
+
+static void count_uses(ascent *a, double weight) {
+    for (const int *c = a->r.open; c < a->r.open + a->r.open_count; c++)
+        *count_of(a, *c, a->r.picks[*c].option) += weight;
+    a->weight += weight;
+}
+
+/* The bound at v, and the subgradient with respect to the steps. */
+static double probe(ascent *a, const double *v, double *gradient) {
+    memset(gradient, 0, (size_t)a->r.slots * sizeof *gradient);
+    const double bound = evaluate(&a->r, v, gradient);
+    for (const struct rung *at = a->ladder + a->r.slots - 1; at > a->ladder; at--)
+        gradient[at->above] += PASSED_ON * gradient[at->slot];
+    a->r.effort += 5 * a->r.slots;
+    return bound;
+}
+
+static double product(const ascent *a, const double *x, const double *y) {
+    double sum = 0;
+    for (int i = 1; i < a->r.slots; i++) sum += a->r.scale[i] * x[i] * y[i];
+    return sum;
+}
+
+void climb(ascent *a, int steps, bool careful, double target, double enough) {
+    double *const d = a->direction, *const g = a->gradient;
+    const double mixing = careful ? 0.04 : 0.1;
+    a->bound = probe(a, a->centre, d);
+    count_uses(a, 1);
+    double norm = product(a, d, d);
+    for (int failures = 0;
+         steps-- && a->bound <= enough && norm > 1e-12 && !stopped(a->r.t->run);) {
+        const double length = a->stride * MAX(0, target - a->bound) / norm;
+        for (const struct rung *at = a->ladder + 1; at < a->ladder + a->r.slots; at++) {
+            a->step[at->slot] =
+                length * a->r.scale[at->slot] * d[at->slot] + PASSED_ON * a->step[at->above];
+            a->trial[at->slot] = a->centre[at->slot] + a->step[at->slot];
+        }
+        for (const int *i = a->r.hop_slot; i < a->r.hop_slot + a->r.layout.count; i++)
+            a->trial[*i] = MAX(0, a->trial[*i]);
+        const double bound = probe(a, a->trial, g), along = product(a, g, d),
+                     own = product(a, g, g);
+        /* The share that makes the new direction shortest, within limits. */
+        const double apart = own - 2 * along + norm;
+        const double share = MAX(mixing / 10, MIN(mixing, apart > 0 ? (norm - along) / apart : 1));
+        for (int i = 1; i < a->r.slots; i++) d[i] += share * (g[i] - d[i]);
+        norm = share * share * own + 2 * share * (1 - share) * along +
+               (1 - share) * (1 - share) * norm;
+        count_uses(a, a->weight * share / (1 - share));
+        if (bound > a->bound) {
+            double *const old = a->centre;
+            a->centre = a->trial, a->trial = old, a->bound = bound, failures = 0;
+            if (along >= 0) a->stride = MIN(2, a->stride * 1.1);
+        } else if (++failures == (careful ? 20 : 10)) {
+            a->stride = MAX(1e-5, a->stride * 0.66), failures = 0;
+        }
+    }
+    a->bound = probe(a, a->centre, g);
+}

@@ -1,0 +1,223 @@
+/* Lay out a relaxation: its commodities, and where each can flow. */
+#include "relaxation.h"
+
+/* These settings affect only speed. A chain has at most MOST_RUNS commodities, and fewer if the
+ * pairs of a commodity and an arc would be more than MANY_PAIRS. */
+enum { MOST_RUNS = 4, FEW_PIECES = 8 };
+static const double MANY_PAIRS = 3e5;
+
+typedef struct {
+    relaxation *r;
+    arena *memory;
+    int *seen, *slot, *queue; /* by crossroad */
+    int *next;                /* by arc: where its next cargo with a demand goes, or how many */
+    bool counting;
+} builder;
+
+static double load_at(const town *t, int c, int position) {
+    return cut_of(t, c, position)->load[0];
+}
+
+double share_before(const town *t, struct commodity k, int position) {
+    position = MAX(k.first, MIN(k.last, position));
+    const double start = load_at(t, k.chain, k.first), all = load_at(t, k.chain, k.last) - start;
+    return all > 0 ? (load_at(t, k.chain, position) - start) / all
+                   : (double)(position - k.first) / (k.last - k.first);
+}
+
+/* Runs end at cuts that are left, and have about the same number of those. */
+static void list_runs(relaxation *r, int c, int most, int *offers) {
+    const town *t = r->t;
+    const struct choice own = r->s->choice[c];
+    const bool *may_cut = r->d->may_cut + t->chain[c].first_cut;
+    int gaps = 0;
+    for (int p = own.first + 1; p <= own.last; p++) gaps += may_cut[p] || p == own.last;
+    const int runs = t->end[2 * c] == t->end[2 * c + 1] ? 0 : MIN(most, gaps);
+    for (int p = own.first + 1, first = own.first, passed = 0, made = 0; made < runs; p++) {
+        if ((passed += may_cut[p] || p == own.last) * runs < (made + 1) * gaps) continue;
+        r->demand[r->layout.count] = load_at(t, c, p) - load_at(t, c, first);
+        r->layout.commodities[r->layout.count++] = (struct commodity){c, first, p, 0};
+        first = p, made++;
+    }
+    r->first_run[c + 1] = r->layout.count;
+    for (int p = own.first, run = 0; p <= own.last; p++) {
+        if (!may_cut[p]) continue;
+        const struct commodity *k = r->layout.commodities + r->first_run[c];
+        while (run < runs && k[run].last <= p) run++;
+        const double share = run < runs ? share_before(t, k[run], p) : 0;
+        r->offers[(*offers)++] = (struct offer){cut_of(t, c, p)->cost, share, run, p};
+    }
+    r->first_offer[c + 1] = *offers;
+}
+
+static void list_commodities(relaxation *r) {
+    const town *t = r->t;
+    int arcs = 0, undecided = 1, offers = 0;
+    for (int node = 1; node < t->nodes; node++) {
+        bool settled = true;
+        FOR_SIDES(a, t, node) {
+            arcs += alive(r->d, a ^ 1);
+            settled &= !alive(r->d, a ^ 1) || r->s->choice[a / 2].options == 1;
+        }
+        if (settled) continue;
+        r->demand[r->layout.count] = r->s->dominated[node];
+        r->layout.commodities[r->layout.count++] = (struct commodity){-1, node, node, 0};
+    }
+    for (int c = 0; c < t->chains; c++) undecided += r->s->choice[c].options > 1;
+    const int most = (int)MAX(1, MIN(MOST_RUNS, MANY_PAIRS / undecided / MAX(1, arcs)));
+    r->first_run[0] = r->layout.count;
+    for (int c = 0; c < t->chains; c++) list_runs(r, c, most, &offers);
+}
+
+int origin_of(const relaxation *r, struct commodity k) {
+    const int32_t *end = r->t->end;
+    return k.chain < 0 ? r->s->dominator[k.first]
+                       : common_dominator(r->s, end[2 * k.chain], end[2 * k.chain + 1]);
+}
+
+static bool is_whole(const relaxation *r, struct commodity k) {
+    for (int p = k.first + 1; k.chain >= 0 && p < k.last; p++)
+        if (r->d->may_cut[r->t->chain[k.chain].first_cut + p]) return false;
+    return true;
+}
+
+/* The commodity's slot at this crossroad, which is queued if it is new. */
+static int visit(builder *b, int k, int node, int *count) {
+    if (b->seen[node] == k) return b->slot[node];
+    b->seen[node] = k, b->queue[(*count)++] = node;
+    if (!b->counting) b->r->layout.slots[b->r->slots].node = node;
+    return b->slot[node] = b->r->slots++;
+}
+
+/* Returns the slot for the price of a hop. A side that supplies any of a run reaches its nearest
+ * cut. */
+static int limit_hops(builder *b, int k, int origin) {
+    relaxation *r = b->r;
+    const struct commodity own = r->layout.commodities[k];
+    const int room = r->t->hops - r->s->depth[origin],
+              step = is_whole(r, own) ? own.last - own.first : 1;
+    r->spare[k][0] = room - (own.chain < 0 ? r->s->height[own.first]
+                                           : cut_of(r->t, own.chain, own.first + step)->depth[0]);
+    r->spare[k][1] = own.chain < 0 ? 0 : room - cut_of(r->t, own.chain, own.last - step)->depth[1];
+    if (!b->counting) r->layout.slots[r->slots].node = r->t->nodes;
+    return r->hop_slot[k] = r->slots++;
+}
+
+/* Walk back from where the commodity is used to its origin, over the arcs that have room for it. */
+static void trace(builder *b, int k) {
+    relaxation *r = b->r;
+    const town *t = r->t;
+    struct commodity *own = &r->layout.commodities[k];
+    const double demand = r->demand[k], least = is_whole(r, *own) ? demand : 0;
+    const int origin = origin_of(r, *own), sink = own->chain < 0 ? own->first : -1;
+    int count = 0;
+    own->first_slot = r->slots;
+    b->seen[origin] = k, b->slot[origin] = 0;
+    if (sink >= 0) r->own_slot[sink] = visit(b, k, sink, &count);
+    for (int side = 0; sink < 0 && side < 2; side++)
+        r->ends[k][side] = visit(b, k, t->end[2 * own->chain + side], &count);
+    if (sink >= 0 && !r->s->required[sink]) return;
+    const int hop = t->problem->hops ? limit_hops(b, k, origin) : 0;
+    for (int i = 0; i < count; i++) FOR_SIDES(reverse, t, b->queue[i]) {
+            const int a = reverse ^ 1, head = b->queue[i], tail = t->end[a];
+            if (!alive(r->d, a) || a / 2 == own->chain || tail == sink) continue;
+            if (head != sink && r->s->dominated[head] + least > r->d->arc[a].high) continue;
+            const struct cargo cargo = {
+                visit(b, k, tail, &count),  b->slot[head], hop, least < demand, demand,
+                demand > 0 ? 1 / demand : 0};
+            if (head == sink) r->arcs[a].tail_slot = cargo.from, r->arcs[a].hop_slot = hop;
+            else if (b->counting) b->next[a]++;
+            else r->cargo[demand > 0 ? r->arcs[a].weightless++ : --b->next[a]] = cargo;
+        }
+}
+
+static void trace_all(builder *b) {
+    b->r->slots = 1;
+    for (int node = 0; node < b->r->t->nodes; node++) b->seen[node] = -1;
+    for (int k = 0; k < b->r->layout.count && !stopped(b->r->t->run); k++) trace(b, k);
+    b->r->layout.commodities[b->r->layout.count].first_slot = b->r->slots;
+}
+
+static double least_slope(curve g, double low) {
+    double least = INFINITY;
+    for (const piece *p = g.at; p < g.at + g.count; low = p++->high + 1) {
+        if (p->low > low) return -INFINITY;
+        if (p->high > p->low) least = MIN(least, p->slope);
+        if (p > g.at) least = MIN(least, p->value - on_piece(p - 1, p[-1].high));
+    }
+    return least;
+}
+
+/* A chain is settled if it has one option, at one cost. */
+static void list_arcs(relaxation *r, double slack, arena *owner) {
+    const town *t = r->t;
+    for (int a = 0; a < 2 * t->chains; a++) {
+        struct arc *own = &r->arcs[a];
+        if (!alive(r->d, a)) continue;
+        double low = r->s->dominated[t->end[a ^ 1]], high = low;
+        for (int i = own->first; i < own->weightless; i++) high += r->cargo[i].demand;
+        own->g = curve_part(owner, t->chain[a / 2].through[a % 2], 1, 0, MAX(low, r->d->arc[a].low),
+                            MIN(high, r->d->arc[a].high));
+        r->effort += 100 + 30 * own->g.count + 20 * (own->end - own->first);
+        if (own->g.count > FEW_PIECES)
+            own->g = curve_simplified(own->g, slack, 0, own->g.count > 8 * FEW_PIECES);
+        own->least_slope = least_slope(own->g, low);
+    }
+    for (int c = 0; c < t->chains; c++) {
+        const int a = 2 * c + alive(r->d, 2 * c + 1);
+        const bool passes = alive(r->d, a);
+        if (r->s->choice[c].options > 1 || (passes && r->arcs[a].end > r->arcs[a].first)) {
+            r->open[r->open_count++] = c;
+            continue;
+        }
+        r->picks[c].option = passes ? through_option(a) : r->s->choice[c].first;
+        r->settled += passes ? curve_at(r->arcs[a].g, r->s->dominated[t->end[a ^ 1]])
+                             : cut_of(t, c, r->picks[c].option)->cost;
+    }
+}
+
+void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double slack,
+             arena *owner) {
+    const int most = t->nodes + MOST_RUNS * t->chains + 1;
+    *r = (relaxation){t, d, s, .effort = 300 * t->chains + 20 * t->cut_count};
+    builder b = {r, owner, .counting = true};
+    int **by_chain[] = {&r->first_run, &r->first_offer, &r->open},
+        **by_node[] = {&r->own_slot, &b.seen, &b.slot, &b.queue};
+    for (int i = 0; i < 3; i++) *by_chain[i] = TAKE(owner, t->chains + 1, int);
+    for (int i = 0; i < 4; i++) *by_node[i] = TAKE(owner, t->nodes, int);
+    r->layout.commodities = TAKE(owner, most, struct commodity);
+    r->demand = TAKE(owner, most, double),
+    r->ends = arena_take(owner, (size_t)most, sizeof *r->ends);
+    r->hop_slot = TAKE(owner, most, int),
+    r->spare = arena_take(owner, (size_t)most, sizeof *r->spare);
+    r->items = TAKE(owner, (3 + BRANCHINGS) * most, item),
+    r->before = TAKE(owner, MOST_RUNS + 2, double);
+    r->arcs = TAKE(owner, 2 * t->chains, struct arc), b.next = TAKE(owner, 2 * t->chains, int);
+    r->offers = TAKE(owner, t->cut_count, struct offer),
+    r->picks = TAKE(owner, t->chains, struct pick);
+    if (owner->failed) return;
+    list_commodities(r);
+    trace_all(&b);
+    int64_t pairs = 0;
+    for (int a = 0; a < 2 * t->chains && !(owner->failed |= pairs + b.next[a] > INT32_MAX); a++) {
+        r->arcs[a].first = r->arcs[a].weightless = (int)pairs;
+        r->arcs[a].end = b.next[a] = (int)(pairs += b.next[a]);
+    }
+    r->cargo = TAKE(owner, pairs, struct cargo);
+    r->layout.slots = TAKE(owner, r->slots, struct saved), r->scale = TAKE(owner, r->slots, double);
+    if (owner->failed || stopped(t->run)) return;
+    b.counting = false;
+    trace_all(&b);
+    if (stopped(t->run)) return;
+    list_arcs(r, slack, owner);
+    /* A price has a part for being connected, and a part in proportion to demand. */
+    double mean = 1e-9;
+    for (int k = 0; k < r->layout.count; k++) mean += r->demand[k] / r->layout.count;
+    for (int k = 0; k < r->layout.count; k++) {
+        const struct commodity *own = &r->layout.commodities[k];
+        for (int i = own->first_slot; i < own[1].first_slot; i++)
+            r->scale[i] = 0.3 + r->demand[k] / mean;
+        if (own->chain < 0) r->scale[own->first_slot]++;
+        r->scale[r->hop_slot[k]] *= 5.0 / t->hops / t->hops;
+    }
+}

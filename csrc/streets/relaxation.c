@@ -1,0 +1,170 @@
+#include "relaxation.h"
+
+/* What a run pays if this side supplies it. */
+static double run_price(const relaxation *r, const double *v, int k, int side) {
+    return v[r->ends[k][side]] - v[r->hop_slot[k]] * r->spare[k][side];
+}
+
+/* Sets r->before. Returns the number of runs. */
+static int price_runs(const relaxation *r, const double *v, int c) {
+    const int first = r->first_run[c], runs = r->first_run[c + 1] - first;
+    r->before[0] = 0;
+    for (int k = first; k < first + runs; k++) r->before[0] += run_price(r, v, k, 1);
+    for (int i = 0; i < runs; i++)
+        r->before[i + 1] =
+            r->before[i] + run_price(r, v, first + i, 0) - run_price(r, v, first + i, 1);
+    r->before[runs + 1] = r->before[runs];
+    return runs;
+}
+
+static double cargo_price(const struct cargo *c, const double *v, double edges) {
+    return v[c->from] - v[c->to] + edges * v[c->hop];
+}
+
+static void carry(const struct cargo *c, double share, double edges, double *gradient) {
+    gradient[c->from] += share, gradient[c->to] -= share;
+    if (c->hop) gradient[c->hop] += share * edges;
+}
+
+/* The arc's head's own commodity. */
+static struct cargo own_cargo(const relaxation *r, int a) {
+    return (struct cargo){r->arcs[a].tail_slot, r->own_slot[r->t->end[a ^ 1]],
+                          .hop = r->arcs[a].hop_slot};
+}
+
+static double value_of(const relaxation *r, const struct offer *o) {
+    return o->cost + r->before[o->run] + o->share * (r->before[o->run + 1] - r->before[o->run]);
+}
+
+/* Search the arc's loads. Its items go to `k->items`. */
+static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *k) {
+    const struct arc *own = &r->arcs[a];
+    const int head = r->t->end[a ^ 1];
+    const struct cargo its_head = own_cargo(r, a);
+    const double edges = r->t->chain[a / 2].edges;
+    int count = 0;
+    tangent empty = {r->s->dominated[head],
+                     r->before[a % 2 ? 0 : runs] + cargo_price(&its_head, v, edges), INFINITY};
+    for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
+        empty.price += MIN(0, cargo_price(c, v, edges));
+    tangent full = {empty.flow, empty.price, -INFINITY};
+    /* Where the curve only rises from the empty load, an item must pay for at least its least
+     * slope. */
+    const double dearest = k->listing ? INFINITY : -own->least_slope;
+    for (int i = own->first; i < own->weightless; i++) {
+        const struct cargo c = r->cargo[i];
+        const double price = cargo_price(&c, v, edges), rate = price * c.inverse;
+        const bool useful = rate < dearest;
+        k->items[count] = (item){rate, c.demand, i, c.divisible}, count += useful;
+        full.flow += useful * c.demand, full.price += useful * price;
+        empty.rate = MIN(empty.rate, rate), full.rate = MAX(full.rate, rate);
+    }
+    k->g = own->g, k->found = (range){INFINITY, -INFINITY},
+    k->effort = 20 + 2 * (own->end - own->first);
+    item *const room = r->items + 2 * r->layout.count;
+    if (k->listing || !r->whole_items) fill(k, 0, count, empty, full);
+    else fill_whole(k, k->items, room, 0, count, empty, full, BRANCHINGS);
+    r->effort += k->effort;
+}
+
+static void add_load(const relaxation *r, const double *v, int a, const knapsack *k,
+                     double *gradient) {
+    const struct arc *own = &r->arcs[a];
+    const int head = r->t->end[a ^ 1];
+    const struct cargo its_head = own_cargo(r, a);
+    const double edges = r->t->chain[a / 2].edges;
+    carry(&its_head, 1, edges, gradient);
+    for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
+        if (cargo_price(c, v, edges) < 0) carry(c, 1, edges, gradient);
+    double left = k->found.low - r->s->dominated[head];
+    for (const item *at = k->items; left > 0; left -= at++->demand) {
+        const struct cargo *c = &r->cargo[at->index];
+        carry(c, MIN(1, left * c->inverse), edges, gradient);
+    }
+}
+
+static void pick_option(relaxation *r, const double *v, int c, double *gradient) {
+    const int runs = price_runs(r, v, c);
+    struct offer chosen = {0};
+    double least = INFINITY;
+    for (const struct offer *o = r->offers + r->first_offer[c];
+         o < r->offers + r->first_offer[c + 1]; o++)
+        if (value_of(r, o) < least) least = value_of(r, o), chosen = *o;
+    /* The arc that won last time goes first, as its value then rules the other out quickly. */
+    const int likely = arc_of(c, r->picks[c].option);
+    knapsack loads[2], *best = NULL;
+    r->picks[c] = (struct pick){chosen.position, least};
+    for (int turn = 0; turn < 2; turn++) {
+        const int a = likely ^ turn;
+        if (!alive(r->d, a)) continue;
+        knapsack *k = &loads[turn];
+        *k = (knapsack){.items = r->items + turn * r->layout.count, .best = r->picks[c].value};
+        load_arc(r, v, a, runs, k);
+        if (k->found.low == INFINITY) continue;
+        r->picks[c] = (struct pick){through_option(a), k->best}, best = k;
+        chosen = (struct offer){.run = a % 2 ? 0 : runs};
+    }
+    if (best) {
+        const int a = arc_of(c, r->picks[c].option);
+        add_load(r, v, a, best, gradient);
+        double *mean = &r->arcs[a].last_flow;
+        *mean += (*mean > 0 ? 0.1 : 1) * (best->found.low - *mean);
+    }
+    for (int k = 0; k < runs; k++) {
+        const double share = k < chosen.run ? 1 : k == chosen.run ? chosen.share : 0;
+        const int run = r->first_run[c] + k;
+        gradient[r->ends[run][0]] += share, gradient[r->ends[run][1]] += 1 - share;
+        gradient[r->hop_slot[run]] -= share * r->spare[run][0] + (1 - share) * r->spare[run][1];
+    }
+    r->effort += 30 + 2 * (r->first_offer[c + 1] - r->first_offer[c]);
+}
+
+double evaluate(relaxation *r, const double *v, double *gradient) {
+    assert(v[0] == 0);
+    double bound = r->settled;
+    for (const int *c = r->open; c < r->open + r->open_count; c++) {
+        pick_option(r, v, *c, gradient);
+        bound += r->picks[*c].value;
+    }
+    for (int k = 0; k < r->first_run[0]; k++) {
+        const struct commodity own = r->layout.commodities[k];
+        const bool entered = r->s->required[own.first] || v[own.first_slot] < 0;
+        bound += entered * v[own.first_slot], gradient[own.first_slot] += entered;
+        bound -= v[r->hop_slot[k]] * r->spare[k][0], gradient[r->hop_slot[k]] -= r->spare[k][0];
+    }
+    for (const int *i = r->hop_slot; i < r->hop_slot + r->layout.count; i++) {
+        assert(v[*i] >= 0);
+        if (v[*i] == 0) gradient[*i] = MAX(0, gradient[*i]);
+    }
+    return bound;
+}
+
+/* A value is a sum of one cost and of two prices for each commodity, and the bound a sum of those.
+ */
+double margin(const relaxation *r, const double *v, double cost) {
+    double size = fabs(cost) + 2 * r->t->magnitude;
+    for (int i = 0; i < r->slots; i++) {
+        const int node = r->layout.slots[i].node;
+        const int *side = r->t->first_side + node, edges = r->t->problem->first_edge[r->t->chains];
+        size +=
+            2.0 * (node < r->t->nodes ? side[1] - side[0] : 3 * edges + r->t->hops) * fabs(v[i]);
+    }
+    return (r->layout.count + r->t->chains + 20) * DBL_EPSILON * size;
+}
+
+void eliminate(relaxation *r, const double *v, double gap) {
+    for (const int *c = r->open; c < r->open + r->open_count; c++) {
+        const int runs = price_runs(r, v, *c);
+        const double most = r->picks[*c].value + gap;
+        for (const struct offer *o = r->offers + r->first_offer[*c];
+             o < r->offers + r->first_offer[*c + 1]; o++)
+            if (value_of(r, o) > most)
+                r->d->may_cut[r->t->chain[*c].first_cut + o->position] = false;
+        for (int a = 2 * *c; a < 2 * *c + 2; a++) {
+            if (!alive(r->d, a)) continue;
+            knapsack k = {.items = r->items, .best = nextafter(most, INFINITY), .listing = true};
+            load_arc(r, v, a, runs, &k);
+            r->d->arc[a] = k.found;
+        }
+    }
+}

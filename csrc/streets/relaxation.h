@@ -1,0 +1,98 @@
+/* A Lagrangian relaxation, which is valid for any multipliers and any cost function.
+ *
+ * A commodity is a required crossroad with all that it dominates, or a run of a chain's stops that
+ * may be supplied from either end. It flows from its nearest dominator, above which it is a part of
+ * that one's commodity. Its conservation at each crossroad on the way is relaxed, with a
+ * multiplier: its price there, which is 0 at the dominator.
+ *
+ * Each chain then picks its cheapest option alone. It pays for what it takes at each end, and an
+ * arc is paid for what it delivers. These terms cancel in any tree. An optional crossroad has a
+ * price of at most 0 for being entered, which a tree earns at most once. Under a hop limit, each
+ * commodity also pays a price of at least 0 for every hop, and is paid for as many as it may take.
+ */
+#pragma once
+
+#include "domain.h"
+#include "knapsack.h"
+
+/* Multipliers that outlive their relaxation, to start a narrower one. */
+typedef struct {
+    int count;
+    struct commodity {
+        int chain;       /* -1 for a crossroad's */
+        int first, last; /* the cuts on either side of its stops; or the crossroad, twice */
+        int first_slot;
+    } *commodities; /* and one more, to end the slots */
+    struct saved {
+        int32_t node; /* or the number of crossroads, for the price of a hop */
+        float price;
+    } *slots;
+} prices;
+
+typedef struct {
+    const town *t;
+    domain *d;
+    const structure *s;
+    prices layout; /* slot 0 is the price at the dominator */
+    int slots;
+    double *demand;  /* by commodity */
+    int (*ends)[2];  /* by commodity of a chain: its slots at the two ends */
+    int *first_run;  /* by chain: its commodities, which follow the crossroads' */
+    int *own_slot;   /* by crossroad: its commodity's slot there, or 0 if its arc is settled */
+    int *hop_slot;   /* by commodity, or 0 */
+    int (*spare)[2]; /* by commodity: the most hops to its crossroad, or to each end of its chain */
+    double *scale;   /* by slot: the size of its steps */
+    struct arc {
+        curve g;
+        double last_flow;   /* a running mean of its flow in the solutions */
+        double least_slope; /* between any two flows; -infinity if a lower flow may be forbidden */
+        int tail_slot, hop_slot;    /* of its head's commodity */
+        int first, weightless, end; /* its cargo; that from `weightless` on has no demand */
+    } *arcs;
+    struct cargo {
+        int32_t from, to, hop; /* slots */
+        bool divisible;
+        double demand, inverse;
+    } *cargo;
+    /* The cuts that are left, by chain. A cut takes this share of its run from the first end. */
+    struct offer {
+        double cost, share;
+        int run, position;
+    } *offers;
+    int *first_offer;
+    int *open, open_count; /* the chains whose value depends on the multipliers */
+    double settled;        /* the cost of the others */
+    bool whole_items;      /* whether the knapsacks branch on commodities that they take in part */
+    item *items;           /* room for two arcs' loads, and for each level of that */
+    double *before;        /* by run of one chain: the price of the cut before it */
+    /* The last solution, by chain. */
+    struct pick {
+        int32_t option;
+        double value;
+    } *picks;
+    int64_t effort;
+} relaxation;
+
+/* Curves may be lowered by `slack`, to have fewer pieces. Check owner->failed. */
+void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double slack,
+             arena *owner);
+
+int origin_of(const relaxation *r, struct commodity k);
+
+/* The share of a run that lies before this cut: by demand or, if it has none, by number. */
+double share_before(const town *t, struct commodity k, int position);
+
+/* Multipliers from those of a wider domain or, with none, from the curves' slopes. */
+void load_prices(const relaxation *r, const prices *from, const tree *best, double *v,
+                 arena *owner);
+prices save_prices(const relaxation *r, const double *v, arena *owner);
+prices copy_prices(const prices *from, arena *owner);
+
+/* The bound at v, with its solution in r->picks. `gradient` must be 0, and gets a subgradient. */
+double evaluate(relaxation *r, const double *v, double *gradient);
+
+/* More than the rounding error of a bound at v that is near `cost`. */
+double margin(const relaxation *r, const double *v, double cost);
+
+/* After the bound at v: drop the options and flows that would raise it by more than `gap`. */
+void eliminate(relaxation *r, const double *v, double gap);

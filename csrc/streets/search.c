@@ -1,0 +1,191 @@
+/* The streets method: branch and bound over the chains' options.
+ *
+ * Each round hands the most promising subproblems to a fixed number of dives, beside a run of the
+ * annealer. All start from the best tree known before the round, and effort is counted rather than
+ * timed. So the result is the same on any number of threads. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "anneal.h"
+#include "subproblem.h"
+
+/* These settings affect only speed. With more than CROWDED open, the deepest go first. */
+enum { DIVES = 8, DEEPEST_DIVE = 64, CROWDED = 20000 };
+static const int64_t LONGEST_DIVE = 20000000;
+
+typedef struct {
+    subproblem *stack[DEEPEST_DIVE];
+    int count;
+    tree best;
+    int64_t effort;
+    bool failed;
+} dive;
+
+typedef struct {
+    town t;
+    arena memory;
+    tree best;
+    subproblem **open;
+    int count, capacity, dives;
+    dive round[DIVES + 1];                 /* the annealer's is the first */
+    int64_t effort, annealed, heat_effort; /* in all; of that, the annealer's; its next run's */
+    int64_t budget;                        /* of each dive */
+    uint64_t random;
+} search;
+
+static void discard(subproblem *part) {
+    arena_clear(&part->memory);
+    free(part);
+}
+
+/* A copy of `like`, or the whole problem. NULL if memory fails. */
+static subproblem *create(const town *t, const subproblem *like) {
+    subproblem *part = malloc(sizeof *part);
+    if (!part) return NULL;
+    *part = like ? *like : (subproblem){.bound = t->base, .stride = 0.1};
+    part->memory = (arena){.allowance = t->allowance};
+    part->d = domain_new(t, like ? &like->d : NULL, &part->memory);
+    part->arc_use = TAKE(&part->memory, 2 * t->chains, float);
+    if (like && part->arc_use)
+        memcpy(part->arc_use, like->arc_use, 2 * (size_t)t->chains * sizeof(float));
+    if (like) part->start = copy_prices(&like->start, &part->memory);
+    if (!part->memory.failed) return part;
+    discard(part);
+    return NULL;
+}
+
+static bool divide(const town *t, dive *own) {
+    subproblem **halves = own->stack + own->count - 1;
+    if (!(halves[1] = create(t, halves[0]))) return false;
+    int held = has_witness(t, &halves[0]->d, &own->best);
+    for (int upper = 0; upper < 2; upper++) {
+        subproblem *half = halves[upper];
+        keep_half(t, &half->d, half->next, upper);
+        half->random += (uint64_t)upper, half->depth++, half->rounds = half->slow_rounds = 0;
+        held -= has_witness(t, &half->d, &own->best);
+    }
+    if (t->witness) expect(t, !held, "a split");
+    own->count++;
+    return true;
+}
+
+static void round_task(void *context, int64_t index, int worker) {
+    (void)worker;
+    search *s = context;
+    dive *own = &s->round[index];
+    arena scratch = {.allowance = s->t.allowance};
+    if (!index && s->heat_effort) {
+        const double heat = 0.6 / (1 << 2 * random_below(&s->random, 2));
+        const int32_t *start = s->best.cost < INFINITY ? s->best.option : NULL;
+        anneal(&s->t, start, own->effort = s->heat_effort, heat, &s->random, &own->best, &scratch);
+    }
+    while (own->count && own->count < DEEPEST_DIVE && own->effort < s->budget && !scratch.failed &&
+           !stopped(s->t.run)) {
+        subproblem *part = own->stack[own->count - 1];
+        const verdict end = work_on(&s->t, part, &own->best, &own->effort, s->budget, &scratch);
+        if (end == CLOSED) discard(own->stack[--own->count]);
+        if (end == TO_SPLIT) scratch.failed = !divide(&s->t, own);
+    }
+    own->failed = scratch.failed;
+    arena_clear(&scratch);
+}
+
+/* Keep the subproblems that are still open, with the next to be taken last. Returns their bound. */
+static double sort_open(search *s) {
+    double least = s->best.cost;
+    int kept = 0;
+    for (int i = 0; i < s->count; i++) {
+        subproblem *part = s->open[i];
+        if (part->bound > cutoff(&s->t, &s->best)) discard(part);
+        else least = MIN(least, part->bound), s->open[kept++] = part;
+    }
+    s->count = kept;
+    for (int end = kept - 1; kept <= CROWDED && end >= MAX(0, kept - DIVES); end--)
+        for (int i = 0; i < end; i++) {
+            subproblem *const own = s->open[i];
+            if (own->bound < s->open[end]->bound) s->open[i] = s->open[end], s->open[end] = own;
+        }
+    return least;
+}
+
+static bool reserve(search *s) {
+    if (s->count + DIVES * DEEPEST_DIVE <= s->capacity) return true;
+    const int capacity = 2 * s->capacity + 2 * DIVES * DEEPEST_DIVE;
+    subproblem **larger = arena_grow(&s->memory, s->open, (size_t)capacity, sizeof *larger);
+    if (larger) s->open = larger, s->capacity = capacity;
+    return larger;
+}
+
+/* Rounds grow longer as the search goes on. The annealer keeps pace with a bound that works alone,
+ * and later gets a tenth of the effort in ever longer runs. Returns a hopdp_status. */
+static int play_round(search *s, pool *team, hopdp_streets *problem) {
+    if (!reserve(s)) return HOPDP_NO_MEMORY;
+    s->dives = s->effort ? MIN(s->count, DIVES) : 0;
+    const int64_t pace = 3000 * (s->t.chains + 1) + s->effort / 6;
+    const bool alone = s->dives < 2, due = 10 * s->annealed < s->effort;
+    s->heat_effort = alone ? MIN(pace, 50 * LONGEST_DIVE)
+                     : due ? MIN(pace / 8, 20 * LONGEST_DIVE)
+                           : 0;
+    s->budget =
+        alone ? s->heat_effort : MAX(s->heat_effort / s->dives, MIN(pace / DIVES, LONGEST_DIVE));
+    for (int i = 0; i <= s->dives; i++) {
+        dive *own = &s->round[i];
+        copy_tree(&s->t, &own->best, &s->best);
+        own->effort = 0;
+        if ((own->count = i > 0)) own->stack[0] = s->open[--s->count];
+    }
+    pool_for(team, s->dives + 1, round_task, s);
+    int status = stopped(s->t.run) ? HOPDP_STOPPED : HOPDP_OK;
+    for (const dive *own = s->round; own <= s->round + s->dives; own++) {
+        if (own->best.cost < s->best.cost) copy_tree(&s->t, &s->best, &own->best);
+        for (int i = 0; i < own->count; i++) s->open[s->count++] = own->stack[i];
+        s->effort += own->effort;
+        if (own->failed) status = HOPDP_NO_MEMORY;
+    }
+    s->annealed += s->heat_effort;
+    problem->bound = sort_open(s);
+    report(s->t.run, s->best.cost, problem->bound);
+    return status;
+}
+
+static void admit_witness(search *s, witness *own) {
+    *own = (witness){.own.option = (int32_t *)s->t.problem->witness,
+                     .flow = TAKE(&s->memory, s->t.nodes, double)};
+    if (!own->flow || !price_tree(&s->t, &own->own)) return;
+    s->t.witness = own;
+    const double bound = tree_bound(&s->t, own->own.option, own->flow, &s->memory);
+    expect(&s->t, bound <= own->own.cost || s->memory.failed, "the curves");
+}
+
+static int run_search(search *s, pool *team, hopdp_streets *problem, witness *given) {
+    if (problem->witness) admit_witness(s, given);
+    for (int i = 0; i <= DIVES; i++)
+        s->round[i].best.option = TAKE(&s->memory, s->t.chains, int32_t);
+    if (problem->cost < INFINITY && !price_tree(&s->t, &s->best)) return HOPDP_STOPPED;
+    if (s->memory.failed || !reserve(s) || !(s->open[0] = create(&s->t, NULL)))
+        return HOPDP_NO_MEMORY;
+    s->count = 1, problem->bound = s->t.base;
+    int status = HOPDP_OK;
+    while (status == HOPDP_OK && s->count) status = play_round(s, team, problem);
+    return status;
+}
+
+int hopdp_solve_streets(hopdp_run *run, hopdp_streets *problem) {
+    allowance memory;
+    atomic_init(&memory.left, problem->memory);
+    search s = {.memory.allowance = &memory, .best = {INFINITY, 0, problem->best}};
+    witness given;
+    pool *team = NULL;
+    problem->bound = -INFINITY;
+    int status = pool_start(&team, run->threads);
+    if (status == HOPDP_OK) status = town_init(&s.t, problem, run, &s.memory, team);
+    if (status == HOPDP_OK) status = run_search(&s, team, problem, &given);
+    problem->cost = s.best.cost;
+    problem->fault = s.t.witness ? given.fault : NULL;
+    pool_finish(team);
+    while (s.count) discard(s.open[--s.count]);
+    town_clear(&s.t);
+    arena_clear(&s.memory);
+    assert(memory.left == problem->memory);
+    return status;
+}

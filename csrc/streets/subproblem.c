@@ -1,0 +1,170 @@
+#include "subproblem.h"
+
+#include "anneal.h"
+#include "ascent.h"
+
+/* These settings affect only speed. A round is slow if it closes less than this share of the gap.
+ * The whole problem's first rounds are short and rough. */
+enum { WHOLE_STEPS = 500, PART_STEPS = 150, WHOLE_PATIENCE = 3, ROUGH_ROUNDS = 4 };
+static const double SLOW_WHOLE = 0.03, SLOW_PART = 0.15;
+static const double CURVES_SHARE = 0.2; /* of the gap, which they may lose by having fewer pieces */
+
+/* What the chain takes from its first end, at a place in the order of its options. */
+static double taken_at(const ascent *a, int c, int place, double *share) {
+    const town *t = a->r.t;
+    const int32_t option = place < 0                   ? HOPDP_BACKWARD
+                           : place > t->chain[c].stops ? HOPDP_FORWARD
+                                                       : place;
+    *share = use_of(a, c, option);
+    if (option >= 0) return cut_of(t, c, place)->load[0];
+    const double flow = a->r.arcs[arc_of(c, option)].last_flow;
+    return place < 0 ? -flow : flow + t->chain[c].load;
+}
+
+/* Where the solutions are most divided, and the two halves differ most in what they take. */
+static split choose_split(const ascent *a) {
+    const town *t = a->r.t;
+    split best = {-1, 0};
+    double most = -1, share;
+    for (const int *c = a->r.open; c < a->r.open + a->r.open_count; c++) {
+        const struct choice own = a->r.s->choice[*c];
+        double mean = 0, lower_share = 0, lower_sum = 0;
+        for (int place = own.first - 1; place <= own.last + 1; place++) {
+            const double taken = taken_at(a, *c, place, &share);
+            mean += share * taken;
+        }
+        for (int place = own.first - 1, left = own.options; left > 1; place++) {
+            if (place < 0 ? !alive(a->r.d, 2 * *c + 1)
+                          : !a->r.d->may_cut[t->chain[*c].first_cut + place])
+                continue;
+            const double taken = taken_at(a, *c, place, &share);
+            lower_share += share, lower_sum += share * taken, left--;
+            const double doubt = MAX(0, MIN(lower_share, 1 - lower_share));
+            const double apart =
+                doubt > 1e-6
+                    ? fabs((mean - lower_sum) / (1 - lower_share) - lower_sum / lower_share)
+                    : 0;
+            const double score = doubt * pow(apart / (t->total + 1) + 1e-3, 0.8);
+            if (score > most) most = score, best = (split){*c, place};
+        }
+    }
+    assert(best.chain >= 0);
+    return best;
+}
+
+void keep_half(const town *t, domain *d, split at, bool upper) {
+    const chain *c = &t->chain[at.chain];
+    assert(-1 <= at.last && at.last <= c->stops);
+    for (int p = 0; p <= c->stops; p++) d->may_cut[c->first_cut + p] &= (p > at.last) == upper;
+    kill_arc(d, 2 * at.chain + upper);
+}
+
+/* Anneal briefly from a tree of the most used arcs and cuts. */
+static void round_uses(const ascent *a, subproblem *part, int32_t *option, tree *best,
+                       arena *scratch) {
+    const relaxation *r = &a->r;
+    const town *t = r->t;
+    for (int s = 0; s < 2 * t->chains; s++) {
+        part->arc_use[s] = r->picks[s / 2].option == through_option(s);
+        option[s / 2] = r->s->choice[s / 2].first;
+    }
+    for (const int *c = r->open; c < r->open + r->open_count; c++)
+        for (int32_t own = HOPDP_BACKWARD; own <= t->chain[*c].stops; own++)
+            if (own < 0) part->arc_use[arc_of(*c, own)] = (float)use_of(a, *c, own);
+            else if (use_of(a, *c, own) > use_of(a, *c, option[*c])) option[*c] = own;
+    int *order = TAKE(scratch, t->nodes, int), *entering = TAKE(scratch, t->nodes, int);
+    for (int i = span_by_use(r, part->arc_use, order, entering, scratch) - 1; i > 0; i--)
+        option[entering[order[i]] / 2] = through_option(entering[order[i]]);
+    anneal(t, option, r->effort / 16, 0.02, &part->random, best, scratch);
+}
+
+/* Whether each chain has one option left, which are then listed. */
+static bool is_decided(const town *t, const domain *d, const structure *s, int32_t *option) {
+    for (int c = 0; c < t->chains; c++) {
+        if (s->choice[c].options > 1) return false;
+        option[c] = alive(d, 2 * c)       ? HOPDP_FORWARD
+                    : alive(d, 2 * c + 1) ? HOPDP_BACKWARD
+                                          : s->choice[c].first;
+    }
+    return true;
+}
+
+/* Raise the bound. Returns whether the subproblem is still open, or the work has failed. */
+static bool ascend(ascent *a, subproblem *part, const structure *s, const tree *best, double gap,
+                   arena *scratch) {
+    const town *t = a->r.t;
+    const bool first = !part->start.commodities,
+               rough = !part->depth && part->rounds < ROUGH_ROUNDS;
+    lay_out(&a->r, t, &part->d, s, CURVES_SHARE * gap / t->chains, scratch);
+    a->r.whole_items = !rough;
+    for (int arc = 0; first && best->cost < INFINITY && arc < 2 * t->chains; arc++)
+        part->arc_use[arc] = best->option[arc / 2] == through_option(arc);
+    if (!scratch->failed && !stopped(t->run)) ascent_init(a, part->arc_use, scratch);
+    if (scratch->failed || stopped(t->run)) return true;
+    load_prices(&a->r, &part->start, best, a->centre, scratch);
+    const int steps = t->problem->hurried ? 3
+                      : rough             ? WHOLE_STEPS >> (ROUGH_ROUNDS - 1 - part->rounds)
+                      : part->depth       ? PART_STEPS
+                                          : WHOLE_STEPS;
+    climb(a, steps, !rough && !part->depth, part->bound + 1.1 * gap, cutoff(t, best) + 1e-3 * gap);
+    const double bound =
+        a->bound < INFINITY ? a->bound - margin(&a->r, a->centre, a->bound) : INFINITY;
+    assert(!isnan(bound));
+    if (has_witness(t, &part->d, best))
+        expect(t, bound <= t->witness->own.cost, "the bound by chain");
+    return (part->bound = MAX(part->bound, bound)) <= cutoff(t, best);
+}
+
+/* One round of propagation, ascent and elimination. */
+static verdict advance(const town *t, subproblem *part, tree *best, int64_t *effort,
+                       arena *scratch) {
+    structure s;
+    structure_init(&s, t, scratch);
+    int32_t *option = TAKE(scratch, t->chains, int32_t);
+    if (scratch->failed) return PAUSED;
+    bool held = has_witness(t, &part->d, best);
+    const bool possible = propagate(t, &part->d, &s);
+    if (held) expect(t, possible && has_witness(t, &part->d, best), "propagation");
+    *effort += 500 * t->chains;
+    if (!possible) return CLOSED;
+    if (is_decided(t, &part->d, &s, option)) return submit(t, option, false, best, scratch), CLOSED;
+
+    /* With no tree to aim at, the target draws away as the bound rises. */
+    const double before = part->bound, reach = best->cost < INFINITY
+                                                   ? INFINITY
+                                                   : t->typical * t->chains + before - t->base;
+    const double gap = MIN(cutoff(t, best) - before, reach);
+    ascent a = {.r.t = t, .stride = part->stride};
+    const bool open = ascend(&a, part, &s, best, gap, scratch);
+    *effort += a.r.effort;
+    if (!open || scratch->failed || stopped(t->run)) return open ? PAUSED : CLOSED;
+    round_uses(&a, part, option, best, scratch);
+    part->next = choose_split(&a);
+    held = has_witness(t, &part->d, best);
+    const double limit = cutoff(t, best);
+    eliminate(&a.r, a.centre,
+              limit - a.bound + 2 * margin(&a.r, a.centre, fabs(limit) + fabs(a.bound)));
+    if (held) expect(t, has_witness(t, &part->d, best), "elimination");
+
+    arena_release(&part->memory, part->start.commodities),
+        arena_release(&part->memory, part->start.slots);
+    part->start = save_prices(&a.r, a.centre, &part->memory);
+    part->stride = MAX(a.stride, 0.01), part->rounds++;
+    const bool slow = part->bound - before <= (part->depth ? SLOW_PART : SLOW_WHOLE) * gap;
+    part->slow_rounds = slow ? part->slow_rounds + 1 : 0;
+    return part->slow_rounds >= (part->depth ? 1 : WHOLE_PATIENCE) || t->problem->hurried ? TO_SPLIT
+                                                                                          : PAUSED;
+}
+
+verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, int64_t until,
+                arena *scratch) {
+    verdict end;
+    bool failed;
+    do {
+        end = part->bound > cutoff(t, best) ? CLOSED : advance(t, part, best, effort, scratch);
+        failed = scratch->failed || part->memory.failed;
+        arena_clear(scratch);
+    } while (end == PAUSED && *effort < until && !failed && !stopped(t->run));
+    scratch->failed = failed;
+    return failed || stopped(t->run) ? PAUSED : end;
+}

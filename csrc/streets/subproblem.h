@@ -1,0 +1,33 @@
+/* One part of the search: bound it, shrink it, and otherwise choose its split. */
+#pragma once
+
+#include "relaxation.h"
+
+/* A chain's options lie in the order of what it takes from its first end: backward, each cut, and
+ * forward. A split cuts that order in two, after the cut `last`; -1 stands for backward. */
+typedef struct {
+    int chain, last;
+} split;
+
+typedef struct {
+    arena memory;
+    domain d;
+    double bound; /* none of its trees that beat the best one costs less */
+    /* Where its ascent goes on from. */
+    prices start;
+    float *arc_use;
+    double stride;
+    uint64_t random;
+    int depth, rounds, slow_rounds;
+    split next;
+} subproblem;
+
+typedef enum { CLOSED, TO_SPLIT, PAUSED } verdict;
+
+/* Work on it until `*effort` reaches `until`, or the run is stopped. Better trees replace `best`.
+ * Check scratch->failed. */
+verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, int64_t until,
+                arena *scratch);
+
+/* Keep one half of the options. */
+void keep_half(const town *t, domain *d, split at, bool upper);

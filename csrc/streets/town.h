@@ -1,0 +1,63 @@
+/* The problem as the search sees it, fixed for the whole run: what each chain can do, at what cost.
+ *
+ * Chain c has the sides 2c and 2c + 1, one at each end. Side s is also the arc that carries flow
+ * through the chain from that end, so s ^ 1 is its reverse. */
+#pragma once
+
+#include <float.h>
+
+#include "curve.h"
+#include "support/run.h"
+
+/* One place to cut a chain. Each pair is by side. */
+typedef struct {
+    double cost, load[2];
+    int depth[2]; /* of what it hangs from that end; 0 if nothing */
+} cut;
+
+typedef struct {
+    int stops, first_cut; /* it has stops + 1 cuts */
+    int edges;
+    double load;
+    curve through[2]; /* by side, and by the flow that reaches the other end */
+} chain;
+
+typedef struct {
+    const hopdp_streets *problem;
+    hopdp_run *run;
+    allowance *allowance;
+    int nodes, chains, hops;
+    const int32_t *end; /* by side */
+    chain *chain;
+    cut *cuts;
+    int cut_count;
+    int *first_side, *sides; /* by crossroad */
+    double total;            /* of all demands */
+    double base, magnitude;  /* no tree costs less; no part of a tree is below minus this */
+    double ceiling;          /* by the curves, no tree costs more */
+    double typical;          /* the cost of one chain */
+    arena *arenas;           /* one for each thread that built curves */
+    struct witness *witness; /* NULL outside the checked mode */
+} town;
+
+#define FOR_SIDES(s, t, node) \
+    for (int s, s##_at = (t)->first_side[node]; \
+         s##_at < (t)->first_side[(node) + 1] && (s = (t)->sides[s##_at], 1); s##_at++)
+
+/* Returns a hopdp_status. Call town_clear whatever that is. */
+int town_init(town *t, const hopdp_streets *problem, hopdp_run *run, arena *owner, pool *team);
+void town_clear(town *t);
+
+static inline const cut *cut_of(const town *t, int c, int position) {
+    assert(0 <= position && position <= t->chain[c].stops);
+    return &t->cuts[t->chain[c].first_cut + position];
+}
+
+/* The cut at which this side supplies all of the chain's stops. */
+static inline const cut *all_from(const town *t, int side) {
+    return cut_of(t, side / 2, side % 2 ? 0 : t->chain[side / 2].stops);
+}
+
+static inline int32_t through_option(int side) { return side % 2 ? HOPDP_BACKWARD : HOPDP_FORWARD; }
+
+static inline int arc_of(int c, int32_t through) { return 2 * c + (through == HOPDP_BACKWARD); }

@@ -1,0 +1,87 @@
+#include "tree.h"
+
+#include <string.h>
+
+/* Each reached crossroad in turn from the source, with its entering arc and depth. Returns their
+ * number, or 0 if one is entered twice. */
+static int list_downwards(const town *t, const int32_t *option, int *order, int *arc, int *depth) {
+    int count = 1;
+    for (int i = 0; i < count; i++) FOR_SIDES(s, t, order[i]) {
+            const int head = t->end[s ^ 1];
+            if (option[s / 2] != through_option(s)) continue;
+            if (!head || depth[head]) return 0;
+            depth[head] = depth[order[i]] + t->chain[s / 2].edges;
+            arc[order[count++] = head] = s;
+        }
+    return count;
+}
+
+double tree_bound(const town *t, const int32_t *option, double *flow, arena *owner) {
+    int *order = TAKE(owner, 3 * t->nodes, int);
+    if (!order) return INFINITY;
+    int *arc = order + t->nodes, *depth = arc + t->nodes;
+    const int reached = list_downwards(t, option, order, arc, depth);
+    bool valid = reached;
+    double cost = 0, size = 0;
+    for (int node = 0; node < t->nodes; node++) {
+        const hopdp_stop own = t->problem->crossroad[node];
+        int below = (int)own.height;
+        flow[node] = own.demand;
+        FOR_SIDES(s, t, node) {
+            const bool passes = option[s / 2] == through_option(s);
+            if (option[s / 2] < 0 && !passes) continue;
+            const cut *at = passes ? all_from(t, s) : cut_of(t, s / 2, option[s / 2]);
+            if (passes || at->depth[s % 2]) below = MAX(below, at->depth[s % 2]);
+            flow[node] += at->load[s % 2];
+            if (!passes && s % 2) cost += at->cost, size += fabs(at->cost);
+        }
+        valid &= node && !depth[node] ? below < 0 : depth[node] + MAX(0, below) <= t->hops;
+    }
+    for (int i = reached - 1; i > 0; i--) {
+        const int node = order[i], s = arc[node];
+        const double own = curve_at(t->chain[s / 2].through[s % 2], flow[node]);
+        flow[t->end[s]] += flow[node], cost += own, size += fabs(own);
+    }
+    arena_release(owner, order);
+    return valid && cost < INFINITY ? cost - (t->chains + 9) * DBL_EPSILON * size : INFINITY;
+}
+
+bool price_tree(const town *t, tree *own) {
+    double result[2];
+    if (stopped(t->run) || t->problem->price(t->problem->context, own->option, result)) {
+        hopdp_run_stop(t->run);
+        return false;
+    }
+    own->cost = result[0], own->size = result[1];
+    return true;
+}
+
+double cutoff(const town *t, const tree *best) {
+    if (best->cost == INFINITY) return t->ceiling;
+    double slack = t->problem->tolerance * best->size;
+    /* Costs may be integers without the shapes showing it. */
+    if (best->cost == floor(best->cost)) slack = MIN(slack, 0.5);
+    return best->cost - MAX(slack, t->problem->step);
+}
+
+void copy_tree(const town *t, tree *to, const tree *from) {
+    to->cost = from->cost, to->size = from->size;
+    memcpy(to->option, from->option, (size_t)t->chains * sizeof(int32_t));
+}
+
+void submit(const town *t, const int32_t *option, bool guess, tree *best, arena *owner) {
+    if (best->cost < INFINITY && !memcmp(option, best->option, (size_t)t->chains * sizeof *option))
+        return;
+    double *flow = TAKE(owner, t->nodes, double);
+    tree own = {.option = (int32_t *)option};
+    const double bound = flow ? tree_bound(t, option, flow, owner) : INFINITY;
+    arena_release(owner, flow);
+    if (bound > cutoff(t, best) || !price_tree(t, &own) || own.cost >= best->cost) return;
+    if (guess && t->witness && t->witness->own.cost > cutoff(t, &own)) return;
+    copy_tree(t, best, &own);
+}
+
+void expect(const town *t, bool holds, const char *rule) {
+    const char *none = NULL;
+    if (!holds) atomic_compare_exchange_strong(&t->witness->fault, &none, rule);
+}
