@@ -3,7 +3,7 @@
 python -m bench.agreement [COUNT [FIRST_SEED [MODE ...]]]
 
 The coarse modes run only on request, and on up to eight nodes: they are too crude to prove more.
-The mode `streets` compares that method instead.
+The mode `streets` compares that method instead, and `rules` compares both with `mip`.
 """
 
 import random
@@ -11,7 +11,9 @@ import sys
 from collections.abc import Sequence
 from unittest import mock
 
+import hopdp
 from hopdp.solver.methods.pruned import coarse, method
+from tests.layouts import checked, ruled_instance
 from tests.reference import (
     random_instance,
     same_cost,
@@ -29,6 +31,12 @@ MODES = {
     "coarse": {"cuts": False},
     "coarse-cuts": {"cuts": True},
 }
+RULE_MODES = [
+    ("pruned", {}),
+    ("pruned", {"cuts": False}),
+    ("streets", {}),
+    ("streets", {"state_budget": 1}),
+]
 
 
 def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
@@ -73,12 +81,22 @@ def street_disagreements(seed: int) -> list[str]:
     return wrong
 
 
+def rule_disagreements(seed: int) -> list[str]:
+    """`pruned` and `streets` against `mip`, under a random mix of layout rules."""
+    instance = ruled_instance(seed, 4 + seed % 6)
+    expected, wrong = hopdp.solve(instance, method="mip", model="hop-indexed", threads=1), []
+    for name, switches in RULE_MODES:
+        found = checked(instance, name, expected, **switches)
+        if not same_cost(found, expected.cost):
+            wrong.append(f"seed {seed}, {name}: {found.status} {found.cost}, not {expected.cost}")
+    return wrong
+
+
 def main(count: int = 2000, first: int = 0, modes: Sequence[str] = tuple(MODES)) -> int:
     wrong = 0
     for seed in range(first, first + count):
-        for line in (
-            street_disagreements(seed) if "streets" in modes else disagreements(seed, modes)
-        ):
+        other = {"streets": street_disagreements, "rules": rule_disagreements}.get(modes[0])
+        for line in other(seed) if other else disagreements(seed, modes):
             print(line, flush=True)
             wrong += 1
     print(f"{count} instances in modes {', '.join(modes)}: {wrong} disagreements")

@@ -118,6 +118,12 @@ typedef struct {
     int64_t height;
 } hopdp_stop;
 
+/* At most `most` of these sides lead away from their crossroad. Chain c has the side 2c at its
+ * first end, and 2c + 1 at its second. */
+typedef struct {
+    int32_t most, first; /* its sides end where the next row's begin */
+} hopdp_row;
+
 /* A tree is one option for each chain. Option p, from 0, cuts it after p of its required stops. The
  * others carry flow through it, from its first end to its second or back. */
 enum hopdp_through { HOPDP_FORWARD = -1, HOPDP_BACKWARD = -2 };
@@ -135,6 +141,10 @@ typedef struct {
     const int32_t *first_term, *first_piece; /* by link; by shape */
     const hopdp_term *term;
     const hopdp_piece *piece; /* by rising flow; a flow in none is forbidden */
+    const uint8_t *required;  /* by edge: whether a tree must have it. Its ends are not optional. */
+    int rows;
+    const hopdp_row *row;
+    const int32_t *row_side;
     hopdp_price_tree *price;
     void *context;
     double step, tolerance; /* as in hopdp_problem */
@@ -159,6 +169,15 @@ typedef int hopdp_price(void *context, int64_t count, const int32_t *links, cons
 typedef struct {
     double intercept, gradient;
 } hopdp_line;
+
+/* The points are the nodes, the source, and one that no rule is about. */
+typedef struct {
+    const int32_t *origin; /* by link: its tail, or the node that stands for its own source */
+    const int32_t *most_children; /* by point; at least 1 */
+    int required;
+    const int32_t *required_ends; /* two nodes for each edge that a tree must have */
+    const int8_t *side; /* by a, b and c: where c lies of the line ab; NULL allows crossings */
+} hopdp_rules;
 
 /* Links are sorted by head, and every node has one. The tail `nodes` is the source, and the tail
  * `nodes + 1` leaves an optional head out.
@@ -186,7 +205,8 @@ typedef struct {
     int64_t memory;   /* in bytes */
     int state_budget; /* a subproblem that needs more states at one place is split */
     int cuts;         /* 0 bounds by cuts where that pays; for tests, 1 is always and -1 never */
-    const int32_t *witness; /* the checked mode: each node's link in an optimal tree; or NULL */
+    const int32_t *witness;   /* the checked mode: each node's link in an optimal tree; or NULL */
+    const hopdp_rules *rules; /* or NULL */
 } hopdp_problem;
 
 /* The cost is infinite if there is no tree. It is proven if the bound equals it. */

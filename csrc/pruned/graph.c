@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "rules.h"
+
 /* Lists the arcs into `out`, if there is one, and counts them. */
 static int list_arcs(const model *m, arc *out) {
     const hopdp_problem *problem = m->problem;
@@ -176,6 +178,29 @@ static bool narrow(const graph *g, arc *a, int carried, double most_cost) {
     return least > most;
 }
 
+int sole_link(const graph *g, int node) {
+    int link = UNDECIDED;
+    FOR_ARCS_INTO_NODE(i, g, node) {
+        if (g->arcs[i].least > g->arcs[i].most) continue;
+        if (link != UNDECIDED && link != g->arcs[i].link) return UNDECIDED;
+        link = g->arcs[i].link;
+    }
+    return link;
+}
+
+/* Drop the arcs that break a rule together with the decided ones. Returns whether there were any.
+ */
+static bool apply_rules(graph *g) {
+    int32_t links[MAX_NODES];
+    int decided = 0;
+    for (int node = 0; node < g->m->nodes; node++)
+        decided += (links[node] = sole_link(g, node)) != UNDECIDED;
+    bool died = false;
+    for (arc *a = g->arcs; decided && a < g->arcs + g->count; a++)
+        if (breaches(g->m, links, a->link)) a->most = -1, died = true;
+    return died;
+}
+
 bool graph_tighten(graph *g, double most_cost) {
     const model *m = g->m;
     for (bool died = true; died && !stopped(m->run);) {
@@ -187,6 +212,7 @@ bool graph_tighten(graph *g, double most_cost) {
         weigh_dependents(g, carried);
         for (arc *a = g->arcs; a < g->arcs + g->count; a++)
             died |= narrow(g, a, carried[a->head], most_cost);
+        died = died || (m->rules && apply_rules(g));
     }
     return !stopped(m->run) && set_equal(g->below[m->source], m->everyone);
 }

@@ -41,6 +41,9 @@ void graph_init(graph *g, const model *m, arena *owner, arc *arcs, int count);
  * is stopped. */
 bool graph_tighten(graph *g, double most_cost);
 
+/* The link of all live arcs into the node, or UNDECIDED. */
+int sole_link(const graph *g, int node);
+
 /* Index the arcs as they are, and narrow nothing. */
 void graph_describe(graph *g);
 

@@ -1,5 +1,7 @@
 #include "model.h"
 
+#include "rules.h"
+
 static void bracket_demands(model *m) {
     for (int q = 1; q <= m->heaviest; q++)
         m->least_demand[q] = INFINITY, m->most_demand[q] = -INFINITY;
@@ -42,6 +44,7 @@ static void index_links(model *m, arena *owner) {
 void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *owner) {
     const int nodes = problem->nodes, levels = MAX(1, problem->hops);
     *m = (model){.problem = problem,
+                 .rules = problem->rules,
                  .run = run,
                  .allowance = owner->allowance,
                  .heaviest = problem->heaviest,
@@ -126,5 +129,5 @@ void offer(const model *m, tree *candidate, tree *best) {
         candidate->size += fabs(costs[node]);
     }
     assert(!isnan(candidate->cost));
-    if (candidate->cost < best->cost) *best = *candidate;
+    if (candidate->cost < best->cost && keeps_rules(m, candidate->link)) *best = *candidate;
 }

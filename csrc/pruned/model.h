@@ -16,6 +16,7 @@
 
 typedef struct {
     const hopdp_problem *problem;
+    const hopdp_rules *rules; /* NULL if there are none */
     hopdp_run *run;
     allowance *allowance;
     struct witness *witness; /* NULL outside the checked mode */
@@ -42,7 +43,7 @@ typedef struct {
 /* Check owner->failed. */
 void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *owner);
 
-/* -1 if there is none. */
+/* -1 if there is none. Of several sources' links, it is the last. */
 static inline int link_from(const model *m, int tail, int head) {
     return m->link_between[tail * m->nodes + head];
 }
@@ -109,7 +110,7 @@ typedef struct {
 /* The highest cost at which another tree would count as better. */
 double to_beat(const model *m, const tree *best);
 
-/* Set the tree's true cost, and copy it to `best` if it is better. */
+/* Set the tree's true cost, and copy it to `best` if it keeps the rules and is better. */
 void offer(const model *m, tree *candidate, tree *best);
 
 /* No rounding error in the bound of a tree that costs up to `cost` exceeds error_at(cost). */

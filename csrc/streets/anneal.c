@@ -1,6 +1,6 @@
 /* The state is a spanning tree of the crossroads, in which arcs that feed nothing are free. A move
  * closes the cycle of one cut chain, and opens it elsewhere, which shifts one load round that
- * cycle. Forbidden flows and hops beyond the limit are allowed at a penalty. */
+ * cycle. Forbidden flows, broken rules and hops beyond the limit are allowed at a penalty. */
 #include "anneal.h"
 
 #include <string.h>
@@ -22,7 +22,7 @@ typedef struct {
     int *spare, spares;   /* the chains that are not in the spanning tree */
     int *cycle, length;   /* as sides, in the direction of travel */
     int *mark, marker, *depth;
-    int32_t *option;
+    int32_t *option, *now; /* of the best tree; of this one */
     double penalty;
     int64_t effort;
 } annealer;
@@ -65,6 +65,17 @@ static double too_deep(annealer *a) {
         if (height >= 0) excess += MAX(0, depth_of(a, node) + height - t->hops);
     }
     return excess ? a->penalty * (0.1 + 0.1 * sqrt(excess)) : 0;
+}
+
+/* The penalty for what no one chain shows. */
+static double breaches(annealer *a) {
+    const town *t = a->t;
+    int excess = 0;
+    for (int c = 0; t->problem->rows && c < t->chains; c++) a->now[c] = option_of(a, c);
+    for (int row = 0; row < t->problem->rows; row++)
+        excess += MAX(0, excess_in_row(t, row, a->now));
+    a->effort += t->problem->rows ? 3 * t->chains + 15 * t->problem->rows : 0;
+    return too_deep(a) + 0.2 * a->penalty * excess;
 }
 
 /* A tree's arcs, and then the fewest edges from those to the other crossroads. */
@@ -165,7 +176,7 @@ static int propose_cut(annealer *a, int c) {
     return chosen;
 }
 
-/* Returns the change in cost. `deep` is the penalty for hops. */
+/* Returns the change in cost. `deep` is the penalty for breaches. */
 static double try_move(annealer *a, double temperature, double *deep) {
     const int which = random_below(a->random, a->spares), down = find_cycle(a, a->spare[which]);
     /* Most good moves are to a chain nearby. */
@@ -188,7 +199,7 @@ static double try_move(annealer *a, double temperature, double *deep) {
     const double allowed = -temperature * log((random_below(a->random, 1 << 30) + 1.0) / (1 << 30));
     if (change - *deep > allowed) return 0;
     apply(a, down, opened, by, 1);
-    const double now = too_deep(a);
+    const double now = breaches(a);
     if (change + now - *deep > allowed) return apply(a, down, opened, by, -1), 0;
     for (int i = 0; i < a->length; i++) a->cost[a->cycle[i] / 2] = a->trial[i];
     a->spare[which] = c, change += now - *deep, *deep = now;
@@ -202,10 +213,10 @@ void anneal(const town *t, const int32_t *start, int64_t effort, double heat, ui
     for (int i = 0; i < 5; i++) *by_node[i] = TAKE(owner, t->nodes, int);
     a.takes = TAKE(owner, t->chains + t->nodes, intake), a.spare = TAKE(owner, t->chains, int);
     a.cost = TAKE(owner, t->chains, double), a.trial = TAKE(owner, t->nodes, double);
-    a.option = TAKE(owner, t->chains, int32_t);
+    a.option = TAKE(owner, t->chains, int32_t), a.now = TAKE(owner, t->chains, int32_t);
     if (owner->failed) return;
     begin(&a, start, order, a.takes + t->chains);
-    double deep = too_deep(&a), change = 0, least = INFINITY;
+    double deep = breaches(&a), change = 0, least = INFINITY;
     while (least == INFINITY || (a.spares && a.effort < effort && !stopped(t->run))) {
         const double temperature =
             t->typical * heat * pow(MIN(0.1, COOLEST / heat), (double)a.effort / (double)effort);

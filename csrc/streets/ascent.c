@@ -36,7 +36,8 @@ void ascent_init(ascent *a, const float *arc_use, arena *owner) {
     int *order = TAKE(owner, t->nodes, int), *entering = TAKE(owner, t->nodes, int),
         *slot = TAKE(owner, t->nodes + 1, int);
     const int reached = span_by_use(r, arc_use, order, entering, owner);
-    for (int k = 0, rungs = 1; k < r->layout.count && !owner->failed; k++) {
+    for (int row = 1; row <= t->problem->rows && !owner->failed; row++) a->ladder[row].slot = row;
+    for (int k = 0, rungs = 1 + t->problem->rows; k < r->layout.count && !owner->failed; k++) {
         const int first = r->layout.commodities[k].first_slot,
                   end = r->layout.commodities[k + 1].first_slot;
         if (end == first + 1) a->ladder[rungs++].slot = first;
@@ -100,6 +101,8 @@ void climb(ascent *a, int steps, bool careful, double target, double enough) {
         }
         for (const int *i = a->r.hop_slot; i < a->r.hop_slot + a->r.layout.count; i++)
             a->trial[*i] = MAX(0, a->trial[*i]);
+        for (int row = 1; row <= a->r.t->problem->rows; row++)
+            a->trial[row] = MAX(0, a->trial[row]);
         const double bound = probe(a, a->trial, g), along = product(a, g, d),
                      own = product(a, g, g);
         /* The share that makes the new direction shortest, within limits. */

@@ -45,7 +45,12 @@ static void list_runs(relaxation *r, int c, int most, int *offers) {
         const struct commodity *k = r->layout.commodities + r->first_run[c];
         while (run < runs && k[run].last <= p) run++;
         const double share = run < runs ? share_before(t, k[run], p) : 0;
-        r->offers[(*offers)++] = (struct offer){cut_of(t, c, p)->cost, share, run, p};
+        r->offers[(*offers)++] =
+            (struct offer){cut_of(t, c, p)->cost,
+                           share,
+                           run,
+                           p,
+                           {leaves_by(t, 2 * c, p), leaves_by(t, 2 * c + 1, p)}};
     }
     r->first_offer[c + 1] = *offers;
 }
@@ -132,7 +137,7 @@ static void trace(builder *b, int k) {
 }
 
 static void trace_all(builder *b) {
-    b->r->slots = 1;
+    b->r->slots = 1 + b->r->t->problem->rows;
     for (int node = 0; node < b->r->t->nodes; node++) b->seen[node] = -1;
     for (int k = 0; k < b->r->layout.count && !stopped(b->r->t->run); k++) trace(b, k);
     b->r->layout.commodities[b->r->layout.count].first_slot = b->r->slots;
@@ -148,7 +153,7 @@ static double least_slope(curve g, double low) {
     return least;
 }
 
-/* A chain is settled if it has one option, at one cost. */
+/* A chain is settled if it has one option, at one cost, and no rule has a price for it. */
 static void list_arcs(relaxation *r, double slack, arena *owner) {
     const town *t = r->t;
     for (int a = 0; a < 2 * t->chains; a++) {
@@ -166,7 +171,8 @@ static void list_arcs(relaxation *r, double slack, arena *owner) {
     for (int c = 0; c < t->chains; c++) {
         const int a = 2 * c + alive(r->d, 2 * c + 1);
         const bool passes = alive(r->d, a);
-        if (r->s->choice[c].options > 1 || (passes && r->arcs[a].end > r->arcs[a].first)) {
+        const bool ruled = t->first_row[2 * c] < t->first_row[2 * c + 2];
+        if (ruled || r->s->choice[c].options > 1 || (passes && r->arcs[a].end > r->arcs[a].first)) {
             r->open[r->open_count++] = c;
             continue;
         }
@@ -210,6 +216,8 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
     trace_all(&b);
     if (stopped(t->run)) return;
     list_arcs(r, slack, owner);
+    for (int row = 1; row <= t->problem->rows; row++)
+        r->layout.slots[row].node = t->nodes, r->scale[row] = 2;
     /* A price has a part for being connected, and a part in proportion to demand. */
     double mean = 1e-9;
     for (int k = 0; k < r->layout.count; k++) mean += r->demand[k] / r->layout.count;

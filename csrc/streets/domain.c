@@ -191,6 +191,25 @@ static void settle_entering(propagator *p, int node) {
     if (forced >= 0) FOR_SIDES(a, t, node) if ((a ^ 1) != forced) drop_arc(p, a ^ 1);
 }
 
+/* Whether every option that is left leads away from this side. */
+static bool surely_leaves(const propagator *p, int side) {
+    return !alive(p->d, side ^ 1) && (is_forced(p, side) || least_from(p, side)->depth[side % 2]);
+}
+
+/* A row that is full allows none of its other sides. False if it is overfull. */
+static bool apply_row(propagator *p, const hopdp_row *row) {
+    const int32_t *first = p->t->problem->row_side + row->first,
+                  *end = first + row[1].first - row->first;
+    int room = row->most;
+    for (const int32_t *side = first; side < end; side++) room -= surely_leaves(p, *side);
+    for (const int32_t *side = first; !room && side < end; side++) {
+        if (surely_leaves(p, *side)) continue;
+        drop_arc(p, *side);
+        FOR_CUTS(at, p, *side / 2) if (p->t->cuts[at].depth[*side % 2]) drop_cut(p, at);
+    }
+    return room >= 0;
+}
+
 /* What the chain can take from this side's end, unless it enters there. Empty if it must. */
 static range taken(const propagator *p, int side) {
     range own = {INFINITY, -INFINITY};
@@ -250,6 +269,9 @@ bool propagate(const town *t, domain *d, structure *s) {
         if (!list_choices(&p)) return false;
         find_dominators(&p);
         drop_unreachable(&p);
+        if (p.changed) continue;
+        for (int row = 0; row < t->problem->rows && !p.changed; row++)
+            if (!apply_row(&p, &t->problem->row[row])) return false;
         if (p.changed) continue;
         if (!gather(&p)) return false;
         for (int i = 1; i < s->reached; i++) settle_entering(&p, s->order[i]);

@@ -89,6 +89,8 @@ static void inherit(const relaxation *r, const prices *from, double *v, arena *o
 
 void load_prices(const relaxation *r, const prices *from, const tree *best, double *v,
                  arena *owner) {
+    for (int row = 1; from->commodities && row <= r->t->problem->rows; row++)
+        v[row] = from->slots[row].price;
     if (from->commodities) inherit(r, from, v, owner);
     else start_from_slopes(r, best, v, owner);
 }

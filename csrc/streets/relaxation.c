@@ -5,10 +5,18 @@ static double run_price(const relaxation *r, const double *v, int k, int side) {
     return v[r->ends[k][side]] - v[r->hop_slot[k]] * r->spare[k][side];
 }
 
-/* Sets r->before. Returns the number of runs. */
-static int price_runs(const relaxation *r, const double *v, int c) {
+/* What an option pays to the rules for leaving by this side. */
+static double side_price(const relaxation *r, const double *v, int side) {
+    double price = 0;
+    FOR_ROWS(row, r->t, side) price += v[1 + row];
+    return price;
+}
+
+/* Sets r->before and r->leaving. Returns the number of runs. */
+static int price_runs(relaxation *r, const double *v, int c) {
     const int first = r->first_run[c], runs = r->first_run[c + 1] - first;
     r->before[0] = 0;
+    for (int side = 0; side < 2; side++) r->leaving[side] = side_price(r, v, 2 * c + side);
     for (int k = first; k < first + runs; k++) r->before[0] += run_price(r, v, k, 1);
     for (int i = 0; i < runs; i++)
         r->before[i + 1] =
@@ -33,7 +41,8 @@ static struct cargo own_cargo(const relaxation *r, int a) {
 }
 
 static double value_of(const relaxation *r, const struct offer *o) {
-    return o->cost + r->before[o->run] + o->share * (r->before[o->run + 1] - r->before[o->run]);
+    return o->cost + o->leaves[0] * r->leaving[0] + o->leaves[1] * r->leaving[1] +
+           r->before[o->run] + o->share * (r->before[o->run + 1] - r->before[o->run]);
 }
 
 /* Search the arc's loads. Its items go to `k->items`. */
@@ -43,8 +52,10 @@ static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *
     const struct cargo its_head = own_cargo(r, a);
     const double edges = r->t->chain[a / 2].edges;
     int count = 0;
-    tangent empty = {r->s->dominated[head],
-                     r->before[a % 2 ? 0 : runs] + cargo_price(&its_head, v, edges), INFINITY};
+    tangent empty = {
+        r->s->dominated[head],
+        r->leaving[a % 2] + r->before[a % 2 ? 0 : runs] + cargo_price(&its_head, v, edges),
+        INFINITY};
     for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
         empty.price += MIN(0, cargo_price(c, v, edges));
     tangent full = {empty.flow, empty.price, -INFINITY};
@@ -116,6 +127,8 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
         gradient[r->ends[run][0]] += share, gradient[r->ends[run][1]] += 1 - share;
         gradient[r->hop_slot[run]] -= share * r->spare[run][0] + (1 - share) * r->spare[run][1];
     }
+    for (int side = 2 * c; side < 2 * c + 2; side++)
+        FOR_ROWS(row, r->t, side) gradient[1 + row] += leaves_by(r->t, side, r->picks[c].option);
     r->effort += 30 + 2 * (r->first_offer[c + 1] - r->first_offer[c]);
 }
 
@@ -131,6 +144,12 @@ double evaluate(relaxation *r, const double *v, double *gradient) {
         const bool entered = r->s->required[own.first] || v[own.first_slot] < 0;
         bound += entered * v[own.first_slot], gradient[own.first_slot] += entered;
         bound -= v[r->hop_slot[k]] * r->spare[k][0], gradient[r->hop_slot[k]] -= r->spare[k][0];
+    }
+    for (int row = 0; row < r->t->problem->rows; row++) {
+        const int most = r->t->problem->row[row].most;
+        assert(v[1 + row] >= 0);
+        bound -= most * v[1 + row], gradient[1 + row] -= most;
+        if (v[1 + row] == 0) gradient[1 + row] = MAX(0, gradient[1 + row]);
     }
     for (const int *i = r->hop_slot; i < r->hop_slot + r->layout.count; i++) {
         assert(v[*i] >= 0);
@@ -149,7 +168,7 @@ double margin(const relaxation *r, const double *v, double cost) {
         size +=
             2.0 * (node < r->t->nodes ? side[1] - side[0] : 3 * edges + r->t->hops) * fabs(v[i]);
     }
-    return (r->layout.count + r->t->chains + 20) * DBL_EPSILON * size;
+    return (r->layout.count + r->t->chains + 3 * r->t->problem->rows + 20) * DBL_EPSILON * size;
 }
 
 void eliminate(relaxation *r, const double *v, double gap) {

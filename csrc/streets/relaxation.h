@@ -9,7 +9,8 @@
  * arc is paid for what it delivers. These terms cancel in any tree. An optional crossroad has a
  * price of at most 0 for being entered, which a tree earns at most once. Under a hop limit, each
  * commodity also pays a price of at least 0 for every hop, and is paid for as many as it may take.
- */
+ * Likewise each row of the rules has a price of at least 0, which its sides pay and its limit
+ * earns. */
 #pragma once
 
 #include "domain.h"
@@ -33,7 +34,7 @@ typedef struct {
     const town *t;
     domain *d;
     const structure *s;
-    prices layout; /* slot 0 is the price at the dominator */
+    prices layout; /* slot 0 is the price at the dominator, and the rows' prices follow */
     int slots;
     double *demand;  /* by commodity */
     int (*ends)[2];  /* by commodity of a chain: its slots at the two ends */
@@ -58,6 +59,7 @@ typedef struct {
     struct offer {
         double cost, share;
         int run, position;
+        bool leaves[2]; /* by side */
     } *offers;
     int *first_offer;
     int *open, open_count; /* the chains whose value depends on the multipliers */
@@ -65,6 +67,7 @@ typedef struct {
     bool whole_items;      /* whether the knapsacks branch on commodities that they take in part */
     item *items;           /* room for two arcs' loads, and for each level of that */
     double *before;        /* by run of one chain: the price of the cut before it */
+    double leaving[2];     /* by side of that chain: the rules' price */
     /* The last solution, by chain. */
     struct pick {
         int32_t option;

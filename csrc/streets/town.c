@@ -90,6 +90,10 @@ static void chain_task(void *context, int64_t index, int worker) {
         if (t->end[side ^ 1] && t->end[side ^ 1] != t->end[side])
             c->through[back] = edges_curve(&w, 0, c->edges);
     }
+    /* A required edge has required ends, so it is the whole gap of one cut. */
+    for (int i = 0, passed = 0; p->required && i < c->edges;
+         passed += p->stop[first + i++].height >= 0)
+        if (p->required[first + i]) t->cuts[c->first_cut + passed].cost = INFINITY;
     arena_release(w.memory, w.steps);
 }
 
@@ -97,6 +101,16 @@ static void index_sides(town *t) {
     for (int s = 0; s < 2 * t->chains; s++) t->first_side[t->end[s] + 2]++;
     for (int node = 0; node < t->nodes; node++) t->first_side[node + 2] += t->first_side[node + 1];
     for (int s = 0; s < 2 * t->chains; s++) t->sides[t->first_side[t->end[s] + 1]++] = s;
+}
+
+static void index_rows(town *t) {
+    const hopdp_streets *p = t->problem;
+    for (int at = 0; p->rows && at < p->row[p->rows].first; at++)
+        t->first_row[p->row_side[at] + 2]++;
+    for (int s = 0; s < 2 * t->chains; s++) t->first_row[s + 2] += t->first_row[s + 1];
+    for (int row = 0; row < p->rows; row++)
+        for (int at = p->row[row].first; at < p->row[row + 1].first; at++)
+            t->row_of[t->first_row[p->row_side[at] + 1]++] = row;
 }
 
 /* The least and the most that a chain costs. */
@@ -132,9 +146,11 @@ int town_init(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner, poo
     t->hops = p->hops ? p->hops : INT32_MAX / 4;
     t->chain = TAKE(owner, t->chains, chain);
     t->first_side = TAKE(owner, t->nodes + 2, int), t->sides = TAKE(owner, 2 * t->chains, int);
+    t->first_row = TAKE(owner, 2 * t->chains + 2, int);
+    t->row_of = TAKE(owner, p->rows ? p->row[p->rows].first : 0, int);
     t->arenas = TAKE(owner, run->threads, arena);
     if (owner->failed) return HOPDP_NO_MEMORY;
-    index_sides(t);
+    index_sides(t), index_rows(t);
     for (int node = 1; node < t->nodes; node++) t->total += p->crossroad[node].demand;
     for (int i = 0; i < t->chains; i++) {
         chain *c = &t->chain[i];

@@ -32,6 +32,7 @@ typedef struct {
     cut *cuts;
     int cut_count;
     int *first_side, *sides; /* by crossroad */
+    int *first_row, *row_of; /* by side: the rules' rows that have it */
     double total;            /* of all demands */
     double base, magnitude;  /* no tree costs less; no part of a tree is below minus this */
     double ceiling;          /* by the curves, no tree costs more */
@@ -43,6 +44,10 @@ typedef struct {
 #define FOR_SIDES(s, t, node) \
     for (int s, s##_at = (t)->first_side[node]; \
          s##_at < (t)->first_side[(node) + 1] && (s = (t)->sides[s##_at], 1); s##_at++)
+
+#define FOR_ROWS(row, t, side) \
+    for (int row, row##_at = (t)->first_row[side]; \
+         row##_at < (t)->first_row[(side) + 1] && (row = (t)->row_of[row##_at], 1); row##_at++)
 
 /* Returns a hopdp_status. Call town_clear whatever that is. */
 int town_init(town *t, const hopdp_streets *problem, hopdp_run *run, arena *owner, pool *team);
@@ -59,5 +64,11 @@ static inline const cut *all_from(const town *t, int side) {
 }
 
 static inline int32_t through_option(int side) { return side % 2 ? HOPDP_BACKWARD : HOPDP_FORWARD; }
+
+/* Whether this option has the side's first edge, away from its crossroad. */
+static inline bool leaves_by(const town *t, int side, int32_t option) {
+    return option < 0 ? option == through_option(side)
+                      : cut_of(t, side / 2, option)->depth[side % 2] > 0;
+}
 
 static inline int arc_of(int c, int32_t through) { return 2 * c + (through == HOPDP_BACKWARD); }

@@ -16,12 +16,21 @@ static int list_downwards(const town *t, const int32_t *option, int *order, int 
     return count;
 }
 
+int excess_in_row(const town *t, int row, const int32_t *option) {
+    const hopdp_streets *p = t->problem;
+    int excess = -p->row[row].most;
+    for (int at = p->row[row].first; at < p->row[row + 1].first; at++)
+        excess += leaves_by(t, p->row_side[at], option[p->row_side[at] / 2]);
+    return excess;
+}
+
 double tree_bound(const town *t, const int32_t *option, double *flow, arena *owner) {
     int *order = TAKE(owner, 3 * t->nodes, int);
     if (!order) return INFINITY;
     int *arc = order + t->nodes, *depth = arc + t->nodes;
     const int reached = list_downwards(t, option, order, arc, depth);
     bool valid = reached;
+    for (int row = 0; row < t->problem->rows; row++) valid &= excess_in_row(t, row, option) <= 0;
     double cost = 0, size = 0;
     for (int node = 0; node < t->nodes; node++) {
         const hopdp_stop own = t->problem->crossroad[node];

@@ -15,8 +15,11 @@ typedef struct witness {
     _Atomic(const char *) fault;
 } witness;
 
-/* A lower bound on the cost of these options, which is infinite unless they are a tree. Leaves each
- * crossroad's flow. Check owner->failed. */
+/* How many more of the row's sides these options have than it allows. */
+int excess_in_row(const town *t, int row, const int32_t *option);
+
+/* A lower bound on the cost of these options, which is infinite unless they are a tree that keeps
+ * the rules. Leaves each crossroad's flow. Check owner->failed. */
 double tree_bound(const town *t, const int32_t *option, double *flow, arena *owner);
 
 /* Set the tree's true cost. Returns false, and stops the run, if that fails. */

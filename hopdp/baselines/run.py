@@ -13,7 +13,7 @@ import numpy as np
 from hopdp import api
 from hopdp.baselines import ALGORITHMS
 from hopdp.baselines.moves import Problem
-from hopdp.problem import Instance, Progress, Solution, Status, limit_in_force
+from hopdp.problem import Instance, Progress, Solution, Status, limit_in_force, model_of
 from hopdp.problem.details import with_details
 from hopdp.problem.validation import expected
 from hopdp.solver.methods.pruned.entries import EntryTable
@@ -49,6 +49,10 @@ def heuristic(
     if not hasattr(seed, "__index__") or seed < 0:
         raise expected(("seed",), "a whole number of at least 0", seed)
     hops = limit_in_force(instance, hops)
+    if rules := ["several sources"] * (len(instance.sources) > 1) + model_of(instance).rules.names:
+        raise InputError(
+            f"{algorithm} cannot keep {' and '.join(rules)}; use solve with a time limit"
+        )
     network = Network(instance, hops)
     pricer = Pricer(network, watch)
     if algorithm in ("savings", "levels", "ga") and (not pricer.flat or any(network.optional)):

@@ -23,7 +23,7 @@ def command(file: str, reading: dict[str, Any], use_json: bool, output: str | No
     info = hopdp.info(instance)
     facts = [
         *heading(instance),
-        ("source", str(info.source)),
+        ("source", ", ".join(map(str, instance.sources))),
         ("total demand", figure(info.total_demand)),
         ("hop limit", str(info.hops or "none")),
         ("least feasible H", _least_hops(instance, info)),

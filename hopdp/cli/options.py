@@ -71,6 +71,10 @@ def _log(_context: click.Context, _option: click.Parameter, wanted: bool) -> Non
         logging.getLogger("hopdp").setLevel(logging.INFO)
 
 
+def _one_or_list(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> Any:
+    return list(given) if len(given) > 1 else next(iter(given), None)
+
+
 def writable(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
     if path not in (None, "-"):
         require_writable(str(path))
@@ -89,7 +93,27 @@ reading = _group(
         "--breakpoint", type=float, help="The threshold as a share of total demand.  [default: 0.5]"
     ),
     capacity=click.option("--capacity", type=float, help="The largest flow on every arc."),
-    source=click.option("--source", metavar="NODE", help="The source node."),
+    source=click.option(
+        "--source",
+        multiple=True,
+        callback=_one_or_list,
+        metavar="NODE",
+        help="The source node. Repeat it for several.",
+    ),
+    feeders=click.option("--feeders", type=int, metavar="N", help="The most arcs from a source."),
+    children=click.option(
+        "--children", type=int, metavar="N", help="The most arcs from any other node."
+    ),
+    crossings=click.option(
+        "--no-crossings",
+        "crossings",
+        is_flag=True,
+        callback=lambda _context, _option, given: False if given else None,
+        help="No two arcs cross.",
+    ),
+    clearance=click.option(
+        "--clearance", type=float, metavar="D", help="Drop the links within D of a third node."
+    ),
     demands=click.option("--demands", metavar="FILE", help="A table of id and demand."),
     catalogue=click.option("--catalogue", metavar="FILE", help="Sizes: name, capacity and price."),
     zero=click.option(

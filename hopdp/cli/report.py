@@ -34,14 +34,29 @@ def cost_in_use(instance: Instance) -> str:
 
 
 def heading(instance: Instance) -> list[tuple[str, str]]:
-    optional = sum(node.optional and node.id != instance.source for node in instance.nodes)
+    optional = sum(node.optional and node.id not in instance.sources for node in instance.nodes)
     nodes, arcs = len(model_of(instance).demands) - optional, len(instance.arcs)
     others = f"{optional} optional, " * (optional > 0)
     kind = "arcs" if instance.directed else "edges"
     return [
         ("instance", f"{instance.name}: {nodes} demand nodes, {others}{arcs} {kind}"),
         ("arc cost", cost_in_use(instance)),
+        *([("rules", rules)] if (rules := ", ".join(_rules_in_force(instance))) else []),
     ]
+
+
+def _rules_in_force(instance: Instance) -> list[str]:
+    rules, own = model_of(instance).rules, sum(n.children is not None for n in instance.nodes)
+    facts = {
+        f"{len(instance.sources)} sources": len(instance.sources) > 1,
+        f"supply limited at {len(rules.supply)}": rules.supply,
+        f"feeders at most {instance.feeders}": instance.feeders is not None,
+        f"children at most {instance.children}": instance.children is not None,
+        f"children limited at {own}": own,
+        f"{len(rules.required)} required": rules.required,
+        "no crossings": not instance.crossings,
+    }
+    return [text for text, holds in facts.items() if holds]
 
 
 def method_and_time(solution: Solution) -> str:
@@ -97,8 +112,8 @@ def _solution_text(instance: Instance, solution: Solution) -> str:
         return text
     rows = list(_tree_rows(solution))
     if instance.catalogue:
-        sizes = ["size", "", *(each["size"] for each in solution.details)]
-        rows = [(*row, size) for row, size in zip(rows, sizes, strict=True)]
+        sizes = iter(["size", *(each["size"] for each in solution.details)])
+        rows = [(*row, "" if row[2] == "" else next(sizes)) for row in rows]
     return f"{text}\n\n{columns(rows, '<>>><'[: len(rows[0])])}"
 
 
@@ -114,12 +129,15 @@ def _tree_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
     unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     fork, corner, rail = ("├─ ", "└─ ", "│  ") if unicode else ("|- ", "`- ", "|  ")
     youngest = {arc.tail: arc.head for arc in solution.arcs}
-    indents: dict[Hashable, str] = {solution.source: ""}
+    indents: dict[Hashable, str] = dict.fromkeys(solution.sources, "")
     yield "node", "flow", "depth", "cost"
-    yield solution.source, "", "", ""
+    waiting = list(solution.sources)
     flows, costs = (_column([getattr(a, n) for a in solution.arcs]) for n in ("flow", "cost"))
     for arc, flow, cost in zip(solution.arcs, flows, costs, strict=True):
+        while arc.tail in waiting:
+            yield waiting.pop(0), "", "", ""
         last, indent = youngest[arc.tail] == arc.head, indents[arc.tail]
         indents[arc.head] = (indent + ("   " if last else rail))[: 3 * DEEPEST_INDENT]
         label = f"{indent}{corner if last else fork}{arc.head}"
         yield label, flow, arc.depth, cost
+    yield from ((idle, "", "", "") for idle in waiting)

@@ -25,14 +25,19 @@ class Draft:
     lacks_demands: str | None = None
     """The error to give unless demands come from elsewhere."""
     blank_demands: dict[Hashable, InputError] | None = None
-    """Where a table gives demands: the error for each node without one, unless the source."""
+    """Where a table gives demands: the error for each node without one, unless a source."""
+    further_sources: list[Hashable] = field(default_factory=list)
+
+    @property
+    def sources(self) -> list[Hashable]:
+        return [] if self.source is None else [self.source, *self.further_sources]
 
     def finder(self) -> Finder:
         return Finder(node.id for node in self.nodes)
 
     def list_source(self) -> None:
-        if self.source is not None and all(node.id != self.source for node in self.nodes):
-            self.nodes.append(Node(self.source))
+        listed = {node.id for node in self.nodes}
+        self.nodes += [Node(name) for name in self.sources if name not in listed]
 
     def _evident_source(self) -> Hashable:
         ids = [node.id for node in self.nodes if not node.optional]
@@ -60,34 +65,40 @@ class Draft:
         self.document.warn(f"taking {quote(source)} as the source, because {clue} (see --source)")
         return source
 
-    def move_source(self, wanted: Hashable) -> None:
+    def set_sources(self, wanted: list[Hashable]) -> None:
         find = self.finder()
-        if (source := find(wanted)) not in find.ids:
-            hint = suggest(wanted, find.ids)
-            raise self.document.error(None, f"the source {quote(wanted)} is not a node{hint}")
-        self.source = source
-        self._clear_source()
+        for name in (name for name in wanted if find(name) not in find.ids):
+            hint = suggest(name, find.ids)
+            raise self.document.error(None, f"the source {quote(name)} is not a node{hint}")
+        if not wanted:
+            raise self.document.error(None, "expected a source, found an empty list")
+        self.source, *self.further_sources = map(find, wanted)
+        self._clear_sources()
 
-    def _clear_source(self) -> Any:
-        """Take away the source's demand, and return it."""
+    def _clear_sources(self) -> dict[Hashable, Any]:
+        """Take away the sources' demands, and return them."""
+        cleared, sources = {}, self.sources
         for index, node in enumerate(self.nodes):
-            if node.id == self.source and isinstance(node.demand, int | float) and node.demand > 0:
+            if node.id in sources and isinstance(node.demand, int | float) and node.demand > 0:
                 self.nodes[index] = dataclasses.replace(node, demand=None)
-                return node.demand
-        return None
+                cleared[node.id] = node.demand
+        return cleared
 
     def finish(self) -> Instance:
         if self.lacks_demands:
             raise self.document.error(None, self.lacks_demands)
+        if self.source is None and (plants := [n.id for n in self.nodes if n.supply is not None]):
+            self.document.warn(
+                f"the sources are the nodes with a supply: {quote(plants)} (see --source)"
+            )
+            self.source, *self.further_sources = plants
         if self.source is None:
             self.source = self._evident_source()
         for name, missing in (self.blank_demands or {}).items():
-            if name != self.source:
+            if name not in self.sources:
                 raise missing
-        if demand := self._clear_source():
-            self.document.warn(
-                f"the demand of {demand} at the source {quote(self.source)} is ignored"
-            )
+        for source, demand in self._clear_sources().items():
+            self.document.warn(f"the demand of {demand} at the source {quote(source)} is ignored")
         folded: dict[str, Hashable] = {}
         for name in (node.id for node in self.nodes if isinstance(node.id, str)):
             if (twin := folded.setdefault(" ".join(name.casefold().split()), name)) != name:
@@ -96,7 +107,7 @@ class Draft:
                 break
         try:
             fields = {"name": self.document.stem, **self.fields}
-            return Instance(self.source, self.nodes, self.arcs, **fields)
+            return Instance(self.sources, self.nodes, self.arcs, **fields)
         except FieldError as error:
             raise self._located(error) from None
 

@@ -11,7 +11,7 @@ from typing import Any
 from hopdp.costs import names_in
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
-from hopdp.problem import Arc, Instance, Node
+from hopdp.problem import Arc, Instance, Node, model_of
 from hopdp.problem.validation import Path, expected
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 
@@ -20,9 +20,11 @@ MAX_DEPTH = 32
 
 _OPTIONS = ("name", "hops", "cost", "breakpoint", "directed")
 _LATER = ("catalogue", "geographic")
-"""Version 2 has these too. A file without them is written as version 1."""
-_KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, *_LATER, "$schema")
-_NODE_KEYS = ("id", "demand", "optional", "position")
+"""Version 2 has these too. A file is written in the oldest version that holds it."""
+_RULES = ("feeders", "children", "crossings")
+"""Version 3 has these, a list as the source, and the rules of nodes and arcs."""
+_KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, *_LATER, *_RULES, "$schema")
+_NODE_KEYS = ("id", "demand", "optional", "position", "supply", "children")
 _ARC_KEYS = ("tail", "head", "cost", "capacity")
 
 
@@ -70,7 +72,7 @@ def check_format(top: dict[str, Any], name: str, newest: int = 1) -> None:
     if type(version) is int and version > newest:
         problem = f"this hopdp reads up to version {newest}, not {version}; upgrade hopdp"
         raise FieldError(("version",), problem)
-    if version not in (1, newest):
+    if version not in range(1, newest + 1):
         raise expected(("version",), str(newest), version)
 
 
@@ -107,14 +109,22 @@ def as_id(path: Path, value: Any) -> Hashable:
 def read(document: Document, cost: Any = None) -> Draft:
     try:
         top = as_object((), load(document))
-        check_format(top, FORMAT, 2)
+        check_format(top, FORMAT, 3)
         as_object((), top, ("source", "nodes", "arcs"), _KEYS)
+        named = (
+            top["source"] if isinstance(top["source"], list) and top["source"] else [top["source"]]
+        )
+        source, *further = (as_id(("source",), name) for name in named)
         return Draft(
             document,
-            as_id(("source",), top["source"]),
+            source,
             [_node(*item) for item in as_items(("nodes",), top["nodes"])],
-            [_arc(*item, (cost, top.get("cost"))) for item in as_items(("arcs",), top["arcs"])],
-            {key: top[key] for key in (*_OPTIONS, *_LATER) if top.get(key) is not None},
+            [
+                _arc(*item, (cost, top.get("cost")), top.get("version"))
+                for item in as_items(("arcs",), top["arcs"])
+            ],
+            {key: top[key] for key in (*_OPTIONS, *_LATER, *_RULES) if top.get(key) is not None},
+            further_sources=further,
         )
     except FieldError as error:
         raise document.error(None, str(error)) from None
@@ -129,12 +139,19 @@ def _node(path: Path, value: Any) -> Node:
         node.get("demand"),
         optional=False if node.get("optional") is None else node["optional"],
         position=node.get("position"),
+        supply=node.get("supply"),
+        children=node.get("children"),
     )
 
 
-def _arc(path: Path, value: Any, costs: tuple[Any, Any]) -> Arc:
+def _arc(path: Path, value: Any, costs: tuple[Any, Any], version: int | None) -> Arc:
     arc = as_object(path, value, ("tail", "head"))
     attributes = {key: each for key, each in arc.items() if key not in _ARC_KEYS}
+    # Before version 3, a number under this key was an attribute like any other.
+    is_rule = "required" in arc and (type(arc["required"]) is bool or version == 3)
+    required = attributes.pop("required") if is_rule else False
+    if version is None and "required" in attributes.keys() - names_in(arc.get("cost"), *costs):
+        raise expected((*path, "required"), "true or false", arc["required"])
     for key in attributes:
         # A misspelt `capacity` or `cost` would pass for an unused attribute.
         if (hint := _near_miss(key)) and key.lower() not in names_in(arc.get("cost"), *costs):
@@ -145,12 +162,21 @@ def _arc(path: Path, value: Any, costs: tuple[Any, Any]) -> Arc:
         attributes,
         cost=arc.get("cost"),
         capacity=arc.get("capacity"),
+        required=required,
     )
 
 
 @functools.lru_cache(maxsize=256)
 def _near_miss(name: str) -> str:
     return suggest(name, ("cost", "capacity"), 0.75) if len(name) > 2 else ""
+
+
+def version_for(instance: Instance) -> int:
+    """The oldest that holds it, in JSON and as an arc list alike."""
+    limits = instance.feeders is not None or instance.children is not None
+    if limits or model_of(instance).rules or len(instance.sources) > 1:
+        return 3
+    return 2 if instance.catalogue or instance.geographic else 1
 
 
 def write(instance: Instance) -> str:
@@ -172,8 +198,10 @@ def write(instance: Instance) -> str:
     later = {
         key: value for key, value in zip(_LATER, (sizes, instance.geographic), strict=True) if value
     }
-    top = {"format": FORMAT, "version": 2 if later else 1, "source": instance.source}
-    top |= {key: getattr(instance, key) for key in _OPTIONS} | later
+    source = list(instance.sources) if len(instance.sources) > 1 else instance.source
+    top = {"format": FORMAT, "version": version_for(instance), "source": source}
+    top |= {key: getattr(instance, key) for key in (*_OPTIONS, *_RULES)} | later
+    top["crossings"] = None if instance.crossings else False
     nodes = block({**vars(node), "optional": node.optional or None} for node in instance.nodes)
     arcs = block(
         {
@@ -182,6 +210,7 @@ def write(instance: Instance) -> str:
             **_attributes(arc),
             "cost": arc.cost,
             "capacity": arc.capacity,
+            "required": arc.required or None,
         }
         for arc in instance.arcs
     )
@@ -191,7 +220,8 @@ def write(instance: Instance) -> str:
 def _attributes(arc: Arc) -> dict[str, Any]:
     """Attribute names ignore case, so capitals set one apart from an arc's own key."""
     return {
-        key.upper() if key in _ARC_KEYS else key: value for key, value in arc.attributes.items()
+        key.upper() if key in (*_ARC_KEYS, "required") else key: value
+        for key, value in arc.attributes.items()
     }
 
 

@@ -10,9 +10,10 @@ from hopdp.formats.document import DECIMALS, Document
 from hopdp.formats.draft import Draft
 from hopdp.problem import Instance
 from hopdp.problem.adapters import ZEROS
-from hopdp.problem.validation import amount, hop_limit, valid_cost
+from hopdp.problem.plane import Plane
+from hopdp.problem.validation import amount, hop_limit, limit, require_positions, valid_cost
 from hopdp.support.bulk import in_bulk
-from hopdp.support.errors import choose, quote
+from hopdp.support.errors import FieldError, choose, quote
 from hopdp.support.numeric import Number, as_number
 
 # Each format's module, in the order in which they are tried: those with the surest marks first.
@@ -37,7 +38,7 @@ def read(
     cost: Cost | None = None,
     breakpoint: float | None = None,
     capacity: float | None = None,
-    source: Hashable | None = None,
+    source: Hashable | list[Hashable] | None = None,
     demands: Any = None,
     catalogue: Any = None,
     zero: str | None = None,
@@ -46,17 +47,25 @@ def read(
     format: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    feeders: int | None = None,
+    children: int | None = None,
+    crossings: bool | None = None,
+    clearance: float | None = None,
 ) -> Instance:
     """Read an instance. Options override the file.
 
     It, `demands` and `catalogue` are each a path, "-" for standard input, an open file or a pandas
-    data frame.
+    data frame. A list as `source` gives several. `clearance` leaves out each link that passes
+    within that distance of a third node.
     """
     overrides = {
         "hops": hop_limit(hops),
         "cost": None if cost is None else valid_cost(("cost",), cost),
         "breakpoint": None if breakpoint is None else amount(("breakpoint",), breakpoint),
         "directed": False if undirected else None,
+        "feeders": limit(("feeders",), feeders),
+        "children": limit(("children",), children),
+        "crossings": crossings,
     }
     if decimal is not None:
         choose("decimal mark", decimal, DECIMALS)
@@ -69,7 +78,7 @@ def read(
     if demands is not None:
         from hopdp.formats.tables import nodes, table
 
-        listed = table.Table.require(Document.open(demands, encoding, decimal), [nodes.DEMANDS])
+        listed = table.Table.require(Document.open(demands, encoding, decimal), nodes.KINDS)
         nodes.add_nodes(draft, listed)
     if catalogue is not None:
         from hopdp.formats.tables import catalogue as sizes, table
@@ -79,10 +88,26 @@ def read(
     if draft.fields.get("catalogue"):
         _note_prices(draft, cost is not None or catalogue is None)
     if source is not None:
-        draft.move_source(source)
+        draft.set_sources(source if isinstance(source, list) else [source])
     if capacity is not None:
         _set_capacity(draft, amount(("capacity",), capacity, finite=False))
-    return draft.finish()
+    if clearance is None:
+        return draft.finish()
+    return _with_clearance(document, draft.finish(), amount(("clearance",), clearance))
+
+
+def _with_clearance(document: Document, instance: Instance, clearance: Number) -> Instance:
+    """A required arc stays, as it is already built."""
+    try:
+        require_positions("clearance", instance.arcs, instance.nodes)
+    except FieldError as error:
+        raise document.error(None, str(error)) from None
+    plane = Plane({n.id: n.position for n in instance.nodes if n.position}, instance.geographic)
+    near = plane.obstructed([(arc.tail, arc.head) for arc in instance.arcs], clearance)
+    kept = [
+        arc for arc, close in zip(instance.arcs, near, strict=True) if arc.required or not close
+    ]
+    return instance.replace(arcs=kept)
 
 
 def _note_prices(draft: Draft, meant: bool) -> None:
@@ -97,14 +122,14 @@ def _note_prices(draft: Draft, meant: bool) -> None:
         del draft.fields["cost"]
 
 
-def _set_capacity(draft: Draft, limit: Number) -> None:
+def _set_capacity(draft: Draft, most: Number) -> None:
     own = (as_number(arc.capacity) for arc in draft.arcs)
-    if raised := sum(capacity is not None and capacity < limit for capacity in own):
+    if raised := sum(capacity is not None and capacity < most for capacity in own):
         draft.document.warn(
             f"--capacity replaces the lower capacities of {raised} arcs; to keep those, limit the "
-            f"flow in the cost instead, as in c + inf*(x > {float(limit):g})"
+            f"flow in the cost instead, as in c + inf*(x > {float(most):g})"
         )
-    draft.arcs = [dataclasses.replace(arc, capacity=limit) for arc in draft.arcs]
+    draft.arcs = [dataclasses.replace(arc, capacity=most) for arc in draft.arcs]
 
 
 def instances_in(document: Document, format: str | None) -> list[str | None]:

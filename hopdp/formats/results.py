@@ -35,7 +35,7 @@ def require_suitable(path: str | None, instance: Instance | None = None) -> None
             raise InputError(f"{path}: GeoJSON holds one tree, so it is for solve and heuristic")
         placed = {node.id for node in instance.nodes if node.position}
         if not instance.geographic or not placed >= {
-            instance.source,
+            *instance.sources,
             *(n.id for n in instance.nodes),
         }:
             raise InputError(f"{path}: GeoJSON needs the columns lat and lon for every node")

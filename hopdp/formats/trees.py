@@ -45,9 +45,9 @@ def as_tree(instance: Instance, tree: Any) -> Tree:
         tree = tree.to_dict()
     if hasattr(tree, "is_directed"):
         edges = [ids.pair(*edge) for edge in tree.edges()]
-        return Tree(edges if tree.is_directed() else _oriented(edges, instance.source))
+        return Tree(edges if tree.is_directed() else _oriented(edges, instance.sources))
     if isinstance(tree, Mapping) and isinstance(tree.get("arcs"), list):
-        json_format.check_format(dict(tree), "hopdp-solution")
+        json_format.check_format(dict(tree), "hopdp-solution", 2)
         if (claimed := tree.get("cost")) is not None and as_number(claimed) is None:
             raise expected(("cost",), "a number", claimed)
         pairs = [ids.item(("arcs", index), arc) for index, arc in enumerate(tree["arcs"])]
@@ -68,8 +68,7 @@ class _Ids:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.all = [node.id for node in instance.nodes]
-        if instance.source not in self.all:
-            self.all.insert(0, instance.source)
+        self.all[:0] = [name for name in instance.sources if name not in self.all]
         self.find = Finder(self.all)
 
     def pair(self, tail: Any, head: Any) -> Pair:
@@ -99,22 +98,23 @@ class _Ids:
         """None, -1 and (for the source) itself mean no parent."""
         pairs = [self.pair(parent, child) for child, parent in entries]
         nobody = [name for name in (None, -1, "", "-") if name not in self.all]
-        return [(t, h) for t, h in pairs if t not in nobody and not t == h == self.instance.source]
+        return [(t, h) for t, h in pairs if t not in nobody and not t == h in self.instance.sources]
 
     def in_order(self, count: int) -> list[Hashable]:
         """The nodes that a list of parents stands for: by id if those are integers."""
         numbers = [name for name in self.all if isinstance(name, int)]
         order: list[Hashable] = [*sorted(numbers)] if len(numbers) == len(self.all) else self.all
-        if count not in (len(order), len(order) - 1):
-            problem = f"expected {len(order) - 1} parents, or {len(order)} with the source's"
+        others = [name for name in order if name not in self.instance.sources]
+        if count not in (len(order), len(others)):
+            problem = f"expected {len(others)} parents, or {len(order)} with the source's"
             raise FieldError((), f"{problem}, found {count}")
-        return [name for name in order if count == len(order) or name != self.instance.source]
+        return order if count == len(order) else others
 
 
-def _oriented(edges: list[Pair], source: Hashable) -> list[Pair]:
-    """Edges pointed away from the source. One that closes a loop gives a node two parents."""
+def _oriented(edges: list[Pair], sources: Iterable[Hashable]) -> list[Pair]:
+    """Edges pointed away from the sources. One that closes a loop gives a node two parents."""
     pairs: list[Pair] = []
-    queue = [source]
+    queue = list(sources)
     while edges:
         if not queue:
             queue.append(edges[0][0])

@@ -44,7 +44,7 @@ def as_text(instance: Instance, format: str) -> str:
         instance.cost
     ):
         raise InputError("a file cannot hold a Python callable as a cost; use a formula")
-    for name in (instance.source, *model_of(instance).demands):
+    for name in (*instance.sources, *model_of(instance).demands):
         if not isinstance(name, str) and not hasattr(name, "__index__") and type(name) is not float:
             raise InputError(f"a file cannot hold the node id {quote(name)}; use text or numbers")
     text = writer(instance)
@@ -64,9 +64,14 @@ def _content(instance: Instance) -> dict[str, Any]:
     def cost(value: Any) -> Any:
         return "".join(FAMILIES.get(value, value).split()) if isinstance(value, str) else value
 
+    rules = model_of(instance).rules
     links = [(ends, arc) for ends, arcs in model_of(instance).links.items() for arc in arcs]
     return {
-        "the source": instance.source,
+        "the source": instance.sources,
+        "the limits on feeders and children": rules.children,
+        "the supplies": rules.supply,
+        "the required arcs": {ends for ways in rules.required for ends in ways},
+        "the ban on crossings": instance.crossings,
         "the hop limit": instance.hops,
         "the cost function": cost(instance.cost),
         "the catalogue": instance.catalogue,

@@ -6,11 +6,12 @@ from hopdp.support.layout import printable
 
 def to_dot(solution: Solution) -> str:
     """Nodes are numbered, and carry their ids as labels."""
-    names = [solution.source, *(arc.head for arc in solution.arcs)]
+    names = [*solution.sources, *(arc.head for arc in solution.arcs)]
     number = {name: index for index, name in enumerate(names)}
     heaviest = max((arc.flow for arc in solution.arcs), default=0) or 1
     lines = [
-        f"n{i} [label={_quoted(name)}{', shape=box' * (i == 0)}]" for name, i in number.items()
+        f"n{i} [label={_quoted(name)}{', shape=box' * (i < len(solution.sources))}]"
+        for name, i in number.items()
     ]
     for arc in solution.arcs:
         label = f"flow {arc.flow:.10g}\\ncost {arc.cost:.10g}"

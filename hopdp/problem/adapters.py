@@ -40,8 +40,8 @@ def from_matrix(
     names = [each.item() if isinstance(each, np.generic) else each for each in ids]
     tables = {name: _entries(name, each, names) for name, each in matrices.items()}
     source = names[0] if source is None and names else source
-    if source not in names:
-        raise InputError(f"source: expected one of the ids {quote(names)}, found {quote(source)}")
+    for name in (name for name in _listed(source) if name not in names):
+        raise InputError(f"source: expected one of the ids {quote(names)}, found {quote(name)}")
 
     capacities, arcs = tables.pop("capacity", {}), []
     pairs = (
@@ -129,7 +129,7 @@ def _square(name: str, matrix: Any, ids: list[Hashable]) -> Any:
 
 
 def _demands(demands: Any, ids: list[Hashable], source: Hashable) -> dict[Hashable, Any]:
-    others = [name for name in ids if name != source]
+    others = [name for name in ids if name not in _listed(source)]
     if demands is None:
         return {}
     if hasattr(demands, "to_frame"):
@@ -157,15 +157,18 @@ def from_networkx(
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a networkx graph, found {quote(graph)}")
     source = graph.graph.get("source") if source is None else source
-    if source not in graph:
-        raise InputError(f"source: expected a node of the graph, found {quote(source)}")
+    sources = _listed(source)
+    for name in (name for name in sources if name not in graph):
+        raise InputError(f"source: expected a node of the graph, found {quote(name)}")
     default = _default_demand(graph, source, demand)
     nodes = [
         Node(
             name,
-            None if name == source else default if data.get(demand) is None else data[demand],
+            None if name in sources else default if data.get(demand) is None else data[demand],
             optional=data.get("optional", False),
             position=data.get("position", data.get("pos")),
+            supply=data.get("supply") if name in sources else None,
+            children=data.get("max_children"),
         )
         for name, data in graph.nodes(data=True)
     ]
@@ -179,20 +182,21 @@ def from_networkx(
     arcs = []
     for (tail, head, data), own in zip(edges, owns, strict=True):
         capacity = data.pop("capacity", None)
+        required = False if "required" in used else data.pop("required", False)
         values = {
             alias: value
             for name, value in data.items()
             for alias in names[name]
             if alias in used or as_number(value) is not None
         }
-        arcs.append(Arc(tail, head, values, cost=own, capacity=capacity))
+        arcs.append(Arc(tail, head, values, cost=own, capacity=capacity, required=required))
     defaults = {"directed": graph.is_directed(), "name": str(graph.name)}
     return _build(make, source, nodes, arcs, defaults | fields)
 
 
 def _default_demand(graph: Any, source: Hashable, demand: str) -> int | None:
     """For a node without one: 0 if others have one, as in networkx, and else the usual."""
-    others = {name: data for name, data in graph.nodes(data=True) if name != source}
+    others = {name: data for name, data in graph.nodes(data=True) if name not in _listed(source)}
     lacking = {
         n: data
         for n, data in others.items()
@@ -212,6 +216,10 @@ def _default_demand(graph: Any, source: Hashable, demand: str) -> int | None:
             "in the tree; give them a demand, or optional=True"
         )
     return None if nobody else 0
+
+
+def _listed(source: Any) -> list[Any]:
+    return source if isinstance(source, list) else [source]
 
 
 def _is_function(cost: Any) -> bool:

@@ -66,6 +66,10 @@ class Priced(Formula):
         return self.partition(" with the prices ")[0]
 
 
+FREE = Priced("0 with the prices of no catalogue").meaning(0)
+"""The cost of an arc that is no cable or pipe, so that no size limits its flow."""
+
+
 def with_prices(cost: str | Number, sizes: Sequence[Size]) -> Priced:
     """The cost as a formula without `price`, which forbids the flows that no size carries."""
     steps: list[tuple[Number, Number]] = []  # by falling capacity, each cheaper than the last

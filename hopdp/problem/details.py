@@ -16,7 +16,7 @@ def with_details(instance: Instance, solution: Solution) -> Solution:
     model = model_of(instance)
     if not instance.catalogue and not any(arc.row for arc in instance.arcs):
         return solution
-    flows: dict[Hashable, Number] = {**model.demands, model.source: 0}
+    flows: dict[Hashable, Number] = {**model.demands, **dict.fromkeys(model.sources, 0)}
     details = []
     for used in reversed(solution.arcs):
         tail, head, flow = used.tail, used.head, flows[used.head]

@@ -9,6 +9,7 @@ from hopdp.costs import Cost
 from hopdp.problem import adapters
 from hopdp.problem.model import Links, Model
 from hopdp.problem.parts import Arc, Node
+from hopdp.problem.rules import Rules
 from hopdp.problem.validation import hop_limit, validated
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, plain
@@ -16,9 +17,12 @@ from hopdp.support.numeric import Number, plain
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """An HMFST instance. `nodes` may list the source; `hops=None` means no hop limit."""
+    """An HMFST instance. `nodes` may list the source; `hops=None` means no hop limit.
 
-    source: Hashable
+    A list as `source` gives several. They are then in `sources`, and `source` is the first.
+    """
+
+    source: Any
     nodes: Sequence[Node]
     arcs: Sequence[Arc]
     _: KW_ONLY
@@ -31,6 +35,13 @@ class Instance:
     """Sizes as (name, capacity, price). With them the cost is `c*price` unless another is given."""
     geographic: bool = False
     """Whether positions are (longitude, latitude) in degrees."""
+    feeders: int | None = None
+    """The most arcs that leave each source."""
+    children: int | None = None
+    """The most arcs that leave each other node."""
+    crossings: bool = True
+    """Whether arcs may cross, as straight lines between their nodes' positions."""
+    sources: tuple[Hashable, ...] = ()
 
     def __post_init__(self) -> None:
         for name, value in validated(**vars(self)).items():
@@ -76,6 +87,8 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, such as `cost`, `hops` or `breakpoint`."""
+        if "source" in changes:
+            changes["sources"] = ()
         if not changes.keys() <= {"hops", "breakpoint", "name"}:
             return dataclasses.replace(self, **changes)
         # These do not touch the network, so it need not be validated again.
@@ -90,23 +103,35 @@ class Instance:
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name[0] != "_"}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"sources": (state["source"],)} | state)
+
 
 def model_of(instance: Instance) -> Model:
     """Made once for each instance."""
-    i, kept = instance, vars(instance)
+    kept = vars(instance)
     if "_model" not in kept:
-        kept["_model"] = Model(
-            i.source, i.nodes, i.arcs, i.cost, i.breakpoint, i.directed, i.catalogue
-        )
+        kept["_model"] = Model(*(getattr(instance, f.name) for f in dataclasses.fields(Model)))
     model: Model = kept["_model"]
     return model
 
 
-def part_of(instance: Instance, source: Hashable, nodes: Sequence[Node], links: Links) -> Instance:
-    """A smaller problem, for the solver alone. Its formulas keep the whole's `total`."""
-    part = dataclasses.replace(instance, source=source, nodes=(), arcs=(), directed=True)
+def part_of(
+    instance: Instance,
+    source: Hashable,
+    nodes: Sequence[Node],
+    links: Links,
+    rules: Rules | None = None,
+) -> Instance:
+    """A smaller problem, for the solver alone. Its formulas keep the whole's `total`, and it has
+    the whole's rules unless others are given."""
+    part = dataclasses.replace(
+        instance, source=source, sources=(), nodes=(), arcs=(), directed=True
+    )
     vars(part)["nodes"] = nodes
-    vars(model_of(part)).update(links=links, constants=model_of(instance).constants)
+    whole = model_of(instance)
+    rules = whole.rules if rules is None else rules
+    vars(model_of(part)).update(links=links, constants=whole.constants, rules=rules)
     return part
 
 

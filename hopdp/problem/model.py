@@ -1,34 +1,47 @@
 """What an instance means, in exact numbers. The solvers and the checker both work from this."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from hopdp.costs import Cost, evaluate, parse
 from hopdp.problem.catalogue import Priced, Size, with_prices
 from hopdp.problem.parts import Arc, Node, value_of
+from hopdp.problem.plane import Pair, Plane
+from hopdp.problem.rules import Rules, most_children, required_ways, supplies
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_cost, exact, plain
 
-Links = dict[tuple[Hashable, Hashable], list[Arc]]
+Links = dict[Pair, list[Arc]]
+
+
+def edges_of(links: Iterable[Pair]) -> list[Pair]:
+    """One of each two opposite links."""
+    return list({frozenset(ends): ends for ends in links}.values())
 
 
 @dataclass(frozen=True)
 class Model:
     source: Hashable
+    sources: tuple[Hashable, ...]
     nodes: Sequence[Node]
     arcs: Sequence[Arc]
     cost: Cost
     breakpoint: Number
     directed: bool
     catalogue: Sequence[Size]
+    geographic: bool
+    feeders: int | None
+    children: int | None
+    crossings: bool
 
     @cached_property
     def demands(self) -> dict[Hashable, Number]:
-        """The exact demand of every node but the source."""
-        return {node.id: exact(node.demand or 0) for node in self.nodes if node.id != self.source}
+        """The exact demand of every node but the sources."""
+        sources = set(self.sources)
+        return {node.id: exact(node.demand or 0) for node in self.nodes if node.id not in sources}
 
     @cached_property
     def constants(self) -> dict[str, Number]:
@@ -38,20 +51,35 @@ class Model:
     @cached_property
     @in_bulk()
     def links(self) -> Links:
-        """The parallel arcs that a tree can use from each tail to each head."""
+        """The parallel arcs that a tree can use from each tail to each head. A tree has
+        only one of them, so a required arc stands alone."""
         links: Links = {}
+        sources = set(self.sources)
         for arc in self.arcs:
             tail, head = arc.tail, arc.head
-            if tail != head != self.source:
+            if tail != head and head not in sources:
                 links.setdefault((tail, head), []).append(arc)
-            if not self.directed and head != tail != self.source:
+            if not self.directed and tail != head and tail not in sources:
                 links.setdefault((head, tail), []).append(arc)
+        for arc in (arc for arc in self.arcs if arc.required):
+            ways = [(arc.tail, arc.head), (arc.head, arc.tail)][: 2 - self.directed]
+            links |= {ends: [arc] for ends in ways if ends in links}
         return links
 
     @cached_property
+    def rules(self) -> Rules:
+        places = {} if self.crossings else {n.id: n.position for n in self.nodes if n.position}
+        return Rules(
+            most_children(self.nodes, self.sources, self.feeders, self.children),
+            supplies(self.nodes),
+            required_ways(self.links),
+            None if self.crossings else Plane(places, self.geographic),
+        )
+
+    @cached_property
     def depths(self) -> dict[Hashable, int]:
-        """The fewest arcs from the source to each node that has a path from it."""
-        return self._hops_from(self.source)
+        """The fewest arcs from a source to each node that has a path from one."""
+        return self.hops_from(self.sources)
 
     @cached_property
     @in_bulk()
@@ -61,10 +89,12 @@ class Model:
             heads.setdefault(tail, []).append(head)
         return heads
 
-    def _hops_from(self, start: Hashable) -> dict[Hashable, int]:
-        hops, queue = {start: 0}, [start]
+    def hops_from(
+        self, starts: Sequence[Hashable], leaves: Container[Hashable] = ()
+    ) -> dict[Hashable, int]:
+        hops, queue = dict.fromkeys(starts, 0), list(starts)
         for tail in queue:
-            for head in self._heads.get(tail, []):
+            for head in () if tail in leaves else self._heads.get(tail, []):
                 if head not in hops:
                     hops[head] = hops[tail] + 1
                     queue.append(head)
@@ -79,7 +109,7 @@ class Model:
         left = (hops or len(self.nodes) * 2) - self.depths.get(tail, math.inf) - 1
         if left < 0:
             return None
-        return {name for name, away in self._hops_from(head).items() if 0 < away <= left} - {tail}
+        return {name for name, away in self.hops_from([head]).items() if 0 < away <= left} - {tail}
 
     @property
     def cost_label(self) -> str:

@@ -48,6 +48,10 @@ class Node:
     _: KW_ONLY
     optional: bool = False
     position: tuple[float, ...] | None = None
+    supply: Number | None = None
+    """The most that this source supplies."""
+    children: int | None = None
+    """The most arcs that leave it, in place of the instance's `feeders` or `children`."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ class Arc:
     capacity: Number | None = None
     row: Mapping[str, object] | None = field(default=None, compare=False, repr=False)
     """Its own columns in the table that it came from, which the table of a tree repeats."""
+    required: bool = False
+    """Whether the tree must use it; an edge in either direction."""
 
 
 def value_of(arc: Arc, name: str) -> Number:

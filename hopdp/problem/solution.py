@@ -9,6 +9,7 @@ from hopdp.support.extras import require
 from hopdp.support.layout import html
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
+_NOT_STORED = ("details", "sources")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,15 @@ class Solution:
     arcs: tuple[TreeArc, ...]
     details: tuple[Mapping[str, object], ...] = field(default=(), compare=False, repr=False)
     """If there are any, for each arc: its `size`, and its own columns in the input."""
+    sources: tuple[Hashable, ...] = ()
+    """All of them; `source` is the first."""
+
+    def __post_init__(self) -> None:
+        if self.sources[:1] != (self.source,):
+            object.__setattr__(self, "sources", (self.source,))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"sources": (state["source"],)} | state)
 
     @property
     def parents(self) -> dict[Hashable, Hashable]:
@@ -51,7 +61,7 @@ class Solution:
         graph = require("networkx", "networkx").DiGraph(
             source=self.source, status=self.status, cost=self.cost, hops=self.hops
         )
-        graph.add_node(self.source, depth=0)
+        graph.add_nodes_from(self.sources, depth=0)
         for arc in self.arcs:
             graph.add_node(arc.head, depth=arc.depth)
             graph.add_edge(arc.tail, arc.head, flow=arc.flow, depth=arc.depth, cost=arc.cost)
@@ -59,11 +69,18 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `hopdp solve --json` prints."""
-        fields = {name: value for name, value in vars(self).items() if name != "details"}
+        fields = {name: value for name, value in vars(self).items() if name not in _NOT_STORED}
+        later = {"sources": list(self.sources)} if len(self.sources) > 1 else {}
         arcs = [dict(vars(arc)) for arc in self.arcs]
         for arc, details in zip(arcs, self.details, strict=False):
             arc.update({"size": details["size"]} if "size" in details else {})
-        return {"format": "hopdp-solution", "version": 1, **fields, "arcs": arcs}
+        return {
+            "format": "hopdp-solution",
+            "version": 1 + bool(later),
+            **fields,
+            **later,
+            "arcs": arcs,
+        }
 
     def to_dataframe(self) -> Any:
         """One row an arc, as in `hopdp solve -o tree.csv`."""

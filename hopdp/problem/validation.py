@@ -22,11 +22,11 @@ MAX_LISTED_NODES = 101_000
 
 @in_bulk()
 def validated(**fields: Any) -> dict[str, Any]:
-    source = _identifier(("source",), fields["source"])
+    sources = _sources(fields["source"], fields["sources"])
     geographic = _flag(("geographic",), fields["geographic"])
     nodes: dict[Hashable, Node] = {}
     for index, given in enumerate(_sequence("nodes", fields["nodes"], Node)):
-        node = _node(("nodes", index), given, source)
+        node = _node(("nodes", index), given, sources)
         if index == MAX_LISTED_NODES:
             raise FieldError(("nodes", index), f"there are more than {MAX_LISTED_NODES} nodes")
         if node.id in nodes:
@@ -35,7 +35,7 @@ def validated(**fields: Any) -> dict[str, Any]:
             what = "a longitude within 360 degrees, then a latitude within 90"
             raise expected(("nodes", index, "position"), what, node.position)
         nodes[node.id] = node
-    ids = {source: source} | {name: name for name in nodes}
+    ids = sources | {name: name for name in nodes}
     cost = valid_cost(("cost",), fields["cost"])
     given_arcs = _sequence("arcs", fields["arcs"], Arc)
     arcs = tuple(_arc(("arcs", index), arc, ids) for index, arc in enumerate(given_arcs))
@@ -45,8 +45,16 @@ def validated(**fields: Any) -> dict[str, Any]:
     _check_attributes(arcs, cost, {"capacity", "price"} if catalogue else {"capacity"})
     if not isinstance(fields["name"], str):
         raise expected(("name",), "text", fields["name"])
+    crossings = _flag(("crossings",), fields["crossings"])
+    _check_required(arcs, sources, _flag(("directed",), fields["directed"]))
+    if not crossings:
+        require_positions("crossings", arcs, nodes.values())
     return {
-        "source": source,
+        "source": next(iter(sources)),
+        "sources": tuple(sources),
+        "feeders": limit(("feeders",), fields["feeders"]),
+        "children": limit(("children",), fields["children"]),
+        "crossings": crossings,
         "nodes": tuple(nodes.values()),
         "arcs": arcs,
         "cost": cost,
@@ -58,6 +66,46 @@ def validated(**fields: Any) -> dict[str, Any]:
     }
 
 
+def _sources(given: object, kept: tuple[Hashable, ...]) -> dict[Hashable, Hashable]:
+    """A copy of an instance gets its `sources` too, which hold unless its `source` is another."""
+    if not isinstance(given, list):
+        first = _identifier(("source",), given)
+        given = list(kept) if kept[:1] == (first,) else [first]
+    sources = {_identifier(("source",), name): name for name in given}
+    if not given or len(sources) < len(given):
+        raise expected(("source",), "one or more different nodes", given)
+    return sources
+
+
+def require_positions(rule: str, arcs: Iterable[Arc], nodes: Iterable[Node]) -> None:
+    placed = {node.id for node in nodes if node.position}
+    for name in (end for arc in arcs for end in (arc.tail, arc.head) if end not in placed):
+        raise FieldError(
+            (rule,),
+            f"this rule needs the position of every node, and {quote(name)} has none; give the "
+            "nodes x and y, or lat and lon",
+        )
+
+
+def _check_required(arcs: Iterable[Arc], sources: Collection[Hashable], directed: bool) -> None:
+    required = [(index, arc) for index, arc in enumerate(arcs) if arc.required]
+    both_ways, seen = {(arc.tail, arc.head) for _, arc in required}, set()
+    for index, arc in required:
+        tail, head = arc.tail, arc.head
+        ends = (tail, head) if directed else frozenset((tail, head))
+        if tail == head or (tail in sources and head in sources):
+            fault = "is a loop" if tail == head else "joins two sources"
+        elif directed and head in sources and (head, tail) not in both_ways:
+            fault = "enters a source; turn it round, or pass --undirected"
+        elif ends in seen:
+            fault = "has another required arc beside it"
+        else:
+            seen.add(ends)
+            continue
+        problem = f"no tree can have the required arc {quote(tail)} -> {quote(head)}, which {fault}"
+        raise FieldError(("arcs", index), problem)
+
+
 def in_degrees(position: tuple[float, ...]) -> bool:
     return abs(position[0]) <= 360 and abs(position[1]) <= 90
 
@@ -66,11 +114,19 @@ def hop_limit(hops: object) -> int | None:
     return None if hops is None else count("hops", hops)
 
 
+def limit(path: Path, value: object) -> int | None:
+    return None if value is None else _whole(path, value, 0)
+
+
 def count(name: str, value: object) -> int:
+    return _whole((name,), value, 1)
+
+
+def _whole(path: Path, value: object, least: int) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise expected((name,), "a whole number of at least 1", value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise expected(path, f"a whole number of at least {least}", value)
     return int(value)
 
 
@@ -111,19 +167,29 @@ def _identifier(path: Path, value: object) -> Hashable:
     return value
 
 
-def _node(path: Path, node: Node, source: Hashable) -> Node:
+def _node(path: Path, node: Node, sources: Collection[Hashable]) -> Node:
     name = _identifier((*path, "id"), node.id)
     optional = _flag((*path, "optional"), node.optional)
-    needs_nothing = optional or name == source
+    needs_nothing = optional or name in sources
     if node.demand is None:
         demand: Number = 0 if needs_nothing else 1
     else:
         demand = amount((*path, "demand"), node.demand)
     if needs_nothing and demand:
-        role = "the source" if name == source else "the optional node"
+        role = "the source" if name in sources else "the optional node"
         raise expected((*path, "demand"), f"no demand for {role} {quote(name)}", demand)
     position = None if node.position is None else _position((*path, "position"), node.position)
-    return Node(name, demand, optional=optional, position=position)
+    supply = None if node.supply is None else amount((*path, "supply"), node.supply, finite=False)
+    if supply is not None and name not in sources:
+        raise FieldError((*path, "supply"), f"only a source has one, and {quote(name)} is none")
+    return Node(
+        name,
+        demand,
+        optional=optional,
+        position=position,
+        supply=None if supply == math.inf else supply,
+        children=limit((*path, "children"), node.children),
+    )
 
 
 def _position(path: Path, position: object) -> tuple[float, ...]:
@@ -188,6 +254,7 @@ def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
         cost=None if arc.cost is None else valid_cost((*path, "cost"), arc.cost),
         capacity=None if capacity == math.inf else capacity,
         row=arc.row,
+        required=_flag((*path, "required"), arc.required),
     )
 
 

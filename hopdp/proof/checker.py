@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from hopdp.problem import Instance, TreeArc, model_of, value_of
 from hopdp.problem.model import Model
+from hopdp.proof.rules import Breach, breaches, describe
 from hopdp.support.errors import quote, suggest
 from hopdp.support.numeric import Number, plain
 
@@ -17,14 +18,16 @@ Pair = tuple[Hashable, Hashable]
 
 @dataclass(frozen=True)
 class Audit:
-    """The arcs that hang from the source, depth first, and what is wrong with the tree.
+    """The arcs that hang from a source, depth first, and what is wrong with the tree.
 
-    `cost` is exact. It is None unless the only fault, if any, is depth, and each arc has a cost.
+    `cost` is exact. It is None unless the only faults, if any, are depth and the `breaches` of
+    layout rules, and each arc has a cost.
     """
 
     arcs: tuple[TreeArc, ...]
     cost: Number | None
     violations: tuple[str, ...]
+    breaches: tuple[Breach, ...] = ()
 
 
 def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
@@ -57,7 +60,7 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
             limit = max(value_of(arc, "capacity") for arc in parallel)
             over = plain(flow) > limit
             cause = f"its capacity is {plain(limit)}" if over else "its cost there is inf"
-            fault = f"{_arc(tail, head)} carries {plain(flow)}, but {cause}"
+            fault = f"{describe(tail, head)} carries {plain(flow)}, but {cause}"
             violations.append(f"forbidden flow: {fault}")
         arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
         costs.append(cost)
@@ -68,28 +71,25 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
         for name, depth in depths.items()
         if hops is not None and depth > hops
     ]
-    return Audit(tuple(arcs), total, tuple(violations))
-
-
-def _arc(tail: Hashable, head: Hashable) -> str:
-    return f"arc {quote(tail)} -> {quote(head)}"
+    broken = tuple(breaches(model, parents, flows)) if model.rules else ()
+    return Audit(tuple(arcs), total, (*violations, *(each.message for each in broken)), broken)
 
 
 def _parents(
     model: Model, pairs: Iterable[Pair], violations: list[str]
 ) -> dict[Hashable, Hashable]:
     """Each node's first parent."""
-    ids = {model.source, *model.demands}
+    ids = {*model.sources, *model.demands}
     parents: dict[Hashable, Hashable] = {}
     for tail, head in pairs:
         unknown = [name for name in (tail, head) if name not in ids]
         violations += [
-            f"unknown node: {quote(n)} in {_arc(tail, head)}{suggest(n, ids)}" for n in unknown
+            f"unknown node: {quote(n)} in {describe(tail, head)}{suggest(n, ids)}" for n in unknown
         ]
-        if head == model.source:
-            violations.append(f"the source has a parent: {_arc(tail, head)}")
+        if head in model.sources:
+            violations.append(f"the source has a parent: {describe(tail, head)}")
         elif not unknown and (tail, head) not in model.links:
-            violations.append(f"no such arc: the instance has no {_arc(tail, head)}")
+            violations.append(f"no such arc: the instance has no {describe(tail, head)}")
         if head in parents:
             both = f"{quote(parents[head])} and {quote(tail)}"
             violations.append(f"two parents: node {quote(head)} hangs from {both}")
@@ -104,7 +104,7 @@ def _depths(model: Model, parents: dict[Hashable, Hashable]) -> dict[Hashable, i
         if name in parents:
             children.setdefault(parents[name], []).append(name)
     depths: dict[Hashable, int] = {}
-    pending = [(child, 1) for child in children.get(model.source, [])]
+    pending = [(child, 1) for top in model.sources[::-1] for child in children.get(top, [])]
     while pending:
         name, depth = pending.pop()
         depths[name] = depth
@@ -116,7 +116,7 @@ def _disconnected(
     model: Model, parents: dict[Hashable, Hashable], depths: dict[Hashable, int]
 ) -> Iterator[str]:
     """The causes: the nodes that merely hang below one are not listed."""
-    tails, seen = set(parents.values()), {model.source, *depths}
+    tails, seen = set(parents.values()), {*model.sources, *depths}
     for node in model.nodes:
         needed = not node.optional or node.id in tails
         if needed and node.id not in seen and node.id not in parents:

@@ -1,12 +1,15 @@
 """A whole solve: whatever stops the search, the best tree that is known is kept."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from hopdp.problem import Instance, Solution
 from hopdp.problem.details import with_details
 from hopdp.proof import checker
+from hopdp.solver.presolve.contradiction import contradiction
 from hopdp.solver.presolve.first_tree import simple_tree
+from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.reduce import solve_reduced
 from hopdp.solver.run.outcome import Outcome, conclude
 from hopdp.solver.run.settings import Settings
@@ -19,15 +22,25 @@ def answer(
     instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
 ) -> list[Solution]:
     """One solution for each limit, where None is no limit."""
+
+    def without_search(hops: int | None, reason: str | None) -> Solution:
+        outcome = Outcome(
+            settings.first_method, lower_bound=math.inf if reason else -math.inf, reason=reason
+        )
+        return conclude(instance, hops, outcome, (), settings.backend, watch.seconds)
+
+    rooted, reasons = Rooted(instance), {hops: contradiction(instance, hops) for hops in limits}
+    settings = replace(settings, start=settings.start and rooted.parents(settings.start))
+    left = [rooted.limit(hops) for hops in limits if not reasons[hops]]
     try:
-        found = solve_reduced(instance, limits, settings, watch)
+        found = solve_reduced(rooted.instance, left, settings, watch) if left else []
     except KeyboardInterrupt:
-        watch.interrupted, nothing = True, Outcome(settings.first_method)
-        found = [
-            conclude(instance, h, nothing, (), settings.backend, watch.seconds) for h in limits
-        ]
+        watch.interrupted = True
+        found = [replace(without_search(None, None), hops=hops) for hops in left]
+    best = (rooted.restored(_with_best_tree(rooted.instance, each, settings)) for each in found)
     solutions = [
-        with_details(instance, _with_best_tree(instance, each, settings)) for each in found
+        without_search(hops, reasons[hops]) if reasons[hops] else with_details(instance, next(best))
+        for hops in limits
     ]
     for solution in solutions:
         watch.log(solution.cost, solution.lower_bound)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from hopdp.problem import Instance, model_of
 from hopdp.solver.methods.full.method import Full
 from hopdp.solver.plan import METHODS, plan
+from hopdp.solver.presolve.contradiction import contradiction
+from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.reduce import largest_part
@@ -13,7 +15,7 @@ from hopdp.solver.run.native import WIDTHS
 from hopdp.solver.run.outcome import out_of_reach
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import Watch
-from hopdp.support.errors import TooLargeError
+from hopdp.support.errors import HopdpError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,14 +46,16 @@ def info(instance: Instance) -> Info:
     needed = [depths.get(node.id) for node in instance.nodes if not node.optional]
     seconds = memory = None
     settings = Settings.checked("auto", METHODS["auto"], "auto", None, None)
+    rooted = Rooted(instance)
+    part, hops = rooted.instance, rooted.limit(instance.hops)
     if len(depths) <= 1 + WIDTHS[0]:
-        network = Network(instance, instance.hops)
+        network = Network(part, hops)
         full = Full(Pricer(network, Watch()), [network.hops], settings)
         seconds, memory = float(f"{full.time():.2g}"), full.memory(4)
     try:
-        network = Network(*largest_part(instance))
+        network = Network(*largest_part(part, hops))
         methods = plan(Pricer(network, Watch()), [network.hops], settings)
-    except TooLargeError:
+    except HopdpError:
         methods = []
     return Info(
         instance=instance.name,
@@ -64,7 +68,7 @@ def info(instance: Instance) -> Info:
         cost_function=model_of(instance).cost_label,
         hops=instance.hops,
         least_hops=None if None in needed else max([1, *filter(None, needed)]),
-        reason=out_of_reach(instance, instance.hops),
+        reason=out_of_reach(instance, instance.hops) or contradiction(instance, instance.hops),
         full_seconds=seconds,
         full_bytes=memory,
         plan=tuple(method.title for method in methods),

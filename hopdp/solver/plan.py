@@ -11,7 +11,7 @@ from hopdp.solver.pricing.tabulate import flat_costs
 from hopdp.solver.run.outcome import Outcome, Outcomes
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import OutOfTime
-from hopdp.support.errors import TooLargeError
+from hopdp.support.errors import HopdpError, TooLargeError
 
 FOLDERS = {
     "streets": ("streets", ("c",)),
@@ -34,6 +34,11 @@ def plan(pricer: Pricer, limits: Sequence[int], settings: Settings) -> list[Meth
         for folder, (name, backends) in FOLDERS.items()
         if settings.method in ("auto", name) and settings.backend in backends
     ]
+    if rules := " and ".join(pricer.model.rules.names):
+        methods = [method for method in methods if method.keeps_rules]
+        if not methods:
+            remedy = "use method auto" if settings.backend == "c" else "that needs the C core"
+            raise HopdpError(f"method full cannot keep {rules}; {remedy}")
     if not (fitting := [method for method in methods if method.obstacle() is None]):
         raise TooLargeError(methods[-1].obstacle())
     return sorted(fitting, key=lambda method: method.steps())

@@ -34,11 +34,12 @@ NEAR_TREE = 3
 def solve_reduced(
     instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
 ) -> list[Solution]:
-    """As `solve_limits`. Several limits share one search, so only dead ends go then."""
+    """As `solve_limits`. Several limits share one search, and layout rules tie the parts of a
+    graph together, so only dead ends go then."""
     deepest = None if None in limits else max(filter(None, limits))
     if settings.method != "auto" or len(instance.nodes) < FEW_NODES:
         return solve_limits(instance, limits, settings, watch)
-    if len(limits) == 1:
+    if len(limits) == 1 and not model_of(instance).rules:
         return [_Steps(settings, watch).by_blocks(instance, deepest)]
     blocks = _blocks(instance, deepest)
     trimmed = instance if blocks is None else _without_dead_ends(instance, blocks)
@@ -55,12 +56,11 @@ def _separable(blocks: list[Block], hops: int | None) -> bool:
     return free or all(len(block.links) <= 2 * (len(block.nodes) + NEAR_TREE) for block in blocks)
 
 
-def largest_part(instance: Instance) -> tuple[Instance, int | None]:
+def largest_part(instance: Instance, hops: int | None) -> tuple[Instance, int | None]:
     """What is left for the methods, with its hop limit, as far as the graph alone tells."""
-    hops = instance.hops
     if len(instance.nodes) < FEW_NODES or not (blocks := _blocks(instance, hops)):
         return instance, hops
-    if not _separable(blocks, hops):
+    if model_of(instance).rules or not _separable(blocks, hops):
         return _without_dead_ends(instance, blocks), hops
     block = max(blocks, key=lambda block: len(block.links))
     return Chains(part_of(instance, block.root, block.nodes, block.links)).instance, None

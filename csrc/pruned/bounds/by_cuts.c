@@ -55,12 +55,11 @@ double column_surplus(const valuation *v, const arc *a, column c) {
 /* The cuts that have a cut dual. */
 typedef struct {
     valuation *v;
-    int words, width;
-    int *number;      /* of each in v->cuts */
-    uint64_t *member; /* for each node, and the source: the cuts that have it */
-    uint64_t *rounds; /* the rounding cuts */
-    double *earned; /* for each of those, by weight: its dual times the coefficient going out, then
-                       coming in */
+    int width;
+    int *number; /* of each in v->cuts */
+    membership members;
+    double *earned; /* for each rounding cut, by weight: its dual times the coefficient going out,
+                       then coming in */
 } active_cuts;
 
 INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict value) {
@@ -77,16 +76,24 @@ INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict valu
         for (int q = least; q <= most; q++)
             value[q] = least_cost(m, a->link, q) + (from * q - to * (q - own));
     }
-    const uint64_t *head = r->member + a->head * r->words, *tail = r->member + a->tail * r->words;
-    for (int word = 0; word < r->words; word++) {
-        for (uint64_t left = (head[word] ^ tail[word]) & r->rounds[word]; left; left &= left - 1) {
-            const int bit = lowest_bit(left), entering = head[word] >> bit & 1;
+    for (int word = 0; word < r->members.words; word++) {
+        const touched_cuts on = cuts_on(m, r->members, a->link, a->tail, a->head, word);
+        for (uint64_t left = on.rounding; left; left &= left - 1) {
+            const int bit = lowest_bit(left), entering = on.entering >> bit & 1;
             const double *earned =
                 r->earned + (int64_t)(2 * (64 * word + bit) + entering) * r->width;
             for (int q = least; q <= most; q++) value[q] -= earned[q];
             v->effort += 6 + (most - least) / 4;
         }
-        for (uint64_t left = head[word] & ~r->rounds[word]; left; left &= left - 1) {
+        for (uint64_t left = on.rules; left; left &= left - 1) {
+            const int number = r->number[64 * word + lowest_bit(left)];
+            int first;
+            const int sign = rule_coefficient(m, v->cuts[number].rule, a->link, &first);
+            for (int q = MAX(least, first); sign && q <= most; q++)
+                value[q] -= sign * v->cut_dual[number];
+            v->effort += 10;
+        }
+        for (uint64_t left = on.reach; left; left &= left - 1) {
             const int number = r->number[64 * word + lowest_bit(left)];
             int first, last;
             reach_range(m, &v->cuts[number], a->from, a->to, a->head, &first, &last);
@@ -116,17 +123,18 @@ INLINED void value_arcs(void *context, int64_t unused, int worker) {
 }
 VECTORISED(value_task, value_arcs);
 
+/* Returns what they add to the bound, and leaves the size of their duals in v->size. */
 static double list_active(active_cuts *r) {
     valuation *v = r->v;
-    double cut_duals = 0;
+    double cut_duals = v->size = 0;
     for (int number = 0, at = 0; number < v->cut_count; number++) {
         const cut *c = &v->cuts[number];
         assert(v->cut_dual[number] >= 0);
         if (v->cut_dual[number] == 0) continue;
-        cut_duals += v->cut_dual[number];
-        const uint64_t bit = UINT64_C(1) << at % 64;
-        FOR_NODES(node, c->nodes) r->member[node * r->words + at / 64] |= bit;
-        if (c->modulus) r->rounds[at / 64] |= bit;
+        const double least_sum = least_sum_of(v->g->m, c);
+        cut_duals += v->cut_dual[number] * least_sum;
+        v->size += v->cut_dual[number] * MAX(1, fabs(least_sum));
+        enrol(v->g->m, r->members, c, at);
         for (int q = 0; c->modulus && q < r->width; q++) {
             r->earned[(int64_t)2 * at * r->width + q] =
                 v->cut_dual[number] * rounding_coefficient(c, -q);
@@ -149,16 +157,15 @@ double bound_by_cuts(valuation *v, arena *owner) {
     const model *m = v->g->m;
     assert(v->potential[m->source] == 0);
     arena memory = {.allowance = m->allowance};
-    active_cuts r = {.v = v, .words = v->cut_count / 64 + 1, .width = m->heaviest + 1};
+    active_cuts r = {.v = v, .members.words = v->cut_count / 64 + 1, .width = m->heaviest + 1};
     r.number = TAKE(&memory, v->cut_count, int);
-    r.member = TAKE(&memory, (m->nodes + 1) * r.words, uint64_t);
-    r.rounds = TAKE(&memory, r.words, uint64_t);
+    r.members.bits = TAKE(&memory, membership_rows(m) * r.members.words, uint64_t);
     r.earned = TAKE(&memory, (int64_t)2 * v->cut_count * r.width, double);
     v->bound = -INFINITY;
     if (!memory.failed) {
         v->bound = v->cut_duals = list_active(&r);
         v->size = (m->nodes + 1) *
-                  (v->bound + 2 * steepest(m, v->potential) * m->heaviest +
+                  (v->size + 2 * steepest(m, v->potential) * m->heaviest +
                    (v->residual_dual ? 8 * steepest(m, v->residual_dual) * m->demand : 0));
         for (int node = 0; node < m->nodes; node++) v->node_dual[node] = INFINITY;
         value_task[m->run->isa](&r, 0, 0);

@@ -6,9 +6,9 @@
  *     value = envelope[weight] + potential[from] weight - potential[to] (weight - j's own)
  *             - sum(cuts) cut_dual coefficient
  *
- * The potentials cancel along a tree, and its coefficients in each cut add up to at least 1. So it
- * costs at least the cut duals plus its columns' values, and each node's least value gives the
- * bound.
+ * The potentials cancel along a tree, and its coefficients in each cut add up to at least that
+ * cut's least sum. So it costs at least the cut duals times those, plus its columns' values, and
+ * each node's least value gives the bound.
  *
  * Rounded weights have a second potential, for their residual, which cancels in the same way. */
 #pragma once

@@ -35,7 +35,7 @@ static int add_row(program *p, double rhs, double surplus, basis_status how) {
 }
 
 static void add_cut(program *p, cut c, basis_status how) {
-    p->cuts[add_row(p, 1, INFINITY, how) - p->first_cut] = c;
+    p->cuts[add_row(p, least_sum_of(p->g->m, &c), INFINITY, how) - p->first_cut] = c;
 }
 
 /* A balance is divided by this, to be of the other rows' size. */
@@ -62,24 +62,21 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
         if (row_of[c.to] >= 0) ENTRY(row_of[c.to], (residual - own) / divisor);
         if (row_of[c.from] >= 0) ENTRY(row_of[c.from], -residual / divisor);
     }
-    const uint64_t *head = p->member + c.head * p->words, *tail = p->member + c.tail * p->words;
-    const uint64_t *rounds = p->member + (m->nodes + 1) * p->words;
-    for (int word = 0; word < p->words; word++)
-        for (uint64_t left = head[word] ^ (tail[word] & rounds[word]); left; left &= left - 1) {
+    for (int word = 0; 64 * word < cut_count(p); word++) {
+        const touched_cuts on = cuts_on(m, p->members, c.link, c.tail, c.head, word);
+        for (uint64_t left = on.rounding | on.reach | on.rules; left; left &= left - 1) {
             const int number = 64 * word + lowest_bit(left);
             ENTRY(p->first_cut + number, coefficient_of(m, &p->cuts[number], c));
         }
+    }
     return count;
 }
 
 static void load(program *p) {
-    const int nodes = p->g->m->nodes;
-    memset(p->member, 0, (size_t)((nodes + 2) * p->words) * sizeof(uint64_t));
-    for (int number = 0; number < cut_count(p); number++) {
-        const uint64_t bit = UINT64_C(1) << number % 64;
-        FOR_NODES(node, p->cuts[number].nodes) p->member[node * p->words + number / 64] |= bit;
-        if (p->cuts[number].modulus) p->member[(nodes + 1) * p->words + number / 64] |= bit;
-    }
+    const model *m = p->g->m;
+    memset(p->members.bits, 0, (size_t)(membership_rows(m) * p->members.words) * sizeof(uint64_t));
+    for (int number = 0; number < cut_count(p); number++)
+        enrol(m, p->members, &p->cuts[number], number);
     simplex_load(&p->lp, p->memory, entries_of, p);
     p->changed = false;
 }
@@ -108,7 +105,8 @@ snapshot *program_save(const program *p, arena *owner) {
     const size_t table = (size_t)m->places * sizeof(int16_t);
     snapshot head = {sizeof head + (size_t)(m->nodes + p->balances), p->scale, 0, 0};
     for (int i = 0; i < cut_count(p); i++)
-        if (is_tight(p, i)) head.cuts++, head.bytes += sizeof(cut) + !p->cuts[i].modulus * table;
+        if (is_tight(p, i))
+            head.cuts++, head.bytes += sizeof(cut) + (p->cuts[i].threshold ? table : 0);
     for (int j = 0; j < p->lp.columns; j++)
         if (is_saved(p, j)) head.columns++, head.bytes += sizeof(column) + 1;
     char *const block = TAKE(owner, head.bytes, char), *at = block;
@@ -126,7 +124,7 @@ snapshot *program_save(const program *p, arena *owner) {
     for (int i = 0; i < cut_count(p); i++) {
         if (!is_tight(p, i)) continue;
         PUT(&p->cuts[i], sizeof(cut));
-        if (!p->cuts[i].modulus) PUT(p->cuts[i].threshold, table);
+        if (p->cuts[i].threshold) PUT(p->cuts[i].threshold, table);
     }
     assert(at == block + head.bytes);
     return (snapshot *)(void *)block;
@@ -162,8 +160,8 @@ static void restore(program *p, const snapshot *from) {
     for (int i = 0; i < from->cuts; i++) {
         cut c;
         GET(&c, sizeof c);
-        if (!c.modulus && !(c.threshold = TAKE(p->memory, m->places, int16_t))) return;
-        if (!c.modulus) GET(c.threshold, (size_t)m->places * sizeof(int16_t));
+        if (c.threshold && !(c.threshold = TAKE(p->memory, m->places, int16_t))) return;
+        if (c.threshold) GET(c.threshold, (size_t)m->places * sizeof(int16_t));
         add_cut(p, c, AT_LOWER);
     }
 }
@@ -194,11 +192,14 @@ static void begin(program *p, const tree *best) {
 
 void program_init(program *p, graph *g, arena *memory, const snapshot *from, const tree *best) {
     const model *m = g->m;
-    const int kinds = balances_residual(m) ? 2 : 1, most_cuts = 8 * m->nodes + 300;
+    const int kinds = balances_residual(m) ? 2 : 1,
+              most_cuts = (m->rules ? 10 : 8) * m->nodes + 300;
     const int most_rows = m->nodes * (1 + kinds * m->levels) + most_cuts;
     const int most_columns = 8 * most_rows;
-    *p = (program){
-        .g = g, .memory = memory, .balances = kinds * m->places, .words = most_rows / 64 + 1};
+    *p = (program){.g = g,
+                   .memory = memory,
+                   .balances = kinds * m->places,
+                   .members.words = most_rows / 64 + 1};
     simplex_init(&p->lp, m->run, memory, most_rows, most_columns);
     valuation_init(&p->v, g, memory, most_rows);
     p->columns = TAKE(memory, most_columns, column);
@@ -208,7 +209,7 @@ void program_init(program *p, graph *g, arena *memory, const snapshot *from, con
     p->duals = TAKE(memory, most_rows, double);
     p->row_of = TAKE(memory, p->balances, int);
     p->v.cuts = p->cuts = TAKE(memory, most_rows, cut);
-    p->member = TAKE(memory, (m->nodes + 2) * p->words, uint64_t);
+    p->members.bits = TAKE(memory, membership_rows(m) * p->members.words, uint64_t);
     if (memory->failed) return;
     if (from) restore(p, from);
     else begin(p, best);
@@ -372,17 +373,20 @@ support program_support(const program *p) {
     return (support){p->g, p->used, p->use, p->used_count, p->cuts, cut_count(p)};
 }
 
-int program_add_cuts(program *p, int most) {
+int program_add_cuts(program *p, int most, bool only_rules) {
     for (int i = 0; i < cut_count(p); i++)
         p->cuts[i].idle = is_tight(p, i) ? 0 : p->cuts[i].idle + 1;
     shed(p, 2, 5 * p->lp.rows / 2);
     const support s = program_support(p);
     separation h = {.memory = p->memory, .found = p->cuts + cut_count(p), .random = p->random};
-    const int families = sizeof SEPARATORS / sizeof *SEPARATORS;
-    most = MIN(most, p->lp.most_rows - p->lp.rows);
+    const int families = sizeof SEPARATORS / sizeof *SEPARATORS,
+              room = p->lp.most_rows - p->lp.rows;
+    h.most = MIN(most, room);
+    if (s.count) separate_rules(&s, &h);
+    const int rules = h.count;
     /* Each family may also use the room that the earlier ones left. */
-    for (int i = 0; i < families && s.count; i++) {
-        h.most = most * (i + 1) / families;
+    for (int i = 0; i < families && s.count && !only_rules; i++) {
+        h.most = rules + MIN(most, room - rules) * (i + 1) / families;
         SEPARATORS[i](&s, &h);
     }
     for (int i = 0; i < h.count; i++) add_cut(p, h.found[i], BASIC);

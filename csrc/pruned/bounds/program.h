@@ -25,8 +25,7 @@ typedef struct {
     int balances;           /* one for each place's weight, then any for its residual */
     int *row_of, first_cut; /* each balance's row, or -1 */
     cut *cuts;
-    uint64_t *member; /* for each node, and the source: the cuts that have it */
-    int words;
+    membership members;
     bool changed; /* since the matrix was loaded */
     uint64_t random;
     int64_t effort;
@@ -51,7 +50,7 @@ int program_add_columns(program *p);
 support program_support(const program *p);
 
 /* After an OPTIMAL solve: drop what is idle, and add violated cuts. Returns their number. */
-int program_add_cuts(program *p, int most);
+int program_add_cuts(program *p, int most, bool only_rules);
 
 static inline int64_t program_effort(const program *p) {
     return p->effort + p->lp.effort + p->v.effort;

@@ -139,8 +139,10 @@ void separate_reach(const support *s, separation *h) {
     n.capacity = TAKE(&memory, edges, double);
     n.left = TAKE(&memory, edges, double);
     const int start = random_below(&h->random, m->nodes), before = h->count;
-    /* Without a hop limit, the second kind slows the program more than it helps. */
-    for (int weighed = 0; weighed <= (m->total && m->layered) && !memory.failed; weighed++) {
+    /* Without a hop limit, the second kind slows the program more than it helps, unless rules leave
+     * it to do the commodities' work. */
+    const bool both = m->layered || (m->rules && 2 * m->heaviest >= m->total);
+    for (int weighed = 0; weighed <= (m->total && both) && !memory.failed; weighed++) {
         if (h->count - before > m->nodes / 8) break;
         build(&n, weighed);
         for (int i = 0; i < m->nodes && h->count < h->most; i++) {

@@ -235,7 +235,7 @@ INLINED void sift(void *context, int64_t unused, int worker) {
     v->count = MIN(v->count, 2 * v->m->nodes);
     for (int i = 0; i < v->count; i++) v->best[i] = climb(v, v->best[i]);
     for (const cut *c = v->s->known; c < v->s->known + v->s->known_count; c++) {
-        if (c->idle) continue;
+        if (c->idle || c->rule.kind) continue;
         take_set(v, c->nodes);
         if (is_new(v)) keep(v, climb(v, evaluate(v)));
     }
@@ -262,7 +262,7 @@ void separate_rounding(const support *s, separation *h) {
     const int first = h->count;
     for (const candidate *c = v.best; c < v.best + v.count && c->total < VIOLATED; c++) {
         const int times = v.times[c->ratio], modulus = v.modulus[c->ratio];
-        const cut own = {c->nodes, times, modulus, c->weight * times % modulus, 0, NULL};
+        const cut own = {c->nodes, times, modulus, c->weight * times % modulus, .idle = 0};
         assert(own.residue > 0);
         int like = first;
         while (like < h->count && !resembles(&own, &h->found[like])) like++;

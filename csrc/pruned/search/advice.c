@@ -79,7 +79,7 @@ static void by_cuts(graph *g, arena *memory, hopdp_advice *advice, question *spl
         const double gap =
             MIN(advice->limit - optima[round], fabs(optima[round] - m->base) + m->spread);
         if (round >= span && optima[round] - optima[round - span] < 0.1 * gap) break;
-        if (!program_add_cuts(&p, MAX(8, m->nodes * 7 / 10))) break;
+        if (!program_add_cuts(&p, MAX(8, m->nodes * 7 / 10), false)) break;
     }
     open = open && converge(&p, advice->limit, 0);
     if (memory->failed || stopped(m->run)) return;

@@ -62,7 +62,9 @@ static bool run_sparse(ascent *a, double effort, bool beam) {
                               .states = (int)MAX(1, MIN(x->m->problem->state_budget, states)),
                               .effort = (int64_t)effort,
                               .watched = holds_witness(x)};
-    const double bound = sparse_solve(&a->r, plan, x->best);
+    tree offender = {.cost = INFINITY};
+    const double bound = sparse_solve(&a->r, plan, x->best, &offender);
+    if (offender.cost < INFINITY) x->split = question_on_breach(&x->g, offender.link);
     a->searching += a->r.effort - before;
     return raise_bound(x, bound, relaxation_margin(&a->r), "the sparse recurrence");
 }
@@ -77,7 +79,7 @@ static bool try_to_finish(ascent *a, const policy *p, int slow_rounds) {
     if (!last && !(hopeful && spare > earned / 4)) return true;
     const double effort = MAX(spare, last ? p->last_try + x->part->grant : PART.last_try);
     if (!run_sparse(a, effort, false)) return false;
-    return p != &WHOLE || !slow_rounds || run_sparse(a, 2 * effort, true);
+    return x->split.rule || p != &WHOLE || !slow_rounds || run_sparse(a, 2 * effort, true);
 }
 
 /* The relaxation by flow takes over when the one by node stalls, or is hardly cheaper. */
@@ -116,6 +118,7 @@ static bool narrow_down(ascent *a, const policy *p) {
         const bool gained = a->s.bound - old_bound > p->slow * gap + error;
         slow_rounds = gained || old_cost - x->best->cost > 0.02 * gap ? 0 : slow_rounds + 1;
         if (!try_to_finish(a, p, slow_rounds)) return false;
+        if (x->split.rule) break;
 
         const bool by_flow = should_go_by_flow(a, slow_rounds, effort / steps);
         if (by_flow) a->r.rule = &BY_FLOW;

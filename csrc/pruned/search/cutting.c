@@ -4,7 +4,7 @@
 
 /* These settings affect only speed. Cutting stops when some rounds have closed too little of the
  * gap: MEMORY rounds for the whole problem, and one for a part. */
-enum { MEMORY = 4, PIVOTS_A_PRICING = 400 };
+enum { MEMORY = 4, RULE_ROUNDS = 3, PIVOTS_A_PRICING = 400 };
 static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, DUALS_FOR_ASCENT = 0.6;
 
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
     enum { GOING, STALLED, ENDED, CONFUSED } state;
     double trimmed;            /* the gap at the last elimination */
     double history[MEMORY][2]; /* the program's optimum, and the bound, in the last rounds */
-    int rounds;
+    int rounds, slow_rounds;
 } cutter;
 
 static margin error_of(const cutter *c) { return cuts_margin(&c->p.v); }
@@ -70,7 +70,12 @@ static void advance(cutter *c) {
     const bool slow = c->rounds >= span && gain < gap * (whole ? SLOW_WHOLE : SLOW_PART);
     c->history[c->rounds % MEMORY][0] = optimum;
     c->history[c->rounds++ % MEMORY][1] = x->part->bound;
-    if (slow || !program_add_cuts(&c->p, MAX(8, m->nodes * 7 / 10))) c->state = STALLED;
+    /* A solution that breaks a rule may leave no doubt to split on, so those rows get more rounds.
+     */
+    c->slow_rounds += slow;
+    const bool cutting = c->slow_rounds <= (m->rules ? RULE_ROUNDS : 0);
+    if (!cutting || !program_add_cuts(&c->p, MAX(8, m->nodes * 7 / 10), c->slow_rounds))
+        c->state = STALLED;
 }
 
 /* The bound is one thread's work, so another looks for trees meanwhile. */
@@ -130,7 +135,7 @@ static bool narrow_down(cutter *c) {
         c->state = CONFUSED;
     arena_release(&part->memory, part->program);
     part->program = program_save(&c->p, &part->memory);
-    if (!part->depth && !x->paused && x->m->layered) prepare_ascent(c);
+    if (!part->depth && !x->paused && x->m->layered && !x->m->rules) prepare_ascent(c);
     return part->program && !x->memory.failed;
 }
 

@@ -1,8 +1,14 @@
 /* Explore a subproblem by cuts, by ascent, or by both in turn. */
 #include "explorer.h"
+#include "pruned/trees/heuristics.h"
 
 static bool choose_split(explorer *x) {
     shortlist one = {&x->split, 0, 1};
+    if (!x->split.rule && x->m->rules) {
+        int32_t rounded[MAX_NODES];
+        round_use(&x->g, rounded);
+        x->split = question_on_breach(&x->g, rounded);
+    }
     if (!x->split.rule) list_questions(&x->g, &one);
     assert(x->split.rule);
     return true;
@@ -15,6 +21,8 @@ static bool narrow_down(explorer *x) {
     if (!part->by_cuts) return explore_by_ascent(x);
     if (!explore_by_cuts(x)) return false;
     if (x->paused || (part->by_cuts && !part->discounts.rate)) return true;
+    /* Only cuts see the rules, so they go on after a subproblem in which they could not help. */
+    if (x->m->rules) return part->by_cuts = explore_by_ascent(x);
     const double before = part->bound, gap = to_beat(x->m, x->best) - before;
     const question by_cuts = x->split;
     x->split.rule = NULL;

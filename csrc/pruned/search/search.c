@@ -77,7 +77,8 @@ static subproblem *create(search *s, const subproblem *like) {
             part->program = duplicate(own, like->program, snapshot_bytes(like->program));
     } else {
         part->arcs = all_arcs(m, own, &part->count);
-        part->by_cuts = m->problem->cuts ? m->problem->cuts > 0 : 2 * m->heaviest < m->total;
+        part->by_cuts =
+            m->problem->cuts ? m->problem->cuts > 0 : m->rules || 2 * m->heaviest < m->total;
         part->pause = part->by_cuts || m->problem->cuts || !has_steps(m) ? 0 : FIRST_TRIAL;
     }
     if (!own->failed) return part;

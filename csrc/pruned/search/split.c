@@ -132,6 +132,19 @@ void list_questions(const graph *g, shortlist *list) {
     }
 }
 
+question question_on_breach(const graph *g, const int32_t *links) {
+    question best = {.score = 0};
+    for (int node = 0; node < g->m->nodes; node++) {
+        bool live = false;
+        FOR_ARCS_INTO_NODE(i, g, node)
+            live |= g->arcs[i].link == links[node] && g->arcs[i].least <= g->arcs[i].most;
+        const int count =
+            live && sole_link(g, node) == UNDECIDED ? breaches(g->m, links, links[node]) : 0;
+        if (count > best.score) best = (question){&BY_LINK, node, links[node], count};
+    }
+    return best;
+}
+
 void answer(const model *m, arc *arcs, int count, question q, bool yes) {
     assert(q.rule && 0 <= q.node && q.node < m->nodes);
     for (arc *a = arcs; a < arcs + count; a++)

@@ -33,5 +33,8 @@ void list_questions(const graph *g, shortlist *list);
  * rule if the program cannot tell. Returns false if its solution leaves no doubt to ask about. */
 bool strongest_question(program *p, double limit, int depth, question *best);
 
+/* "This link?" about one of these that breaks a rule. It has no rule if none is in doubt. */
+question question_on_breach(const graph *g, const int32_t *links);
+
 /* Narrow a copy of the graph's arcs to one answer. */
 void answer(const model *m, arc *arcs, int count, question q, bool yes);

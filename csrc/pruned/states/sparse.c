@@ -72,7 +72,7 @@ static void watch(const sparse *dp) {
     }
 }
 
-static double solve(stage *work, relaxation *r, tree *best) {
+static double solve(stage *work, relaxation *r, tree *best, tree *offender) {
     const model *m = r->g->m;
     double dropped = INFINITY;
     for (int level = m->levels; level >= -1 && dropped > -INFINITY; level--) {
@@ -85,14 +85,17 @@ static double solve(stage *work, relaxation *r, tree *best) {
     const states *whole = &work->dp.of[m->source].done;
     for (int i = 0; dropped > -INFINITY && i < whole->count; i++)
         if (set_equal(whole->at[i].nodes, m->everyone)) {
-            tree found;
+            tree found = {.cost = INFINITY};
             read_tree(&work->dp, m->source, whole->at[i].origin, &found);
             offer(m, &found, best);
+            if (found.cost > to_beat(m, best) || !m->rules) continue;
+            *offender = found;
+            dropped = MIN(dropped, found.cost - m->problem->tolerance * found.size);
         }
     return stopped(m->run) ? -INFINITY : dropped;
 }
 
-double sparse_solve(relaxation *r, sparse_plan plan, tree *best) {
+double sparse_solve(relaxation *r, sparse_plan plan, tree *best, tree *offender) {
     const model *m = r->g->m;
     arena memory = {.allowance = m->allowance};
     _Atomic int64_t effort_left = plan.effort;
@@ -106,7 +109,7 @@ double sparse_solve(relaxation *r, sparse_plan plan, tree *best) {
         for (int place = 0; place < m->places; place++)
             work.dp.of[place] =
                 (workshop){.memory.allowance = m->allowance, .dropped = INFINITY, .stale = true};
-        bound = solve(&work, r, best);
+        bound = solve(&work, r, best, offender);
         for (int place = 0; place < m->places; place++) arena_clear(&work.dp.of[place].memory);
     }
     arena_clear(&memory);

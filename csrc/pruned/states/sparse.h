@@ -14,5 +14,6 @@ typedef struct {
 
 /* Call right after an elimination. Offers the best tree that it finds to `best`, and returns a
  * bound on the subproblem's other trees: infinite if it saw all of them within the limit, and
- * -infinite if it gave up. */
-double sparse_solve(relaxation *r, sparse_plan plan, tree *best);
+ * -infinite if it gave up. The recurrence does not see the layout rules. If they alone keep its
+ * tree from being the best, that goes to `offender`, and its cost is the bound. */
+double sparse_solve(relaxation *r, sparse_plan plan, tree *best, tree *offender);

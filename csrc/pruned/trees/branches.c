@@ -13,41 +13,67 @@ void branches_init(branch_pool *s, const model *m, int capacity) {
     s->capacity = s->memory.failed ? 0 : capacity;
 }
 
+/* A branch's `links`, or UNDECIDED for the other nodes. */
+static void spell_out(const branch_pool *s, const struct branch *own, int32_t *links) {
+    const int32_t *next = s->links + own->first;
+    for (int node = 0; node < s->m->nodes; node++)
+        links[node] = set_has(own->nodes, node) ? *next++ : UNDECIDED;
+}
+
+static bool is_lawful(const model *m, set nodes, const int32_t *link) {
+    int32_t links[MAX_NODES];
+    for (int node = 0; node < m->nodes; node++)
+        links[node] = set_has(nodes, node) ? link[node] : UNDECIDED;
+    return keeps_rules(m, links);
+}
+
 void branches_add(branch_pool *s, set nodes, double cost, const int32_t *link) {
     if (s->count == s->capacity || s->used + set_size(nodes) > s->room) return;
     int slot = (int)((set_hash(nodes) >> 32) * (uint64_t)(2 * s->capacity) >> 32);
     while (s->slots[slot] && !set_equal(s->at[s->slots[slot] - 1].nodes, nodes))
         slot = slot ? slot - 1 : 2 * s->capacity - 1;
+    if (s->slots[slot] && cost >= s->at[s->slots[slot] - 1].cost) return;
+    if (s->m->rules && !is_lawful(s->m, nodes, link)) return;
     if (!s->slots[slot]) {
-        s->at[s->count] = (struct branch){nodes, INFINITY, s->used};
+        s->at[s->count] = (struct branch){nodes, INFINITY, s->used, 0};
         s->slots[slot] = ++s->count;
         s->used += set_size(nodes);
     }
     struct branch *own = &s->at[s->slots[slot] - 1];
-    if (cost >= own->cost) return;
     own->cost = cost;
     int32_t *next = s->links + own->first;
-    FOR_NODES(node, nodes) *next++ = link[node];
+    FOR_NODES(node, nodes) {
+        *next++ = link[node];
+        if (s->m->problem->tail[link[node]] >= s->m->nodes) own->feeder = link[node];
+    }
 }
 
 typedef struct {
     const branch_pool *s;
     arena memory;
     simplex lp;
-    double scale, duals[MAX_NODES + 1], *use;
-    int *branch_of; /* for each column */
-    int *banned_at; /* the depth at which it was held at 0, if it is */
-    ranked *order;  /* the branches, by their reduced costs */
+    double scale, duals[2 * MAX_NODES + 2], *use;
+    int feeder_row[MAX_NODES + 2]; /* by source: the row of its limit, or 0 */
+    int *branch_of;                /* for each column */
+    int *banned_at;                /* the depth at which it was held at 0, if it is */
+    ranked *order;                 /* the branches, by their reduced costs */
+    int32_t links[MAX_NODES];
     int64_t allowed;
     tree *best;
 } partition;
+
+static int feeder_row(const partition *p, int branch) {
+    return p->s->m->rules ? p->feeder_row[origin_of(p->s->m, p->s->at[branch].feeder)] : 0;
+}
 
 static int entries_of(const void *context, int j, int *rows, double *values) {
     const partition *p = context;
     int count = 0;
     FOR_NODES(node, p->s->at[p->branch_of[j]].nodes) rows[count] = node, values[count++] = 1;
-    rows[count] = p->s->m->nodes, values[count] = 1;
-    return count + 1;
+    rows[count] = p->s->m->nodes, values[count++] = 1;
+    const int row = feeder_row(p, p->branch_of[j]);
+    if (row) rows[count] = row, values[count++] = -1;
+    return count;
 }
 
 static double scaled_cost(const partition *p, int branch) {
@@ -69,6 +95,7 @@ static int take_branches(partition *p, int most_new, double most) {
         ranked own = {scaled_cost(p, p->order[i].index) - p->duals[p->s->m->nodes],
                       p->order[i].index, 0};
         FOR_NODES(node, p->s->at[own.index].nodes) own.key -= p->duals[node];
+        if (feeder_row(p, own.index)) own.key += p->duals[feeder_row(p, own.index)];
         if (own.key < most) p->order[i] = p->order[end], p->order[end++] = own;
     }
     qsort(p->order + first, (size_t)(end - first), sizeof *p->order, by_key);
@@ -82,17 +109,35 @@ static int take_branches(partition *p, int most_new, double most) {
     return p->memory.failed ? 0 : lp->columns - first;
 }
 
-static void submit(partition *p) {
+/* Whether two branches share a node, or cross. `links` are the first one's. */
+static bool clash(partition *p, set nodes, const int32_t *links, const struct branch *other) {
+    const model *m = p->s->m;
+    if (set_any(set_common(nodes, other->nodes))) return true;
+    if (!m->rules || !m->rules->side) return false;
+    p->lp.effort += 2 * set_size(nodes) * set_size(other->nodes);
+    FOR_NODES(node, nodes) {
+        const int32_t *next = p->s->links + other->first;
+        FOR_NODES(head, other->nodes)
+            if (lines_cross(m, origin_of(m, links[node]), node, origin_of(m, *next++), head))
+                return true;
+    }
+    return false;
+}
+
+/* Returns the column of a branch that crosses another, or -1. */
+static int submit(partition *p) {
     tree found;
     set covered = set_none();
     for (int j = 0; j < p->lp.columns; j++) {
         const struct branch *own = &p->s->at[p->branch_of[j]];
         const int32_t *next = p->s->links + own->first;
         if (p->use[j] < 0.5 || set_any(set_common(covered, own->nodes))) continue;
+        if (clash(p, covered, found.link, own)) return j;
         covered = set_union(covered, own->nodes);
         FOR_NODES(node, own->nodes) found.link[node] = *next++;
     }
     if (set_equal(covered, p->s->m->everyone)) suggest(p->s->m, &found, p->best);
+    return -1;
 }
 
 static void ban(partition *p, int j, int depth) {
@@ -121,11 +166,13 @@ static bool dive(partition *p, int depth, int refusals) {
             if (lp->objective + lp->reduced[lp->most_rows + j] > cutoff(p)) ban(p, j, depth);
         }
         lp->effort += 10 * lp->columns;
-        if (chosen < 0) submit(p);
+        if (chosen < 0) chosen = submit(p);
         if (chosen < 0 || depth > 2 * lp->rows) break;
         const set taken = p->s->at[p->branch_of[chosen]].nodes;
+        spell_out(p->s, &p->s->at[p->branch_of[chosen]], p->links);
         for (int j = 0; j < lp->columns; j++)
-            if (j != chosen && set_any(set_common(taken, p->s->at[p->branch_of[j]].nodes)))
+            if (j != chosen && !p->banned_at[j] &&
+                clash(p, taken, p->links, &p->s->at[p->branch_of[j]]))
                 ban(p, j, depth + 1);
         limited |= dive(p, depth + 1, refusals);
         ban(p, chosen, depth);
@@ -159,10 +206,16 @@ static void solve(partition *p) {
         lp->rhs[lp->rows] = 1;
         lp->variables[lp->rows] = (variable){.status = BASIC};
     }
-    /* The last row asks for enough branches to carry all the weight. */
+    /* The next row asks for enough branches to carry all the weight. */
     lp->rhs[lp->rows] = m->total ? (m->total + m->heaviest - 1) / m->heaviest : 0;
     lp->variables[lp->rows++] = (variable){.upper = INFINITY, .status = BASIC};
     for (int i = 0; i < p->s->count; i++) p->order[i].index = i;
+    for (int i = 0; m->rules && i < p->s->count; i++) {
+        const int source = origin_of(m, p->s->at[i].feeder);
+        if (p->feeder_row[source] || m->rules->most_children[source] >= m->nodes) continue;
+        lp->rhs[p->feeder_row[source] = lp->rows] = -m->rules->most_children[source];
+        lp->variables[lp->rows++] = (variable){.upper = INFINITY, .status = BASIC};
+    }
     /* At first each node is worth what it adds to the best tree, on average. */
     for (int node = 0; node < m->nodes; node++) p->duals[node] = cutoff(p) / m->nodes;
     for (double most = INFINITY; lp->effort < p->allowed && take_branches(p, 2 * m->nodes, most);
@@ -186,7 +239,7 @@ int64_t recombine(branch_pool *s, int64_t effort, tree *best) {
     partition p = {.s = s, .memory.allowance = m->allowance, .allowed = effort, .best = best};
     p.scale = (best->cost - m->base) / m->nodes;
     const int most_columns = MIN(s->count, 80 * m->nodes);
-    simplex_init(&p.lp, m->run, &p.memory, m->nodes + 1, most_columns);
+    simplex_init(&p.lp, m->run, &p.memory, (m->nodes + 1) * (m->rules ? 2 : 1), most_columns);
     p.use = TAKE(&p.memory, most_columns, double);
     p.branch_of = TAKE(&p.memory, most_columns, int);
     p.banned_at = TAKE(&p.memory, most_columns, int);

@@ -12,7 +12,8 @@ typedef struct {
     struct branch {
         set nodes;
         double cost;
-        int first; /* of its nodes' entering links, in `links` */
+        int first;  /* of its nodes' entering links, in `links` */
+        int feeder; /* the link at its top */
     } *at;
     int32_t *slots, *links;
     int count, capacity, used, room;

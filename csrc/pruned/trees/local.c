@@ -2,9 +2,11 @@
 #include <string.h>
 
 #include "heuristics.h"
+#include "pruned/rules.h"
 
 /* A tree with its flows. Entries `nodes` and `nodes + 1` are the source and the omitted nodes'
- * parent. Forbidden flows are allowed at a penalty, and the hop limit is always kept. */
+ * parent. Forbidden flows and broken rules are allowed at a penalty, and the hop limit is always
+ * kept. */
 typedef struct {
     int32_t link[MAX_NODES];
     int16_t parent[MAX_NODES];
@@ -96,19 +98,25 @@ static double added(walk *w, int node, int link) {
     return cost;
 }
 
+static double fine(walk *w, int link) {
+    if (!w->m->rules) return 0;
+    w->effort += 2 * w->m->nodes;
+    return w->penalty * breaches(w->m, w->now.link, link);
+}
+
 /* Move the node's subtree to its best parent at which `height` more levels fit. If `forced`, it
  * may not stay. Returns whether it moved. */
 static bool rehang(walk *w, int node, int height, bool forced) {
     carry(w, node, -1);
     int best = w->now.link[node];
-    double least = forced ? INFINITY : added(w, node, best);
+    double least = forced ? INFINITY : added(w, node, best) + fine(w, best);
     if (!forced) least -= 1e-10 * (fabs(least) + w->m->spread);
     for (int i = 0; i < w->hints->options[node]; i++) {
         const int link = w->hints->option[node][i];
         if (link == w->now.link[node]) continue;
         if (w->depth[w->m->problem->tail[link]] + 1 + height > w->hops) continue;
-        const double cost = added(w, node, link);
-        if (cost < least) least = cost, best = link;
+        double cost = added(w, node, link);
+        if (cost < least && (cost += fine(w, link)) < least) least = cost, best = link;
     }
     w->effort += 30 + 5 * w->hints->options[node];
     const bool moved = best != w->now.link[node];
@@ -126,7 +134,7 @@ static double descend(walk *w) {
         node = (node + 1) % nodes;
     }
     double cost = 0;
-    for (int node = 0; node < nodes; node++) cost += w->now.cost[node];
+    for (int node = 0; node < nodes; node++) cost += w->now.cost[node] + fine(w, w->now.link[node]);
     return cost;
 }
 
@@ -165,6 +173,7 @@ static void submit(const walk *w, tree *best) {
 static void iterate(walk *w, const int32_t *start, int64_t effort, tree *best) {
     w->effort = 0;
     load(w, start);
+    if (w->m->rules) submit(w, best);
     double cost = descend(w), record = cost;
     if (cost < best->cost) submit(w, best);
     while (w->effort < effort && !stopped(w->m->run)) {

@@ -50,8 +50,19 @@ static void relink(annealer *f, int node, int link) {
     change(f, node, 0, 0);
 }
 
+void annealer_inspect(annealer *f) {
+    FOR_NODES(node, f->moved) {
+        if (f->inspected[node] == f->at[node].link) continue;
+        if (f->inspected[node] != UNDECIDED)
+            f->breaches -= breaches(f->m, f->inspected, f->inspected[node]);
+        f->breaches += breaches(f->m, f->inspected, f->inspected[node] = f->at[node].link);
+        f->effort += 3 * f->m->nodes;
+    }
+}
+
 void annealer_undo(annealer *f) {
     FOR_NODES(node, f->moved) {
+        f->inspected[node] = f->before[node].link;
         const int now = f->at[node].parent, old = f->before[node].parent;
         f->children[now] = set_minus(f->children[now], set_of(node));
         f->children[old] = set_union(f->children[old], set_of(node));
@@ -118,6 +129,13 @@ int any_option(annealer *f, int node) {
     return f->hints->option[node][below(f, 1 + below(f, count))];
 }
 
+/* How many more children the node may have. */
+static int vacancies(const annealer *f, int node) {
+    const model *m = f->m;
+    return m->rules && node < m->nodes ? m->rules->most_children[node] - set_size(f->children[node])
+                                       : 1;
+}
+
 /* Hang the node's subtree where that is cheapest, other than below `shunned`. */
 static bool rehang(annealer *f, int node, int shunned) {
     const model *m = f->m;
@@ -132,6 +150,7 @@ static bool rehang(annealer *f, int node, int shunned) {
         double added = cost_at(m, link, own.weight, own.demand, &overload);
         added += f->penalty * overload;
         f->effort += 8;
+        if (at != own.parent && vacancies(f, at) < 1) continue;
         if (added >= least || (m->layered && headroom(f, at) <= levels)) continue;
         for (; at < m->nodes && at != node && at != shunned; at = f->at[at].parent) {
             const struct tree_entry *j = &f->at[at];
@@ -180,6 +199,18 @@ static bool evict(annealer *f, int node) {
     return other == top || other == node || rehang(f, other, top);
 }
 
+/* The node's new parent has a child too many. Another takes the node's old place, hangs below the
+ * node, or goes where it can. */
+static bool make_room(annealer *f, int node, int old_parent) {
+    const int parent = f->at[node].parent,
+              other = any_of(f, set_minus(f->children[parent], set_of(node)));
+    int leaf = node;
+    while (set_any(f->children[leaf])) leaf = any_of(f, f->children[leaf]);
+    const int way = below(f, 3),
+              link = way == 2 ? -1 : link_from(f->m, way ? leaf : old_parent, other);
+    return link >= 0 ? exchange(f, other, link) : rehang(f, other, parent);
+}
+
 bool annealer_move(annealer *f, int node) {
     const int kind = below(f, 10), overload = f->overload;
     f->touched = f->moved = set_none();
@@ -187,6 +218,7 @@ bool annealer_move(annealer *f, int node) {
     if (!f->hints->options[node]) return false;
     const int link = any_option(f, node);
     if (link == f->at[node].link) return false;
+    int old_parent = f->at[node].parent;
     if (kind < 4) {
         if (!pluck(f, node, link)) return false;
     } else {
@@ -194,8 +226,10 @@ bool annealer_move(annealer *f, int node) {
         if (kind >= 7) do
                 top = f->at[top].parent < f->m->nodes ? f->at[top].parent : top;
             while (below(f, 3));
+        old_parent = f->at[top].parent;
         if (!exchange(f, top, link)) return false;
     }
+    if (vacancies(f, f->at[node].parent) < 0 && !make_room(f, node, old_parent)) return false;
     return (f->overload <= overload || below(f, 10) >= 3 || evict(f, node)) && is_shallow(f);
 }
 
@@ -207,6 +241,9 @@ void annealer_load(annealer *f, const int32_t *links) {
         f->at[node] = (struct tree_entry){
             .parent = m->nodes, .weight = m->weight[node], .demand = m->demands[node]};
     for (int node = 0; node < m->nodes; node++) relink(f, node, links[node]), carry(f, node, 1);
+    for (int node = 0; node < m->nodes; node++) f->inspected[node] = UNDECIDED;
+    f->breaches = 0;
+    if (m->rules) annealer_inspect(f);
 }
 
 set annealer_branch(const annealer *f, int node) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "heuristics.h"
+#include "pruned/rules.h"
 
 typedef struct {
     const model *m;
@@ -17,6 +18,10 @@ typedef struct {
     set children[MAX_NODES + 2];
     double cost, penalty; /* for each unit of overload */
     int overload;
+    /* With rules: the links as they were last inspected, and how many rules those break. */
+    int32_t inspected[MAX_NODES];
+    int breaches;
+    double fine; /* for each */
     /* The last move: the entries as they were before it. */
     struct tree_entry before[MAX_NODES];
     set touched, moved;
@@ -29,7 +34,10 @@ void annealer_load(annealer *f, const int32_t *links);
  * is broken or too deep, and the move must be undone. */
 bool annealer_move(annealer *f, int node);
 
-/* The caller restores `cost` and `overload`. */
+/* Bring `breaches` up to date with the last move. */
+void annealer_inspect(annealer *f);
+
+/* The caller restores `cost`, `overload` and `breaches`. */
 void annealer_undo(annealer *f);
 
 /* The nodes in this one's branch. */

@@ -3,11 +3,13 @@
 #include "moves.h"
 
 /* Temperatures are in typical steps. The penalty adapts each PERIOD moves, so that the tree is
- * valid for the share VALID of them. It grows with the whole overload, or a branch would melt away
- * into the others to save its first arc. A move that loses less than NEARLY temperatures is pooled.
+ * valid for the share VALID of them, and the fine for broken rules likewise. It grows with the
+ * whole overload, or a branch would melt away into the others to save its first arc. A move that
+ * loses less than NEARLY temperatures is pooled.
  */
 enum { PERIOD = 512, BRANCHES_A_NODE = 600 };
-static const double HOT = 0.65, COLD = 0.05, VALID = 0.55, CROWDING = 0.4, NEARLY = 14;
+static const double HOT = 0.65, COLD = 0.05, VALID = 0.55, LAWFUL = 0.7, CROWDING = 0.4,
+                    NEARLY = 14;
 
 /* The mean difference between a node's cheapest few links, which sets the temperature. */
 static double typical_step(const model *m) {
@@ -36,7 +38,7 @@ void primal_guide(primal *s, const support *solution, int64_t effort) {
     if (!s->branches.m) {
         branches_init(&s->branches, m, BRANCHES_A_NODE * m->nodes);
         s->step = typical_step(m);
-        s->penalty = 4 * s->step / mean_weight(m);
+        s->penalty = 4 * s->step / mean_weight(m), s->fine = 4 * s->step;
     }
     branches_samples(&s->branches, solution, (int)MIN(effort / 2000, 1000 * m->nodes), &s->random);
     guide_init(&s->hints, solution->g);
@@ -60,17 +62,20 @@ static void take_stock(primal *s, annealer *f, set nodes) {
 
 static void try_move(primal *s, annealer *f, int node, double heat) {
     const double cost = f->cost;
-    const int overload = f->overload;
+    const int overload = f->overload, breaches = f->breaches;
     const bool made = annealer_move(f, node);
     const double crowd = 1 + CROWDING * (f->overload + overload) / mean_weight(f->m);
-    const double rise = f->cost - cost + f->penalty * crowd * (f->overload - overload);
+    double rise = f->cost - cost + f->penalty * crowd * (f->overload - overload);
+    if (made && f->m->rules && rise - f->fine * MIN(breaches, 2) < NEARLY * heat)
+        annealer_inspect(f);
+    rise += f->fine * (f->breaches - breaches);
     if (made && rise < NEARLY * heat) {
         take_stock(s, f, f->touched);
         if (rise <= 0 || rise < -heat * log((1.0 + random_below(&f->random, 1 << 20)) / (1 << 20)))
             return;
     }
     annealer_undo(f);
-    f->cost = cost, f->overload = overload;
+    f->cost = cost, f->overload = overload, f->breaches = breaches;
 }
 
 /* Simulated annealing, by moves that start at these nodes. */
@@ -82,18 +87,21 @@ static void anneal(primal *s, annealer *f, set nodes, int64_t effort, tree *best
     for (const int64_t end = f->effort + effort; f->effort < end && !stopped(m->run);) {
         const double heat =
             s->step * (COLD + (HOT - COLD) * (double)(end - f->effort) / (double)effort);
-        int valid = 0;
+        int valid = 0, lawful = 0;
         for (int move = 0; move < PERIOD; move++) {
             try_move(s, f, focus[random_below(&f->random, count)], heat);
-            valid += !f->overload;
-            if (f->overload || !(f->cost + 1e-12 * fabs(f->cost) < record)) continue;
+            valid += !f->overload, lawful += !f->breaches;
+            if (f->overload || f->breaches || !(f->cost + 1e-12 * fabs(f->cost) < record)) continue;
             tree now;
             for (int node = 0; node < m->nodes; node++) now.link[node] = f->at[node].link;
             suggest(m, &now, best);
             annealer_load(f, now.link);
             record = f->cost;
         }
-        f->penalty *= 1 + MIN(0.2, 8e5 / (double)effort + 0.002) * (VALID - (double)valid / PERIOD);
+        const double pace = MIN(0.2, 8e5 / (double)effort + 0.002);
+        f->fine *= 1 + pace * (LAWFUL - (double)lawful / PERIOD);
+        f->fine = MAX(0.1 * s->step, MIN(f->fine, 1e9 * s->step));
+        f->penalty *= 1 + pace * (VALID - (double)valid / PERIOD);
         f->penalty = MAX(0.1 * s->step / mean_weight(m), MIN(f->penalty, 1e9 * s->step));
     }
 }
@@ -114,7 +122,8 @@ static set neighbourhood(annealer *f, int size) {
  * but more slowly than the whole effort. */
 void primal_run(primal *s, int64_t effort, tree *best) {
     const model *m = s->hints.m;
-    annealer f = {.m = m, .hints = &s->hints, .random = s->random, .penalty = s->penalty};
+    annealer f = {
+        .m = m, .hints = &s->hints, .random = s->random, .penalty = s->penalty, .fine = s->fine};
     s->spent += effort;
     const int64_t annealing = effort * 3 / 5,
                   length = (int64_t)sqrt(1e4 * (double)s->spent * m->nodes);
@@ -128,7 +137,7 @@ void primal_run(primal *s, int64_t effort, tree *best) {
         const int64_t own = afresh ? length : length * set_size(nodes) / (2 * m->nodes);
         anneal(s, &f, nodes, 1 + MIN(own, annealing), best);
     }
-    s->random = f.random, s->penalty = f.penalty;
+    s->random = f.random, s->penalty = f.penalty, s->fine = f.fine;
     s->recombining += effort - annealing;
     if (s->recombining <= s->spent / 10) return;
     const int64_t spent = recombine(&s->branches, s->recombining, best);

@@ -11,6 +11,7 @@ typedef struct {
     uint64_t random;
     int64_t spent, recombining; /* effort: in all, and what recombining is owed */
     double step, penalty;       /* a typical difference in cost, and the price of an overload */
+    double fine;                /* the price of a broken rule */
     int runs;
 } primal;
 

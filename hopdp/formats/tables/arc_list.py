@@ -11,6 +11,7 @@ from typing import Any
 from hopdp.costs import Cost, names_in
 from hopdp.costs.weights import weight_names
 from hopdp.formats.draft import Draft
+from hopdp.formats.json_format import version_for
 from hopdp.formats.tables.cells import FLAGS, Cell, NumberStyle, is_number
 from hopdp.formats.tables.names import looks_like_a_capacity
 from hopdp.formats.tables.table import Table
@@ -19,19 +20,24 @@ from hopdp.support.errors import InputError, quote
 from hopdp.support.ids import guard, node_id, spelling, unguard, whole_number
 
 MARK = "#hopdp-arcs"
+_NAMING = ("#node", "#size", "#supply", "#max-children")
 _WAYS = {"directed": False, "undirected": True, "mutual": True, "": False}
 
 
 def read(table: Table, cost: Cost | None) -> Draft:
     document = table.grid.document
     draft = Draft(document, None, [], [], arc_lines=[row.line for row in table.rows])
-    others = [name for name in table.columns if name not in (*table.keys, "formula")]
     preamble = table.preamble if table.preamble and table.preamble[0][0] == MARK else []
+    # Before version 3, and where the cost uses it, this column is an attribute like any other.
+    is_rule = str(preamble[0][1]) == "3" if preamble else "required" not in names_in(cost)
+    required = table.flags("required" if is_rule else None)
+    taken = (*table.keys, "formula", "required" * is_rule)
+    others = [name for name in table.columns if name not in taken]
     numbers = [
         (row.line, cell)
         for row in preamble
-        if row[0] != "#name"
-        for cell in row.cells[1 + (row[0] in ("#node", "#size")) :]
+        if row[0] not in ("#name", "#source")
+        for cell in row.cells[1 + (row[0] in _NAMING) :]
     ]
     style = NumberStyle(
         document, itertools.chain(table.cells(others), numbers), table.grid.delimiter
@@ -72,7 +78,9 @@ def read(table: Table, cost: Cost | None) -> Draft:
             values.pop("capacity", None),
             {name: column[at] for name, column in shown},
         )
-        draft.arcs.append(Arc(tail, head, values, cost=own, capacity=capacity, row=row_of))
+        draft.arcs.append(
+            Arc(tail, head, values, cost=own, capacity=capacity, row=row_of, required=required[at])
+        )
     if not preamble:
         ids = dict.fromkeys(itertools.chain.from_iterable(zip(tails, heads, strict=True)))
         draft.nodes = list(map(Node, ids))
@@ -82,7 +90,9 @@ def read(table: Table, cost: Cost | None) -> Draft:
 
 def _attribute_names(table: Table, others: list[str], used: set[str]) -> dict[str, list[str]]:
     document, unused = table.grid.document, [n for n in others if n not in (*used, "capacity")]
-    table.refuse_near_misses(["capacity"], [name for name in unused if "capacity_" not in name])
+    table.refuse_near_misses(
+        ["capacity", "required"], [name for name in unused if "capacity_" not in name]
+    )
     if "demand" in unused:
         problem = "demands belong to nodes, not arcs; put them in a file for --demands"
         raise document.error(table.header.line, problem)
@@ -182,20 +192,27 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
         case [""]:
             pass
         case [mark, version, ""] if mark == MARK:
-            if str(version) not in ("1", "2"):
+            if str(version) not in ("1", "2", "3"):
                 raise draft.document.error(
-                    line, f"this hopdp reads versions 1 and 2, not {version}; upgrade hopdp"
+                    line, f"this hopdp reads versions 1 to 3, not {version}; upgrade hopdp"
                 )
-        case ["#source", name, ""]:
-            draft.source = node_id(name)
+        case ["#source", *names, ""] if names:
+            draft.source, *draft.further_sources = map(node_id, names)
         case ["#name", name, ""]:
             draft.fields["name"] = unguard(str(name))
         case ["#cost", cost, ""]:
             draft.fields["cost"] = _cost(line, cost, style)
-        case [("#hops" | "#breakpoint") as key, value, ""]:
+        case [("#hops" | "#breakpoint" | "#feeders" | "#children") as key, value, ""]:
             draft.fields[key[1:]] = style.number(line, value, key)
         case ["#undirected", ""]:
             draft.fields["directed"] = False
+        case ["#no-crossings", ""]:
+            draft.fields["crossings"] = False
+        case [("#supply" | "#max-children") as key, name, value, ""]:
+            if not draft.nodes or draft.nodes[-1].id != node_id(name):
+                raise draft.document.error(line, f"expected {key} right after its #node")
+            own: dict[str, Any] = {key[1:].removeprefix("max-"): style.number(line, value, key)}
+            draft.nodes[-1] = replace(draft.nodes[-1], **own)
         case ["#geographic", ""]:
             draft.fields["geographic"] = True
         case ["#size", name, capacity, price, ""]:
@@ -224,20 +241,26 @@ def write(instance: Instance) -> str:
         for column, field in (("capacity", "capacity"), ("formula", "cost"))
         if any(getattr(arc, field) is not None for arc in instance.arcs)
     ]
+    extras += [("required", "required")] * any(arc.required for arc in instance.arcs)
+    limits = {"#feeders": instance.feeders, "#children": instance.children}
     rows: list[list[Any]] = [
-        [MARK, 2 if instance.catalogue or instance.geographic else 1],
+        [MARK, version_for(instance)],
         *([["#name", instance.name]] if instance.name else []),
-        ["#source", instance.source],
+        ["#source", *instance.sources],
         ["#cost", instance.cost],
         ["#breakpoint", instance.breakpoint],
         *([["#hops", instance.hops]] if instance.hops else []),
         *([] if instance.directed else [["#undirected"]]),
         *([["#geographic"]] if instance.geographic else []),
+        *([key, most] for key, most in limits.items() if most is not None),
+        *([] if instance.crossings else [["#no-crossings"]]),
         *(["#size", *size] for size in instance.catalogue),
     ]
     for node in instance.nodes:
         demand = "optional" if node.optional else node.demand
         rows.append(["#node", node.id, demand, *(node.position or ())])
+        rules = {"#supply": node.supply, "#max-children": node.children}
+        rows += [[key, node.id, value] for key, value in rules.items() if value is not None]
     rows.append(["tail", "head", *attributes, *(column for column, _ in extras)])
     for arc in instance.arcs:
         own = [getattr(arc, field) for _, field in extras]

@@ -16,6 +16,8 @@ _SPELLINGS = {
     "id": ("id", "node", "name", "label", f"{_NOUN}{{1,2}}", "unnamed:0", "index"),
     "demand": ("demand", "demands?(?:kw|mw|kva|mva|t|kg|ls|m3h)?", "load(?:kw|mw|kva|mva)?"),
     "optional": ("optional",),
+    "supply": ("supply", "(?:max)?supply(?:kw|mw|kva|mva)?"),
+    "max_children": ("maxchildren",),
     "x": ("x", "xcoord(?:inate)?|coordx|easting|xk?m"),
     "y": ("y", "ycoord(?:inate)?|coordy|northing|yk?m"),
     "z": ("z",),

@@ -18,7 +18,8 @@ from hopdp.support.ids import node_id
 
 _IDS = ("id", "node", "name", "label")
 DEMANDS = ("demand",)
-KINDS = (DEMANDS, POINTS, PLACES)
+RULES = ("supply", "max_children")
+KINDS = (DEMANDS, POINTS, PLACES, *((role,) for role in RULES))
 
 
 def read_points(table: Table) -> Draft:
@@ -71,6 +72,8 @@ def add_nodes(draft: Draft, table: Table) -> None:
             demand=new.demand if reader.demand else node.demand,
             optional=optional,
             position=node.position or new.position,
+            supply=node.supply if new.supply is None else new.supply,
+            children=node.children if new.children is None else new.children,
         )
     if reader.demand:
         draft.lacks_demands = None
@@ -120,16 +123,17 @@ class _Reader:
             self.document.warn(
                 f"the demands are in the column {self.demand!r}; rename it if they are not"
             )
-        taken = (*_IDS, "optional", named, self.demand, *self.axes)
+        self.rules = [table.column_for(role) for role in RULES]
+        taken = (*_IDS, "optional", named, self.demand, *self.axes, *self.rules)
         others = [name for name in columns if name not in taken]
-        table.refuse_near_misses(("optional", *(() if self.demand else DEMANDS)), others)
+        table.refuse_near_misses(("optional", *RULES, *(() if self.demand else DEMANDS)), others)
         numbers = not self.demand and any(is_number(cell) for _, cell in table.cells(others))
         if others and (self.label is None or numbers):
             self.document.warn(
                 f"ignoring {', '.join(map(quote, others))}: ids come from a column 'id', and "
                 "demands from 'demand'"
             )
-        self.style = table.style([*filter(None, [self.demand]), *self.axes])
+        self.style = table.style([*filter(None, [self.demand, *self.rules]), *self.axes])
 
     def nodes(self) -> list[Node]:
         nodes: dict[Hashable, Node] = {}
@@ -155,12 +159,27 @@ class _Reader:
         cell, flag = table.cell(row, self.demand), str(table.cell(row, "optional")).lower()
         demand = None if cell == "" else number(row.line, cell, "the demand")
         position = tuple(number(row.line, table.cell(row, axis), axis) for axis in self.axes)
-        if demand is not None and not 0 <= demand < math.inf:
+        supply, children = (
+            None if (own := table.cell(row, column)) == "" else number(row.line, own, role)
+            for role, column in zip(RULES, self.rules, strict=True)
+        )
+        if supply is not None and supply < 0:
+            problem = f"a supply of at least 0, found {supply}"
+        elif children is not None and (children < 0 or children % 1 != 0):
+            problem = f"a whole number of at least 0 for 'max_children', found {children}"
+        elif demand is not None and not 0 <= demand < math.inf:
             problem = f"a finite demand of at least 0, found {demand}"
         elif flag not in FLAGS:
             problem = f"true or false for 'optional', found {quote(flag)}"
         elif position and self.geographic and not in_degrees(position):
             problem = f"a latitude and longitude in degrees, found {position[1]} and {position[0]}"
         else:
-            return Node(name, demand, optional=FLAGS[flag], position=position or None)
+            return Node(
+                name,
+                demand,
+                optional=FLAGS[flag],
+                position=position or None,
+                supply=supply,
+                children=None if children is None else int(children),
+            )
         raise self.document.error(row.line, f"expected {problem}")

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from hopdp.formats.document import Document
-from hopdp.formats.tables.cells import Cell, NumberStyle, Row, as_name, is_number
+from hopdp.formats.tables.cells import FLAGS, Cell, NumberStyle, Row, as_name, is_number
 from hopdp.formats.tables.grid import Grid, sheets
 from hopdp.formats.tables.names import column_for, column_name, columns_for, usual_names
 from hopdp.support.errors import quote, suggest
@@ -129,6 +129,15 @@ class Table:
                 row.line, f"expected a node in column {name!r}, found an empty cell"
             )
         return node_id(self.name(row, name))
+
+    def flags(self, name: str | None) -> list[bool]:
+        """A column of true and false, in which an empty cell is false."""
+        words = [str(self.cell(row, name)).lower() for row in self.rows]
+        for row, word in zip(self.rows, words, strict=True):
+            if word not in FLAGS:
+                problem = f"expected true or false for {name!r}, found {quote(word)}"
+                raise self.grid.document.error(row.line, problem)
+        return [FLAGS[word] for word in words]
 
     def refuse_near_misses(self, known: Sequence[str], others: Iterable[str]) -> None:
         """A misspelt column that matters must not pass for one that does not."""

@@ -13,7 +13,7 @@ from hopdp.formats.trees import as_tree
 from hopdp.oracle import gaps
 from hopdp.oracle.batch.ledger import Row, make_row
 from hopdp.oracle.certification import proof_of
-from hopdp.problem import Instance, Solution
+from hopdp.problem import Instance, Solution, model_of
 from hopdp.proof import checker
 from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
@@ -39,7 +39,7 @@ def fingerprint(instance: Instance) -> str:
     nodes = [
         [repr(n.id), number(n.demand), n.optional]
         for n in instance.nodes
-        if n.id != instance.source
+        if n.id not in instance.sources
     ]
     arcs = [
         f"{a.tail!r} {a.head!r} {number(a.cost)!r} {number(a.capacity)} "
@@ -49,6 +49,17 @@ def fingerprint(instance: Instance) -> str:
     content: list[Any] = [repr(instance.source), instance.directed]
     content += [number(instance.cost), number(instance.breakpoint), sorted(nodes), sorted(arcs)]
     content += [[name, number(most), number(price)] for name, most, price in instance.catalogue]
+    rules = {
+        "sources": sorted(map(repr, instance.sources[1:])),
+        "children": sorted(map(repr, model_of(instance).rules.children.items())),
+        "supply": sorted(
+            [repr(n.id), number(n.supply)] for n in instance.nodes if n.supply is not None
+        ),
+        "required": sorted(text for text, a in zip(arcs, instance.arcs, strict=True) if a.required),
+        "crossings": not instance.crossings
+        and [instance.geographic, *sorted(f"{n.id!r} {n.position}" for n in instance.nodes)],
+    }
+    content += [item for item in rules.items() if item[1]]
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]
 
 
@@ -181,6 +192,7 @@ def _second_method(job: Job, first: str, hops: int | None) -> str:
     seconds = info(job.instance.replace(hops=hops)).full_seconds
     patience = job.options.get("time_limit") or LONGEST_FULL_CHECK
     affordable = seconds is not None and seconds < patience
+    affordable &= not model_of(job.instance).rules
     return "full" if first == "mip" or (first == "pruned" and affordable) else "mip"
 
 

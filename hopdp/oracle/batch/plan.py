@@ -20,6 +20,7 @@ from hopdp.support.files import PathLike
 
 _CASE = ("instance", "fingerprint", "hops", "algorithm", "seed")
 _SLOT = ("file", "options", "cost_function", "breakpoint", "hops", "algorithm", "seed")
+_USUAL = {"undirected": False}
 FILE_OPTIONS = ("demands", "catalogue")
 _NOT_INSTANCES = (".geojson", ".md", ".png", ".svg", ".pdf", ".dot", ".py")
 
@@ -145,7 +146,7 @@ def _is_final(row: Row, grid: Grid) -> bool:
 
 def _instances(path: Path, grid: Grid) -> Iterator[tuple[Instance | _Failure, dict[str, Any]]]:
     """Each instance of the file under each cost and breakpoint, with its reading options."""
-    reading = {k: v for k, v in grid.reading.items() if v is not None and v is not False}
+    reading = {k: v for k, v in grid.reading.items() if v not in (None, _USUAL.get(k))}
     try:
         document = Document.open(path, reading.get("encoding"))
         if is_table(document) or b'"hopdp-certificate"' in document.data[:40]:

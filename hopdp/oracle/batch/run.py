@@ -32,7 +32,7 @@ from hopdp.support.numeric import plain
 
 _READING = (
     "source", "demands", "catalogue", "zero", "undirected", "instance", "format",
-    "encoding", "decimal",
+    "encoding", "decimal", "feeders", "children", "crossings", "clearance",
 )  # fmt: skip
 _SOLVING = ("method", "model", "backend", "threads", "time_limit", "memory_limit")
 

@@ -19,6 +19,8 @@ class Method:
     """For one network and some rising hop limits. Making one does no real work."""
 
     title: str
+    keeps_rules = False
+    """Whether it keeps the layout rules that `Rooted` leaves."""
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
         self.pricer, self.network, self.watch = pricer, pricer.network, pricer.watch

@@ -3,6 +3,7 @@
 That is a cut in a maximum flow, in which each node has only its largest entering arc's capacity.
 """
 
+from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.outcome import listed
 from hopdp.support.errors import quote
@@ -22,6 +23,11 @@ def shortage(pricer: Pricer) -> str | None:
     limits, demands, size = pricer.ceilings.tolist(), network.demands.tolist(), network.size
     if min(limits) >= network.total:
         return None
+    if network.most_children and (most := _through_feeders(network, limits)) < network.total:
+        return (
+            f"the demand is {plain(network.total * network.unit)} in all, but with the limits on "
+            f"feeders the arcs from the sources carry at most {plain(most * network.unit)}"
+        )
     # Node j is entered at vertex j, and left from vertex j + size + 1, as is the source.
     residual: Residual = [{} for _ in range(2 * size + 3)]
     source, sink, widest = 2 * size + 1, 2 * size + 2, [0] * size
@@ -49,6 +55,12 @@ def shortage(pricer: Pricer) -> str | None:
         f"the demand of {who} is {figure(need)} in all, but the capacities on the way allow "
         f"at most {figure(need - lack)}"
     )
+
+
+def _through_feeders(network: Network, limits: list[int]) -> int:
+    leaving = {top: limits[network.first[top] : network.first[top + 1]] for top in network.tops}
+    widest = (sorted(own)[::-1][: network.most_children.get(top)] for top, own in leaving.items())
+    return sum(map(sum, widest))
 
 
 def _saturate(residual: Residual, source: int, sink: int) -> dict[int, int]:

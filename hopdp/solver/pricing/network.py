@@ -1,5 +1,6 @@
 """An instance as the methods see it: numbered nodes, whole demands, and sets as bitmasks."""
 
+import enum
 import itertools
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -13,6 +14,17 @@ from hopdp.problem import Instance, model_of
 from hopdp.proof import checker
 from hopdp.support.bulk import in_bulk
 from hopdp.support.cached import cached_property
+
+
+class _Root(enum.Enum):
+    ROOT = enum.auto()
+
+    def __repr__(self) -> str:
+        return "(the supply)"
+
+
+ROOT = _Root.ROOT
+"""The one source that several are put below."""
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -72,6 +84,30 @@ class Network:
         for tail, head in self.links:
             sets[tail] |= 1 << head
         return sets
+
+    @cached_property
+    def tops(self) -> list[int]:
+        """The user's sources."""
+        below_root = self.heads[self.first[self.source] :].tolist()
+        return below_root if self.ids[-1] is ROOT else [self.source]
+
+    @cached_property
+    def most_children(self) -> dict[int, int]:
+        limits = self.model.rules.children
+        return {self.number[name]: most for name, most in limits.items() if name in self.number}
+
+    @cached_property
+    def required(self) -> list[tuple[int, int]]:
+        """The edges that a tree must have, in either direction."""
+        edges = (ways[0] for ways in self.model.rules.required)
+        return [(self.number[a], self.number[b]) for a, b in edges if self.number.keys() >= {a, b}]
+
+    def crossings(self) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+        """Each two edges that may not both be used."""
+        if plane := self.model.rules.plane:
+            edges = sorted({(min(e), max(e)) for e in self.links if self.ids[e[0]] is not ROOT})
+            for one, other in plane.crossings([(self.ids[a], self.ids[b]) for a, b in edges]):
+                yield edges[one], edges[other]
 
     def numbered(self, parents: Mapping[Hashable, Hashable]) -> dict[int, int]:
         return {self.number[head]: self.number[tail] for head, tail in parents.items()}

@@ -61,7 +61,7 @@ def conclude(
         bound = math.floor(outcome.lower_bound) if whole else _at_most(outcome.lower_bound)
     reason = None
     if outcome.lower_bound == outcome.cost == math.inf:
-        reason = out_of_reach(instance, hops) or outcome.reason or _blocked(hops)
+        reason = out_of_reach(instance, hops) or outcome.reason or blocked(instance, hops)
     if outcome.cost == math.inf:
         status, cost = "infeasible" if outcome.proven else "unknown", None
         arcs: tuple[TreeArc, ...] = ()
@@ -80,6 +80,7 @@ def conclude(
         instance=instance.name,
         cost_function=model_of(instance).cost_label,
         source=instance.source,
+        sources=instance.sources,
         reason=reason,
         arcs=arcs,
     )
@@ -136,8 +137,11 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
     return None
 
 
-def _blocked(hops: int | None) -> str:
+def blocked(instance: Instance, hops: int | None) -> str:
+    rules = " and ".join(model_of(instance).rules.names)
     within = "" if hops is None else f" within a hop limit of {hops}"
+    if rules:
+        return f"every node can be reached{within}, but no tree with allowed flows keeps {rules}"
     return (
         f"every node can be reached{within}, but capacities or forbidden flows (a cost of inf) "
         "rule out every tree"

@@ -11,9 +11,11 @@ from hopdp.solver.methods.mip import highs
 from hopdp.solver.methods.mip.method import DOUBT, build, is_exact, scale_for
 from hopdp.solver.methods.mip.pieces import Costs
 from hopdp.solver.methods.mip.program import Program, each
+from hopdp.solver.presolve.contradiction import contradiction
+from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
-from hopdp.solver.run.outcome import out_of_reach
+from hopdp.solver.run.outcome import blocked, out_of_reach
 from hopdp.solver.run.resources import available_memory, usable_cpus
 from hopdp.solver.run.watch import Watch
 from hopdp.support.errors import HopdpError, InputError, TooLargeError, quote
@@ -24,9 +26,19 @@ INFINITE = 1e20
 """MIP solvers read a coefficient of this size as infinite."""
 
 
+def _no_tree(instance: Instance, hops: int | None) -> str | None:
+    """Why a model would leave out a node that must be supplied."""
+    rooted = Rooted(instance)
+    reason = out_of_reach(instance, hops) or contradiction(instance, hops)
+    if not reason and out_of_reach(rooted.instance, rooted.limit(hops)):
+        return blocked(instance, hops)
+    return reason
+
+
 def prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network, Costs, Program]:
     require("highspy", "mip")
-    pricer = Pricer(network := Network(instance, hops), Watch())
+    rooted = Rooted(instance)
+    pricer = Pricer(network := Network(rooted.instance, rooted.limit(hops)), Watch())
     costs = Costs.of(pricer)
     return network, costs, build(pricer, costs, network.hops, model)
 
@@ -35,7 +47,7 @@ def lp_bound(instance: Instance, hops: int | None = None, *, model: str = "layer
     """The optimum of the model's linear relaxation; inf if that is infeasible."""
     hops = limit_in_force(instance, hops)
     network, costs, program = prepared(instance, hops, model)
-    if out_of_reach(instance, hops):
+    if _no_tree(instance, hops):
         return math.inf
     while True:
         state = highs.run(
@@ -82,7 +94,7 @@ def export(
     if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
         raise InputError(f"{path}: expected the suffix .lp or .mps")
     require_writable(path)
-    if reason := out_of_reach(instance, hops):
+    if reason := _no_tree(instance, hops):
         raise InputError(f"there is no tree to model: {reason}")
     network, costs, program = prepared(instance, hops, model)
     if not program.names:

@@ -8,6 +8,7 @@ from hopdp.solver.methods import Method
 from hopdp.solver.methods.mip import highs, hmfst_models, hmst_models
 from hopdp.solver.methods.mip.pieces import Costs
 from hopdp.solver.methods.mip.program import Program
+from hopdp.solver.methods.mip.rules import add_rules
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.outcome import TOLERANCE, Outcome, Outcomes
 from hopdp.solver.run.resources import available_memory, require_memory
@@ -46,7 +47,9 @@ def build(
     commodities = len(network.links) * network.size * (model in ("layered", "multicommodity"))
     variables = positions * (2 * sum(map(len, costs.pieces)) + commodities)
     require_memory(f"model {model}", variables * BYTES_A_VARIABLE, memory_limit)
-    return _BUILDERS[model](network, costs, hops, pricer.watch)
+    program = _BUILDERS[model](network, costs, hops, pricer.watch)
+    add_rules(program, network, pricer.watch)
+    return program
 
 
 def scale_for(costs: Costs) -> float:
@@ -63,7 +66,7 @@ def _exact_limit(costs: Costs) -> float:
 
 
 class Mip(Method):
-    title = "mip"
+    title, keeps_rules = "mip", True
 
     def outcomes(self, next_steps: float = math.inf) -> Outcomes:
         """Beside a huge cost, HiGHS cannot tell the others apart. But any tree rules such costs

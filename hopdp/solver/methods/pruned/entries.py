@@ -11,6 +11,9 @@ class EntryTable:
     """Some of a network's links, sorted by head. `links` has their numbers in the network.
 
     Each optional node has one more entry, which leaves it out: link -1, from the tail size + 1.
+
+    Where several sources have no limit on their supply, their links leave the root directly, so
+    that every tree is `lifted` by one hop. `origins` has the tails as they were.
     """
 
     def __init__(self, pricer: Pricer, envelopes: Envelopes, useful: Array) -> None:
@@ -22,16 +25,25 @@ class EntryTable:
         heads = np.concatenate([network.heads[useful], optional])
         order = np.lexsort((tails, heads))
         self.links = links[order]
-        self.tails, self.heads = tails[order].astype(np.int32), heads[order].astype(np.int32)
+        self.origins, self.heads = tails[order].astype(np.int32), heads[order].astype(np.int32)
+        tops = network.tops
+        self.lifted = int(
+            tops != [size]
+            and all(arcs[0].capacity is None for arcs in network.arcs[network.first[size] :])
+        )
+        lifted = np.isin(self.origins, tops) & bool(self.lifted)
+        self.tails = np.where(lifted, size, self.origins).astype(np.int32)
 
         omission = self.links < 0
-        allowed = (envelopes.envelope[network.tails == network.source] < np.inf).any(axis=0)
+        first = np.isin(network.tails, tops if self.lifted else [size])
+        allowed = (envelopes.envelope[first] < np.inf).any(axis=0)
         self.heaviest = int(np.flatnonzero(allowed).max(initial=envelopes.weights.max()))
         """The most weight that an arc from the source can carry, or that one node has."""
         self.envelope = envelopes.envelope[self.links, : self.heaviest + 1]
         self.slope = envelopes.slope[self.links]
         self.envelope[omission], self.slope[omission] = np.inf, 0
         self.envelope[omission, 0] = 0
+        self.envelope[np.isin(self.heads, tops) & bool(self.lifted), 1:] = np.inf
         self.demands = pricer.amounts(network.demands).value
 
     def shortest(self, hops: int) -> Array:

@@ -22,7 +22,7 @@ DEEP = 12
 
 
 class Pruned(Method):
-    title = "pruned"
+    title, keeps_rules = "pruned", True
 
     def obstacle(self) -> str | None:
         return too_many_nodes(self) if self.network.size > native.WIDTHS[-1] else None

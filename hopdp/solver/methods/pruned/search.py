@@ -10,6 +10,7 @@ from hopdp.problem import Progress
 from hopdp.solver.methods.pruned.callback import PriceCallback
 from hopdp.solver.methods.pruned.entries import EntryTable
 from hopdp.solver.methods.pruned.envelopes import Envelopes
+from hopdp.solver.methods.pruned.rules import rule_fields
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import native
 from hopdp.solver.run.native import pointer
@@ -74,13 +75,19 @@ class Search(EntryTable):
             "line": self.core.ffi.from_buffer("hopdp_line[]", line),
         }
 
+    @cached_property
+    def _rules(self) -> tuple[object, object]:
+        """A `hopdp_rules`, and what owns its arrays."""
+        fields = rule_fields(self.pricer, self.origins)
+        return self.core.ffi.new("hopdp_rules *", fields), fields
+
     def fields(self, hops: int | None, memory: int) -> dict[str, object]:
         """Those of a `hopdp_problem` but `price`. They own its arrays."""
         size, envelopes = self.network.size, self.envelopes
         return self._lines | {
             "nodes": size,
             "links": len(self.links),
-            "hops": hops or 0,
+            "hops": hops - self.lifted if hops else 0,
             "heaviest": self.heaviest,
             "tail": pointer("int32_t", self.tails),
             "head": pointer("int32_t", self.heads),
@@ -96,6 +103,7 @@ class Search(EntryTable):
             "state_budget": self.switches.state_budget,
             "cuts": {None: 0, True: 1, False: -1}[self.switches.cuts],
             "witness": pointer("int32_t", self._witness()),
+            "rules": self._rules[0] if self.pricer.model.rules else self.core.ffi.NULL,
         }
 
     def run(self, hops: int | None, start: Mapping[int, int] | None, memory: int) -> Result:
@@ -133,7 +141,7 @@ class Search(EntryTable):
 
     def _entering(self, parents: Mapping[int, int]) -> list[int]:
         """Each node's link in a tree. A useless one gives way to the source's."""
-        size, ends = self.network.size, zip(self.tails.tolist(), self.heads.tolist(), strict=True)
+        size, ends = self.network.size, zip(self.origins.tolist(), self.heads.tolist(), strict=True)
         number = {pair: link for link, pair in enumerate(ends)}
         tails = [parents.get(node, size + 1) for node in range(size)]
         return [number[t if (t, node) in number else size, node] for node, t in enumerate(tails)]
@@ -146,7 +154,7 @@ class Search(EntryTable):
     def _parents(self, links: list[int]) -> dict[int, int]:
         """The tree of these entering links, less the optional leaves that cost nothing."""
         network = self.network
-        parents = {node: int(self.tails[i]) for node, i in enumerate(links) if self.links[i] >= 0}
+        parents = {node: int(self.origins[i]) for node, i in enumerate(links) if self.links[i] >= 0}
         free = {
             node
             for node in parents
@@ -163,7 +171,7 @@ class Search(EntryTable):
 def _useful(pricer: Pricer, envelopes: Envelopes) -> native.Array:
     """Where no cost depends on flow, a link is useless if the source's to its head is no dearer."""
     network = pricer.network
-    if envelopes.weights.any() or not envelopes.exact:
+    if envelopes.weights.any() or not envelopes.exact or pricer.model.rules:
         return np.ones(len(network.links), bool)
     direct, from_source = np.full(network.size, np.nan), network.tails == network.source
     direct[network.heads[from_source]] = envelopes.envelope[from_source, 0]

@@ -17,7 +17,7 @@ CYCLES_A_NODE = (0.35, 0.7, 0.7, 2)
 
 
 class Streets(Method):
-    title = "streets"
+    title, keeps_rules = "streets", True
 
     def obstacle(self) -> str | None:
         size = self.network.size

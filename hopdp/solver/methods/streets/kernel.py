@@ -1,6 +1,7 @@
 """A network as crossroads that are joined by chains, with its hanging trees folded in."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -38,9 +39,17 @@ class Kernel:
         near: list[dict[int, None]] = [{} for _ in self.demand]
         for tail, head in network.links:
             near[tail][head] = near[head][tail] = None
+        self.crossings = list(network.crossings())
+        self._pinned = {end for edges in self.crossings for edge in edges for end in edge}
         self.hanging = dict(self._fold(near))
         """Each folded node's parent."""
-        inner = (n for n in range(network.size) if near[n] and (len(near[n]) != 2 or self._idle(n)))
+        self.vacancies = Counter(network.most_children)
+        """By node with a limit: the children that it may have, beside those that hang from it."""
+        self.vacancies.subtract(top for top in self.hanging.values() if top in self.vacancies)
+        self._pinned |= {node for node, most in self.vacancies.items() if most < 1}
+        inner = (
+            n for n in range(network.size) if near[n] and (len(near[n]) != 2 or self._stays(n))
+        )
         self.crossroads = {node: at for at, node in enumerate([network.source, *inner])}
         self.paths = list(self._paths(near))
         edges = [ends for path in self.paths for ends in itertools.pairwise(path)]
@@ -61,14 +70,14 @@ class Kernel:
             self.sizes.cumsum() - self.sizes, self.sizes
         )
 
-    def _idle(self, node: int) -> bool:
-        """Whether it may be worth entering with nothing to carry."""
-        return self.height[node] < 0 and node in self.gaining
+    def _stays(self, node: int) -> bool:
+        """Whether a rule is about it, or it may be worth entering with nothing to carry."""
+        return node in self._pinned or (self.height[node] < 0 and node in self.gaining)
 
     def _fold(self, near: list[dict[int, None]]) -> Iterator[tuple[int, int]]:
         leaves = [node for node in range(self.network.size) if len(near[node]) == 1]
         for node in leaves:
-            if self._idle(node):
+            if self._stays(node):
                 continue
             parent = near[node].popitem()[0]
             del near[parent][node]

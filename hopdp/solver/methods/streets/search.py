@@ -10,6 +10,7 @@ import numpy as np
 
 from hopdp.problem import Progress
 from hopdp.solver.methods.streets.kernel import Kernel
+from hopdp.solver.methods.streets.rules import rule_fields
 from hopdp.solver.methods.streets.terms import Terms
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import native
@@ -46,7 +47,8 @@ class Search:
         self._fixed, self._magnitude = math.fsum(self._hanging), 0.0
         self._links = kernel.links[kernel.links >= 0].tolist()
         self._error: BaseException | None = None
-        terms = Terms(pricer, kernel)
+        terms, rules = Terms(pricer, kernel), rule_fields(kernel)
+        self._possible = rules is not None and self._fixed < math.inf
         stops = np.array(list(zip(kernel.weight, kernel.height, strict=True)), STOP)
         pieces = np.concatenate([np.zeros((0, 4)), *terms.shapes])
         self._held = pieces.nbytes + terms.terms.nbytes
@@ -66,6 +68,7 @@ class Search:
             "term": pointer("hopdp_term", terms.terms),
             "piece": pointer("hopdp_piece", np.ascontiguousarray(pieces)),
             "price": _entry(),
+            **(rules or {}),
             "step": terms.whole,
             "tolerance": 0 if terms.whole else TOLERANCE / 2,
             "hurried": self.switches.state_budget == 1,
@@ -88,7 +91,7 @@ class Search:
     def run(self, hops: int | None, start: Mapping[int, int] | None) -> Outcome:
         """Search within `hops`, from the tree `start`, until the proof or a limit."""
         core, watch, kernel = native.core(), self.pricer.watch, self.kernel
-        if self._fixed == math.inf:
+        if not self._possible:
             return Outcome("streets", lower_bound=math.inf)
         best = np.array(kernel.options(start or {}), np.int32)
         witness = self.switches.witness

@@ -1,0 +1,25 @@
+#include "rules.h"
+
+int breaches(const model *m, const int32_t *links, int link) {
+    const hopdp_rules *rules = m->rules;
+    const int head = m->problem->head[link], origin = origin_of(m, link);
+    const int most = rules->most_children[origin];
+    int count = 0, siblings = 0;
+    for (int node = 0; most < m->nodes && node < m->nodes; node++)
+        siblings += node != head && links[node] != UNDECIDED && origin_of(m, links[node]) == origin;
+    for (int node = 0; rules->side && node < m->nodes; node++)
+        count += links[node] != UNDECIDED &&
+                 lines_cross(m, origin, head, origin_of(m, links[node]), node);
+    for (int end = 0; end < 2 * rules->required; end++) {
+        const int other = rules->required_ends[end ^ 1];
+        count += rules->required_ends[end] == head && origin != other &&
+                 links[other] != UNDECIDED && origin_of(m, links[other]) != head;
+    }
+    return count + (siblings >= most);
+}
+
+bool keeps_rules(const model *m, const int32_t *links) {
+    for (int node = 0; m->rules && node < m->nodes; node++)
+        if (links[node] != UNDECIDED && breaches(m, links, links[node])) return false;
+    return true;
+}

@@ -1,0 +1,55 @@
+"""An instance's layout rules, gathered from its fields, nodes and arcs."""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from hopdp.problem.parts import Arc, Node
+from hopdp.problem.plane import Pair, Plane
+from hopdp.support.numeric import Number, exact
+
+
+@dataclass(frozen=True)
+class Rules:
+    """It is true if there is any."""
+
+    children: Mapping[Hashable, int] = field(default_factory=dict)
+    """The most arcs that leave a node or a source."""
+    supply: Mapping[Hashable, Number] = field(default_factory=dict)
+    required: Sequence[Sequence[Pair]] = ()
+    """For each required arc or edge, the one or two directions in which the tree may have it."""
+    plane: Plane | None = None
+    """Where the nodes are, if arcs may not cross."""
+
+    def __bool__(self) -> bool:
+        return bool(self.names)
+
+    @property
+    def names(self) -> list[str]:
+        kinds = {
+            "a limit on feeders or children": self.children,
+            "a source's supply": self.supply,
+            "a required arc": self.required,
+            "the ban on crossings": self.plane,
+        }
+        return [name for name, present in kinds.items() if present]
+
+
+def most_children(
+    nodes: Sequence[Node], sources: Collection[Hashable], feeders: int | None, children: int | None
+) -> dict[Hashable, int]:
+    limits = {node.id: children for node in nodes} | dict.fromkeys(sources, feeders)
+    limits |= {node.id: node.children for node in nodes if node.children is not None}
+    return {name: most for name, most in limits.items() if most is not None}
+
+
+def supplies(nodes: Sequence[Node]) -> dict[Hashable, Number]:
+    return {node.id: exact(node.supply) for node in nodes if node.supply is not None}
+
+
+def required_ways(links: Mapping[Pair, Sequence[Arc]]) -> list[list[Pair]]:
+    """Two opposite arcs that are both required count as one edge."""
+    ways: dict[frozenset[Hashable], list[Pair]] = {}
+    for ends, arcs in links.items():
+        if arcs[0].required:
+            ways.setdefault(frozenset(ends), []).append(ends)
+    return list(ways.values())
