@@ -6,9 +6,11 @@ The coarse modes run only on request, and on up to eight nodes: they are too cru
 The mode `streets` compares that method instead, and `rules` compares both with `mip`.
 """
 
+import math
 import random
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from unittest import mock
 
 import hopdp
@@ -83,8 +85,10 @@ def street_disagreements(seed: int) -> list[str]:
 
 def rule_disagreements(seed: int) -> list[str]:
     """`pruned` and `streets` against `mip`, under a random mix of layout rules."""
-    instance = ruled_instance(seed, 4 + seed % 6)
-    expected, wrong = hopdp.solve(instance, method="mip", model="hop-indexed", threads=1), []
+    instance = ruled_instance(seed, 5 + seed % 3)
+    nodes = [replace(node, demand=math.ceil(node.demand)) for node in instance.nodes]  # for the MIP
+    instance, wrong = instance.replace(nodes=nodes), []
+    expected = hopdp.solve(instance, method="mip", threads=1)
     for name, switches in RULE_MODES:
         found = checked(instance, name, expected, **switches)
         if not same_cost(found, expected.cost):

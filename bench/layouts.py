@@ -38,7 +38,11 @@ def routing():
     """Each suite yields an instance, its time limit, and a value that it should reach."""
     for row in rows(data() / "cable_routing/cases.csv"):
         points, sizes = (
-            [list(map(float, line.split())) for line in path.read_text().splitlines() if line.strip()]
+            [
+                list(map(float, line.split()))
+                for line in path.read_text().splitlines()
+                if line.strip()
+            ]
             for path in (data() / f"cable_routing/data_{row['case']}.{k}" for k in ("turb", "cbl"))
         )
         instance = site(
@@ -76,9 +80,16 @@ def degrees():
             points = [(next(numbers), next(numbers)) for _ in range(size)]
             numbers = (rounded(points[a], points[b]) for a in range(size) for b in range(a))
         arcs = [hopdp.Arc(a, b, {"c": next(numbers)}) for a in range(size) for b in range(a)]
-        nodes, name = [hopdp.Node(node) for node in range(1, size)], f"{row['file']}, degree {degree}"
+        nodes, name = (
+            [hopdp.Node(node) for node in range(1, size)],
+            f"{row['file']}, degree {degree}",
+        )
         limits = {"feeders": degree, "children": degree - 1}
-        yield hopdp.Instance(0, nodes, arcs, directed=False, name=name, **limits), 10, int(row["value"])
+        yield (
+            hopdp.Instance(0, nodes, arcs, directed=False, name=name, **limits),
+            10,
+            int(row["value"]),
+        )
 
 
 SUITES = {"routing": routing, "farms": farms, "known": known, "degrees": degrees}
@@ -94,11 +105,16 @@ def main(suite: str, pattern: str = "", seconds: str = "") -> None:
             print(f"{instance.name}: {found.status}, bound {found.lower_bound}", flush=True)
             continue
         assert found.lower_bound <= (value or math.inf) * (1 + 1e-6)
-        early = [each.cost or math.inf for each in seen if each.seconds <= 5][-1:] * (found.seconds > 5)
+        early = [each.cost or math.inf for each in seen if each.seconds <= 5][-1:] * (
+            found.seconds > 5
+        )
         print(
-            f"{instance.name} ({len(instance.nodes)}, {len(instance.sources)}): {outcome(found)}, tree {found.cost:.2f}",
+            f"{instance.name} ({len(instance.nodes)}): {outcome(found)}, tree {found.cost:.2f}",
             *[f"{found.cost / value - 1:+.4%} of the known value"] if value else [],
-            *(f"after 5 s {cost / found.lower_bound - 1:.2%} above the final bound" for cost in early),
+            *(
+                f"after 5 s {cost / found.lower_bound - 1:.2%} above the final bound"
+                for cost in early
+            ),
             sep="; ",
             flush=True,
         )

@@ -65,6 +65,14 @@ def test_stored_instances_and_solutions(name):
     assert (fresh | {"seconds": 0}).items() >= (stored | {"seconds": 0}).items()
 
 
+@pytest.mark.parametrize("name", ["instance-3.json", "instance-3.csv"])
+def test_stored_rules(name):
+    instance = hopdp.read(STORED / name)
+    assert (instance.sources, instance.feeders, instance.crossings) == (("A", "B"), 1, False)
+    assert (instance.nodes[0].supply, instance.nodes[2].children) == (3, 0)
+    assert hopdp.verify(instance, STORED / "solution-2.json").optimum == 4 + 2 + 3
+
+
 def test_stored_pickles():
     old = pickle.loads((STORED / "objects-1.pickle").read_bytes())
     instance = hopdp.read(STORED / "instance-1.json")
@@ -87,12 +95,12 @@ def test_a_stored_table_resumes_and_scores(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "use"),
     [
-        ("instance-1.json", '"version": 1', '"version": 3', hopdp.read),
-        ("instance-1.csv", "#hopdp-arcs,1", "#hopdp-arcs,3", hopdp.read),
+        ("instance-1.json", '"version": 1', '"version": 4', hopdp.read),
+        ("instance-1.csv", "#hopdp-arcs,1", "#hopdp-arcs,4", hopdp.read),
         (
             "solution-1.json",
             '"version": 1',
-            '"version": 2',
+            '"version": 3',
             lambda f: hopdp.verify(hopdp.generate(2), f),
         ),
         ("batch-1.csv", "hopdp-batch-1", "hopdp-batch-3", lambda f: hopdp.score(f, [])),

@@ -29,6 +29,7 @@ def _number(text: str) -> float:
 @options.solving()
 @options.json
 @options.output
+@options.plot("the tree and its faults")
 @options.quiet
 @options.verbose
 def command(
@@ -41,6 +42,7 @@ def command(
     solving: dict[str, Any],
     use_json: bool,
     output: str | None,
+    plot: str | None,
     quiet: bool,
 ) -> int:
     """Check a tree, price it, and compare it with the optimum.
@@ -66,7 +68,12 @@ def command(
         ("cost", figure(report.cost)),
         *_comparison(report),
     ]
-    deliver(columns(facts, "<<"), report.to_dict(), use_json, output)
+
+    def draw() -> None:
+        if plot:
+            hopdp.plots.save(hopdp.plots.plot_tree(report, instance), plot)
+
+    deliver(columns(facts, "<<"), report.to_dict(), use_json, output, draw)
     if not report.valid or (report.gap or 0) < 0:
         return Exit.INFEASIBLE
     return Exit.OK if no_solve or report.optimum is not None else Exit.UNPROVEN

@@ -38,6 +38,8 @@ class Report:
     extra_arcs: tuple[Pair, ...] = ()
     missing_arcs: tuple[Pair, ...] = ()
     solution: Solution | None = None
+    faulty_arcs: tuple[Pair, ...] = ()
+    """Those that the violations are about."""
 
     def __bool__(self) -> bool:
         return self.valid
@@ -90,7 +92,12 @@ def verify(
     ):
         violations += (f"wrong cost: {plain(claimed)} is claimed, but the tree costs {cost}",)
     report = Report(
-        valid=not violations, violations=violations, cost=cost, hops=hops, arcs=audit.arcs
+        valid=not violations,
+        violations=violations,
+        cost=cost,
+        hops=hops,
+        arcs=audit.arcs,
+        faulty_arcs=audit.faulty,
     )
     if known is not None:
         value = plain(exact(known))

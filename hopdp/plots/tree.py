@@ -1,70 +1,163 @@
-"""A tree: on the instance's coordinates if it has them, else by depth. Width shows flow."""
+"""A tree: on the instance's coordinates if it has them, else by depth."""
 
-import cmath
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from hopdp.plots.canvas import ACCENT, FAINT, INK, LITERAL, axes, set_title
-from hopdp.problem import Instance, Solution
-from hopdp.support.layout import printable
+import numpy as np
 
-Places = dict[Hashable, tuple[float, float]]
+from hopdp.oracle.verification import Report
+from hopdp.plots.canvas import ACCENT, FAINT, INK, LITERAL, axes, set_title
+from hopdp.plots.places import Places, Sheet, by_depth, clear_of_each_other
+from hopdp.problem import Instance, Solution, TreeArc
+from hopdp.problem.catalogue import Size, size_for
+from hopdp.support.extras import require
+from hopdp.support.layout import printable
+from hopdp.support.numeric import exact
 
 CROWD = 30
 """From this many nodes on, labels on a map stand beside their nodes."""
 THRONG = 300
-"""Beyond this many, only the nodes with a demand have labels, and only if they are fewer."""
+"""Beyond this many, only the nodes with a demand have labels, and only if they are few."""
+FEW_ON_A_MAP = 40
+STREET = "#c8cdd2"
+_BREAK = [(math.nan, math.nan)]
+
+Line = Callable[[Hashable, Hashable], Any]
 
 
-def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = None) -> Any:
-    names = [solution.source, *(arc.head for arc in solution.arcs)]
-    given = {
-        n.id: (n.position[0], n.position[1])
-        for n in (instance.nodes if instance else ())
-        if n.position
-    }
-    on_map = all(name in given for name in names)
-    if on_map and instance and instance.geographic:
-        given = _in_metres(given, given[solution.source])
-    places = given if on_map else _by_depth(solution)
-    if on_map:
+def plot_tree(solution: Solution | Report, instance: Instance | None = None, ax: Any = None) -> Any:
+    """A solution; or the report of `verify`, with the arcs that are at fault marked."""
+    arcs, sheet = solution.arcs, instance and Sheet(instance)
+    sources = (
+        solution.sources
+        if isinstance(solution, Solution)
+        else instance.sources
+        if instance
+        else [*{a.tail: 0 for a in arcs if a.depth == 1}]
+    )
+    in_tree = {*sources, *(arc.head for arc in arcs)}
+    if sheet and sheet.places.keys() >= in_tree:
+        places, line = sheet.places, sheet.line
         ax = axes(ax, *[min(11, 4.6 + 0.6 * math.sqrt(len(places)))] * 2)
         ax.set_aspect("equal", adjustable="datalim")
         ax.set_axis_off()
     else:
-        depth, rows = (max(place[i] for place in places.values()) for i in (0, 1))
-        ax = axes(ax, min(20, max(6, 1.1 * depth + 1)), min(30, max(3.5, 0.21 * rows + 1.6)))
-        ax.set(xticks=range(0, int(depth) + 1, 1 + int(depth) // 25), yticks=[], xlabel="depth")
-        ax.spines["left"].set_visible(False)
-        ax.invert_yaxis()
+        places, sheet = by_depth(sources, arcs), None
+        ax, line = _depth_axes(ax, places), lambda *ends: [places[end] for end in ends]
 
-    heaviest = max((arc.flow for arc in solution.arcs), default=0) or 1
-    _draw_arcs(
-        ax,
-        solution,
-        places,
-        heaviest,
-        [size.name for size in instance.catalogue] if instance else [],
-    )
-    if on_map and instance and instance.geographic:
+    is_map = bool(sheet and instance and any("service" in a.attributes for a in instance.arcs[:1]))
+    thronged = is_map or len(places) > THRONG
+    weight = 0.7 if thronged else 1
+    key = _draw_arcs(ax, arcs, line, _sizes(solution, instance), weight)
+    if sheet and instance and thronged and len(instance.arcs) < 3 * len(places):
+        streets = (a for a in instance.arcs if not a.attributes.get("service"))
+        drawn = [line(a.tail, a.head) for a in streets if places.keys() >= {a.tail, a.head}]
+        key += _add_lines(ax, drawn, color=STREET, linewidth=0.9, zorder=0, label="not used")
+    if isinstance(solution, Report):
+        drawn = [line(*ends) for ends in solution.faulty_arcs if places.keys() >= set(ends)]
+        key += _add_lines(ax, drawn, color=ACCENT, linewidth=2.5, dashes=(2, 1), label="at fault")
+    if sheet and sheet.to_scale:
         _draw_scale(ax, places)
-    if len(places) > THRONG:
-        spots = zip(*places.values(), strict=True)
-        ax.plot(*spots, ".", color=FAINT, markersize=1, zorder=0)
-        needed = {node.id for node in instance.nodes if not node.optional} if instance else set()
-        named = needed if len(needed) <= THRONG else set()
-        places = {
-            name: place
-            for name, place in places.items()
-            if name in named or name == solution.source
-        }
-    crowded, in_tree = len(places) >= CROWD, set(names)
-    offsets = _clear_of_each_other(places) if crowded and on_map else {}
+    shown = places
+    if thronged:
+        shown = _draw_consumers(ax, places, instance, in_tree) | {n: places[n] for n in sources}
+    _draw_nodes(
+        ax, shown, sources, in_tree, beside=bool(sheet) and (thronged or len(shown) >= CROWD)
+    )
+    _draw_legend(ax, key + [own for own in ax.lines if own.get_label() == "left out"])
+    if arcs and not (instance and instance.catalogue):
+        note = f"width shows flow, up to {max(arc.flow for arc in arcs):.6g}"
+        ax.text(
+            1, 0, note, transform=ax.transAxes, ha="right", va="bottom", fontsize=8, color="grey"
+        )
+    ax.margins(0.08, 0.08 if sheet else 0.04)
+    cost = None if solution.cost is None else f"cost {solution.cost:.10g}"
+    name, status = (
+        (solution.instance, solution.status)
+        if isinstance(solution, Solution)
+        else (instance and instance.name, "valid" if solution else "invalid")
+    )
+    set_title(ax, name, solution.hops and f"H = {solution.hops}", status, cost)
+    return ax
+
+
+def _depth_axes(ax: Any, places: Places) -> Any:
+    depth, rows = (max([0, *(place[i] for place in places.values())]) for i in (0, 1))
+    ax = axes(ax, min(20, max(6, 1.1 * depth + 1)), min(30, max(3.5, 0.21 * rows + 1.6)))
+    ax.set(xticks=range(0, int(depth) + 1, 1 + int(depth) // 25), yticks=[], xlabel="depth")
+    ax.spines["left"].set_visible(False)
+    ax.invert_yaxis()
+    return ax
+
+
+def _add_lines(ax: Any, lines: Sequence[Any], **style: Any) -> list[Any]:
+    """As one artist, since thousands would be slow to draw."""
+    parts = [part for line in lines for part in (_BREAK, line)][1:]
+    return ax.plot(*np.concatenate(parts).T, solid_capstyle="round", **style) if parts else []
+
+
+def _sizes(solution: Solution | Report, instance: Instance | None) -> dict[Hashable, Size]:
+    """By each arc's head."""
+    if not instance or not instance.catalogue:
+        return {}
+    sizes, largest = instance.catalogue, max(instance.catalogue, key=lambda size: size.capacity)
+    return {arc.head: size_for(sizes, exact(arc.flow)) or largest for arc in solution.arcs}
+
+
+def _draw_arcs(
+    ax: Any, arcs: Sequence[TreeArc], line: Line, sizes: dict[Hashable, Size], weight: float
+) -> list[Any]:
+    """Width and colour show the size, or else width the flow. Returns a line of each size."""
+    palette = require("matplotlib", "plot").colormaps["viridis"]
+    order = sorted(set(sizes.values()), key=lambda size: (size.capacity, size.name))
+    heaviest = max((arc.flow for arc in arcs), default=0) or 1
+    alike: dict[tuple[float, int], list[TreeArc]] = {}
+    for at, arc in enumerate(arcs):
+        share = (
+            order.index(sizes[arc.head]) / max(1, len(order) - 1)
+            if sizes
+            else round(arc.flow / heaviest, 2)
+        )
+        alike.setdefault((share, at * (len(arcs) <= THRONG)), []).append(arc)
+    drawn = {}
+    for (share, _), own in alike.items():
+        style = (
+            {"color": palette(0.8 * (1 - share)), "label": sizes[own[0].head].name}
+            if sizes
+            else {"color": INK, "alpha": 0.7}
+        )
+        lines = [line(arc.tail, arc.head) for arc in own]
+        (drawn[share],) = _add_lines(
+            ax, lines, linewidth=weight * (1.3 + 5.7 * share), zorder=1 + share / 2, **style
+        )
+    return [drawn[share] for share in sorted(drawn) if sizes]
+
+
+def _draw_consumers(
+    ax: Any, places: Places, instance: Instance | None, in_tree: set[Hashable]
+) -> Places:
+    """As dots. Returns those that are few enough to have labels."""
+    nodes = instance.nodes if instance else ()
+    own = {n.id: places[n.id] for n in nodes if not n.optional and n.id in places}
+    for supplied, style in (
+        (True, {"marker": ".", "color": "#333333"}),
+        (False, {"marker": "x", "color": ACCENT, "label": "left out"}),
+    ):
+        if spots := [place for name, place in own.items() if (name in in_tree) == supplied]:
+            ax.plot(*zip(*spots, strict=True), linestyle="", markersize=3.5, zorder=2, **style)
+    return own if len(own) <= FEW_ON_A_MAP else {}
+
+
+def _draw_nodes(
+    ax: Any, places: Places, sources: Sequence[Hashable], in_tree: set[Hashable], *, beside: bool
+) -> None:
+    offsets = clear_of_each_other(places) if beside else {}
     for name, place in places.items():
-        colour = ACCENT if name == solution.source else INK if name in in_tree else FAINT
+        is_source = name in sources
+        colour = ACCENT if is_source else INK if name in in_tree else FAINT
         box = {"boxstyle": "round,pad=0.22", "facecolor": "white", "edgecolor": colour}
-        ax.plot(*place, "s" if name == solution.source else "o", color=colour, markersize=4)
+        ax.plot(*place, "s" if is_source else "o", color=colour, markersize=7 if is_source else 4)
         ax.annotate(
             printable(name),
             place,
@@ -72,58 +165,23 @@ def plot_tree(solution: Solution, instance: Instance | None = None, ax: Any = No
             textcoords="offset points",
             ha="center",
             va="center",
-            fontsize=7.5 if crowded else 9,
-            fontweight="bold" if name == solution.source else "normal",
-            color="black" if offsets and colour == INK else colour,
-            bbox=None if offsets else box,
+            fontsize=7.5 if beside or len(places) >= CROWD else 9,
+            fontweight="bold" if is_source else "normal",
+            color="black" if beside and colour == INK else colour,
+            bbox=None if beside else box,
             **LITERAL,
         )
-    if solution.arcs:
-        note = f"width shows flow, up to {heaviest:.6g}"
-        ax.text(
-            1, 0, note, transform=ax.transAxes, ha="right", va="bottom", fontsize=8, color="grey"
+
+
+def _draw_legend(ax: Any, handles: list[Any]) -> None:
+    if handles:
+        legend = ax.legend(
+            handles, ["-"] * len(handles), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
         )
-    ax.margins(0.08, 0.08 if on_map else 0.04)
-    cost = None if solution.cost is None else f"cost {solution.cost:.10g}"
-    set_title(
-        ax, solution.instance, solution.hops and f"H = {solution.hops}", solution.status, cost
-    )
-    return ax
-
-
-def _draw_arcs(
-    ax: Any, solution: Solution, places: Places, heaviest: float, sizes: list[str]
-) -> None:
-    """One colour for each size that is used, in the catalogue's order."""
-    own = [each.get("size") for each in solution.details] or [None] * len(solution.arcs)
-    order = [name for name in sizes if name in own]
-    shown: dict[object, Any] = dict.fromkeys(order)
-    for arc, size in zip(solution.arcs, own, strict=True):
-        (line,) = ax.plot(
-            *zip(places[arc.tail], places[arc.head], strict=True),
-            color=f"C{order.index(str(size))}" if size in shown else INK,
-            alpha=0.85 if size in shown else 0.6,
-            linewidth=0.8 + 6 * arc.flow / heaviest,
-            zorder=1,
-            solid_capstyle="round",
-        )
-        shown.update({size: line} if size in shown else {})
-    if shown:
-        legend = ax.legend(shown.values(), ["-"] * len(shown), title="size", frameon=False)
-        for text, size in zip(legend.get_texts(), shown, strict=True):
-            text.set(text=printable(size), **LITERAL)  # set here, since a leading _ would hide it
-
-
-def _in_metres(places: Places, centre: tuple[float, float]) -> Places:
-    """East and north of the centre, at each place's true distance and bearing from it."""
-    from geographiclib.geodesic import Geodesic
-
-    ways = {
-        name: Geodesic.WGS84.Inverse(centre[1], centre[0], lat, lon)
-        for name, (lon, lat) in places.items()
-    }
-    spots = {name: cmath.rect(way["s12"], math.radians(way["azi1"])) for name, way in ways.items()}
-    return {name: (spot.imag, spot.real) for name, spot in spots.items()}
+        for text, own in zip(legend.get_texts(), handles, strict=True):
+            text.set(
+                text=printable(own.get_label()), **LITERAL
+            )  # set here: a leading _ would hide it
 
 
 def _draw_scale(ax: Any, places: Places) -> None:
@@ -141,31 +199,3 @@ def _draw_scale(ax: Any, places: Places) -> None:
         fontsize=8,
         color="grey",
     )
-
-
-def _clear_of_each_other(places: Places) -> Places:
-    """For each label in turn, the offset in points that is farthest from all nodes and labels."""
-    span = max(max(axis) - min(axis) for axis in zip(*places.values(), strict=True)) or 1
-    spots = {name: complex(*place) * 600 / span for name, place in places.items()}
-    around = [cmath.rect(8.5, math.pi / 4 * step) for step in (2, 1, 3, 0, 4, 6, 5, 7)]
-    labels: list[complex] = []
-    offsets = {}
-    for name, spot in spots.items():
-        taken = [other for key, other in spots.items() if key != name] + labels
-        best = max(around, key=lambda o: min([25, *(abs(spot + o - t) for t in taken)]))
-        labels.append(spot + best)
-        offsets[name] = (best.real, best.imag)
-    return offsets
-
-
-def _by_depth(solution: Solution) -> Places:
-    """Each leaf has a row of its own, and a parent lies midway between its children."""
-    tails = {arc.tail for arc in solution.arcs}
-    leaves = [arc.head for arc in solution.arcs if arc.head not in tails]
-    rows: dict[Hashable, list[float]] = {leaf: [row] for row, leaf in enumerate(leaves)}
-    places: Places = {}
-    for arc in reversed(solution.arcs):
-        places[arc.head] = (arc.depth, (min(rows[arc.head]) + max(rows[arc.head])) / 2)
-        rows.setdefault(arc.tail, []).append(places[arc.head][1])
-    top = rows.get(solution.source, [0])
-    return places | {solution.source: (0, (min(top) + max(top)) / 2)}

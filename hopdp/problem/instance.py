@@ -7,6 +7,7 @@ from typing import Any
 
 from hopdp.costs import Cost
 from hopdp.problem import adapters
+from hopdp.problem.geography import Geography
 from hopdp.problem.model import Links, Model
 from hopdp.problem.parts import Arc, Node
 from hopdp.problem.rules import Rules
@@ -42,6 +43,8 @@ class Instance:
     crossings: bool = True
     """Whether arcs may cross, as straight lines between their nodes' positions."""
     sources: tuple[Hashable, ...] = ()
+    geography: Geography | None = dataclasses.field(default=None, compare=False)
+    """What `read` found of a map: its coordinate system, and the arcs' ways along the streets."""
 
     def __post_init__(self) -> None:
         for name, value in validated(**vars(self)).items():

@@ -14,7 +14,8 @@ Pair = tuple[Hashable, Hashable]
 
 DOUBT = 1e-13
 """More than float64's error in a product of differences between coordinates from 0 to 1."""
-EQUATOR, FLATTENING = 6_378_137, 1 / 298.257223563
+EQUATOR, ECCENTRICITY_SQUARED = 6_378_137, 6.69437999014e-3
+"""Of WGS84."""
 
 
 class Plane:
@@ -93,10 +94,7 @@ def _in_metres(points: Sequence[tuple[Number, Number]]) -> list[tuple[Number, Nu
     """Degrees east and north of the first point, times their length at the middle latitude. That is
     linear, so which lines cross does not depend on the rounding of those lengths."""
     latitudes = [latitude for _, latitude in points]
-    middle, squared = (
-        math.radians((min(latitudes) + max(latitudes)) / 2),
-        FLATTENING * (2 - FLATTENING),
-    )
+    middle, squared = math.radians((min(latitudes) + max(latitudes)) / 2), ECCENTRICITY_SQUARED
     bend = 1 - squared * math.sin(middle) ** 2
     degree = math.radians(EQUATOR / math.sqrt(bend))
     east, north = round(degree * math.cos(middle)) or 1, round(degree * (1 - squared) / bend)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from hopdp.problem import Instance, TreeArc, model_of, value_of
 from hopdp.problem.model import Model
-from hopdp.proof.rules import Breach, breaches, describe
+from hopdp.proof.rules import breaches, describe
 from hopdp.support.errors import quote, suggest
 from hopdp.support.numeric import Number, plain
 
@@ -20,19 +20,19 @@ Pair = tuple[Hashable, Hashable]
 class Audit:
     """The arcs that hang from a source, depth first, and what is wrong with the tree.
 
-    `cost` is exact. It is None unless the only faults, if any, are depth and the `breaches` of
-    layout rules, and each arc has a cost.
+    `cost` is exact. It is None unless the only faults, if any, are depth and layout rules, and each
+    arc has a cost. `faulty` are the arcs that the violations are about.
     """
 
     arcs: tuple[TreeArc, ...]
     cost: Number | None
     violations: tuple[str, ...]
-    breaches: tuple[Breach, ...] = ()
+    faulty: tuple[Pair, ...] = ()
 
 
 def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
     """Check the tree with these (tail, head) arcs."""
-    model = model_of(instance)
+    model, pairs = model_of(instance), list(pairs)
     violations: list[str] = []
     parents = _parents(model, pairs, violations)
     depths = _depths(model, parents)
@@ -72,7 +72,10 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
         if hops is not None and depth > hops
     ]
     broken = tuple(breaches(model, parents, flows)) if model.rules else ()
-    return Audit(tuple(arcs), total, (*violations, *(each.message for each in broken)), broken)
+    violations += [each.message for each in broken]
+    sound = {(a.tail, a.head) for a in arcs if a.cost < math.inf and a.depth <= (hops or a.depth)}
+    faulty = [pair for pair in pairs if pair not in sound] + [a for b in broken for a in b.arcs]
+    return Audit(tuple(arcs), total, tuple(violations), tuple(dict.fromkeys(faulty)))
 
 
 def _parents(

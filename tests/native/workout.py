@@ -6,7 +6,8 @@ import hopdp
 from bench import agreement
 from bench.instances import complete, streets
 from hopdp.solver.run import native
-from tests.reference import solve_switched
+from tests.layouts import checked, ruled_instance
+from tests.reference import same_cost, solve_switched
 from tests.solver.test_cuts import cables
 from tests.solver.test_pruned import clusters
 
@@ -43,4 +44,10 @@ if __name__ == "__main__":
     for hops in (None, 22):
         town = hopdp.generate(60, kind="town", cycles=6, cost="c*(2 + ceil(x/25))")
         assert hopdp.solve(town, hops, method="streets").status == "optimal"
+    for seed in range(40):
+        ruled = ruled_instance(seed, 7).replace(cost="c*(3 + x)")
+        found = hopdp.solve(ruled)
+        assert all(
+            same_cost(checked(ruled, m, found, **s), found.cost) for m, s in agreement.RULE_MODES
+        )
     raise SystemExit(agreement.main(12, 1000) or agreement.main(30, 1000, ["streets"]))

@@ -16,15 +16,17 @@ def test_seeds_decide_everything(cli, tmp_path, kind):
     first, second = (hopdp.read(tmp_path / f"set/{kind}9-{seed}.json") for seed in (4, 5))
     assert first == hopdp.generate(9, kind=kind, seed=4)
     assert first.arcs != second.arcs
-    assert (len(first.arcs) == 9 * 9) == (kind != "sparse")
+    assert (len(first.arcs) == 9 * 9) == (kind not in ("sparse", "town"))
 
 
 def test_instances_never_change():
-    assert [fingerprint(hopdp.generate(12, kind=kind, seed=1, hops=3)) for kind in KINDS] == [
+    made = [hopdp.generate(12, kind=kind, seed=1, hops=3 + 9 * (kind == "town")) for kind in KINDS]
+    assert list(map(fingerprint, made)) == [
         "d85c21d65bbf78c6b63c",
         "86b33a04f89bc22734c1",
         "ade578653efd72667614",
         "8f28a0aa6b804981be34",
+        "6898e482f59f4e55768d",
     ]
 
 
