@@ -10,7 +10,6 @@ import sys
 from pathlib import Path
 
 import hopdp
-from bench import chain_model
 from bench.cases import data
 from bench.instances import thin
 
@@ -70,6 +69,8 @@ def real() -> None:
 
 
 def peer() -> None:
+    from bench import chain_model  # it loads HiGHS, which other peers cannot share a process with
+
     ratios = []
     for name, cycles, instance, _ in cases(data()):
         if cycles <= 13 and not name.endswith("concave"):

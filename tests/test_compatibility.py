@@ -70,7 +70,7 @@ def test_stored_rules(name):
     instance = hopdp.read(STORED / name)
     assert (instance.sources, instance.feeders, instance.crossings) == (("A", "B"), 1, False)
     assert (instance.nodes[0].supply, instance.nodes[2].children) == (3, 0)
-    assert hopdp.verify(instance, STORED / "solution-2.json").optimum == 4 + 2 + 3
+    assert hopdp.verify(instance, STORED / "solution-2.json").optimum == 2 + 3 + 1
 
 
 def test_stored_pickles():

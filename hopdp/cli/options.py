@@ -53,6 +53,8 @@ class Guarded(click.Command):
             *map(given, ("file", "tree", "demands", "truth", "proof", "catalogue")),
             *given("results", ()),
         ]
+        layers = filter(None, map(given, ("consumers", "sources")))
+        inputs += [path for layer in layers for path in (layer, layer.rpartition(":")[0])]
         outputs = [given("output"), given("plot"), given("certificate")]
         for output, path in itertools.product(filter(None, outputs), filter(None, inputs)):
             if os.path.isfile(output) and os.path.isfile(path) and os.path.samefile(output, path):
@@ -73,6 +75,15 @@ def _log(_context: click.Context, _option: click.Parameter, wanted: bool) -> Non
 
 def _one_or_list(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> Any:
     return list(given) if len(given) > 1 else next(iter(given), None)
+
+
+def _roles(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> Any:
+    names: dict[str, list[str]] = {}
+    for role, _, name in (each.partition("=") for each in given):
+        if not name:
+            raise click.BadParameter(f"expected ROLE=NAME, as in demand=peak_kw, found {role!r}")
+        names.setdefault(role.strip().lower(), []).append(name.strip())
+    return names or None
 
 
 def writable(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
@@ -115,6 +126,25 @@ reading = _group(
         "--clearance", type=float, metavar="D", help="Drop the links within D of a third node."
     ),
     demands=click.option("--demands", metavar="FILE", help="A table of id and demand."),
+    consumers=click.option(
+        "--consumers", metavar="LAYER", help="Points or buildings to join to the streets."
+    ),
+    sources=click.option("--sources", metavar="LAYER", help="Plants to join to the streets."),
+    crs=click.option("--crs", metavar="CODE", help="For a layer that names no coordinate system."),
+    snap=click.option(
+        "--snap",
+        type=float,
+        metavar="METRES",
+        help="The gap over which lines join.  [default: 0.5]",
+    ),
+    columns=click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_roles,
+        metavar="ROLE=NAME",
+        help="Which column plays a role, such as demand. Repeat it for several.",
+    ),
     catalogue=click.option("--catalogue", metavar="FILE", help="Sizes: name, capacity and price."),
     zero=click.option(
         "--zero", type=click.Choice(ZEROS), help="What 0 means in a matrix.  [default: cost]"
@@ -166,6 +196,7 @@ output = click.option(
     callback=writable,
     help="Also save the result: as JSON, or a tree or frontier as its suffix says.",
 )
+summary = click.option("--summary", is_flag=True, help="Print the answer without the tree.")
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 verbose = click.option(
     "--verbose", "-v", is_flag=True, expose_value=False, callback=_log, help="Log the search."

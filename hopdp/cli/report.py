@@ -6,14 +6,14 @@ import sys
 from collections.abc import Hashable, Iterator
 from decimal import Decimal
 
-from hopdp.cli.output import deliver, figure, open_gap
+from hopdp.cli.output import as_json, deliver, figure, open_gap
 from hopdp.costs import FAMILIES
 from hopdp.formats.results import require_suitable, tree_file
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.support.errors import Interrupted
 from hopdp.support.files import write_file
 from hopdp.support.layout import columns
-from hopdp.support.numeric import plain
+from hopdp.support.numeric import exact, plain
 
 DEEPEST_INDENT = 20
 """Deeper nodes line up, and their depth shows where they hang."""
@@ -26,7 +26,9 @@ def cost_in_use(instance: Instance) -> str:
     if "threshold" in text.lower():
         text += f", threshold {figure(plain(model_of(instance).constants['threshold']))}"
     if instance.catalogue:
-        text += f", with the sizes {', '.join(size.name for size in instance.catalogue)}"
+        names = [size.name for size in instance.catalogue]
+        shown = ", ".join(names) if len(names) < 7 else f"{names[0]} to {names[-1]}"
+        text += f", with the sizes {shown}"
     own = sum(arc.cost is not None for arc in instance.arcs)
     if own:
         text += f" ({own} of {len(instance.arcs)} arcs with their own cost)"
@@ -64,7 +66,12 @@ def method_and_time(solution: Solution) -> str:
 
 
 def present(
-    instance: Instance, solution: Solution, use_json: bool, output: str | None, plot: str | None
+    instance: Instance,
+    solution: Solution,
+    use_json: bool,
+    output: str | None,
+    plot: str | None,
+    summary: bool = False,
 ) -> None:
     def draw() -> None:
         if plot:
@@ -76,23 +83,27 @@ def present(
                 plots.save(plots.plot_tree(solution, instance), plot)
 
     content = tree_file(output, instance, solution)
-    deliver(_solution_text(instance, solution), solution.to_dict(), use_json, output, draw, content)
+    data = solution.to_dict()
+    if summary and use_json:  # a file still gets the tree
+        content = content or f"{as_json(data)}\n".encode()
+        del data["arcs"]
+    deliver(_solution_text(instance, solution, summary), data, use_json, output, draw, content)
 
 
 @contextlib.contextmanager
 def presenting_on_interrupt(
-    instance: Instance, use_json: bool, output: str | None, plot: str | None
+    instance: Instance, use_json: bool, output: str | None, plot: str | None, summary: bool = False
 ) -> Iterator[None]:
     """Around a solve, which does not begin unless its tree can be saved."""
     require_suitable(output, instance)
     try:
         yield
     except Interrupted as stop:
-        present(instance, stop.solution, use_json, output, plot)
+        present(instance, stop.solution, use_json, output, plot, summary)
         raise
 
 
-def _solution_text(instance: Instance, solution: Solution) -> str:
+def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str:
     facts = [
         *heading(instance),
         ("hop limit", str(solution.hops or "none")),
@@ -108,13 +119,20 @@ def _solution_text(instance: Instance, solution: Solution) -> str:
             bound += f" ({open_gap(solution.cost, solution.lower_bound)})"
         facts.append(("lower bound", bound))
     text = columns(facts, "<<")
-    if not solution.arcs:
-        return text
+    totals = f"\n\n{_size_table(solution)}" if solution.sizes else ""
+    if summary or not solution.arcs:
+        return text + totals
     rows = list(_tree_rows(solution))
     if instance.catalogue:
         sizes = iter(["size", *(each["size"] for each in solution.details)])
         rows = [(*row, "" if row[2] == "" else next(sizes)) for row in rows]
-    return f"{text}\n\n{columns(rows, '<>>><'[: len(rows[0])])}"
+    return f"{text}\n\n{columns(rows, '<>>><'[: len(rows[0])])}{totals}"
+
+
+def _size_table(solution: Solution) -> str:
+    names, *figures = ([own[key] for own in solution.sizes] for key in solution.sizes[0])
+    cells = (_column([*own, plain(sum(map(exact, own)))]) for own in figures)
+    return columns([tuple(solution.sizes[0]), *zip([*names, "all"], *cells, strict=True)], "<>>>")
 
 
 def _column(values: list[int | float]) -> list[str]:

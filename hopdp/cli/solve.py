@@ -19,6 +19,7 @@ from hopdp.cli.report import present, presenting_on_interrupt
 @options.json
 @options.output
 @options.plot("the tree", dot=True)
+@options.summary
 @options.quiet
 @options.verbose
 def command(
@@ -30,12 +31,13 @@ def command(
     use_json: bool,
     output: str | None,
     plot: str | None,
+    summary: bool,
     quiet: bool,
 ) -> int:
     """Find the optimal tree."""
     instance = hopdp.read(file, **reading)
     with (
-        presenting_on_interrupt(instance, use_json, output, plot),
+        presenting_on_interrupt(instance, use_json, output, plot, summary),
         progress_line(quiet) as progress,
     ):
         given, complete = {**solving, **stopping, "progress": progress}, True
@@ -45,5 +47,5 @@ def command(
             from hopdp.oracle.certification import certified
 
             solution, complete = certified(instance, certificate, **given)
-    present(instance, solution, use_json, output, plot)
+    present(instance, solution, use_json, output, plot, summary)
     return exit_code([solution], as_gap(stopping["gap"])) if complete else Exit.UNPROVEN

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from hopdp.support.errors import InputError
 
 WEIGHTS = ("cost", "weight", "distance", "length")
-_LIKE_A_WEIGHT = re.compile(r"([a-z]+_)?(costs?|weights?|distance|dist|length|len)(_[a-z]+)?|w|k?m")
+LIKE_A_WEIGHT = re.compile(r"([a-z]+_)?(costs?|weights?|distance|dist|length|len)(_[a-z]+)?|w|k?m")
 
 
 def weight_names(names: Collection[str], used: Collection[str]) -> dict[str, list[str]]:
@@ -18,7 +18,7 @@ def weight_names(names: Collection[str], used: Collection[str]) -> dict[str, lis
     supplied = {name: [name] for name in names}
     weights = [name for name in WEIGHTS if name in names]
     if not weights and "c" in used:
-        weights = [name for name in names if _LIKE_A_WEIGHT.fullmatch(name)]
+        weights = [name for name in names if LIKE_A_WEIGHT.fullmatch(name)]
     if "c" not in names and len(weights) == 1:
         supplied[weights[0]] = ["c", *(w for w in weights if w != "cost" or w in used)]
     elif "c" not in names and weights and "c" in used:

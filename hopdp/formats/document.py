@@ -8,11 +8,12 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from hopdp.formats.columns import Columns
 from hopdp.support.errors import InputError, quote
 
 MAX_BYTES = 128 << 20
@@ -42,11 +43,18 @@ class Document:
     encoding: str | None = None
     decimal: str | None = None
     frame: Any = None
-    """A data frame, in place of any data."""
+    """A data frame or a graph, in place of any data."""
+    path: Path | None = None
+    columns: Columns = field(default_factory=Columns)
+    counted: str = "line"
+    """What a place in it is called."""
+    _noticed: set[str] = field(default_factory=set)
 
     @classmethod
     def open(cls, path: Any, encoding: str | None = None, decimal: str | None = None) -> "Document":
         """Read a path, "-" for standard input, an open file or a data frame. gzip is unpacked."""
+        if hasattr(path, "is_directed"):
+            return cls("graph", b"", encoding, decimal, path)
         if hasattr(path, "itertuples") or hasattr(path, "to_frame"):
             frame = path if hasattr(path, "itertuples") else path.to_frame(path.name or "demand")
             return cls("data frame", b"", encoding, decimal, frame)
@@ -74,7 +82,8 @@ class Document:
             raise InputError(f"{name}: cannot read it: {cause}") from None
         if len(data) > MAX_BYTES:
             raise InputError(f"{name}: it is larger than the limit of {MAX_BYTES >> 20} MiB")
-        return cls(name, data, encoding, decimal)
+        local = Path(name) if isinstance(path, str | os.PathLike) and path != "-" else None
+        return cls(name, data, encoding, decimal, path=local)
 
     @property
     def stem(self) -> str:
@@ -123,9 +132,13 @@ class Document:
                 yield number, line
 
     def error(self, line: int | None, problem: str) -> InputError:
-        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {problem}")
+        return InputError(f"{self.name}{'' if not line else f', {self.counted} {line}'}: {problem}")
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: str, once: str | None = None) -> None:
+        """Of the notices of one kind `once`, only the first is given."""
+        if once in self._noticed:
+            return
+        self._noticed.update([once] if once else [])
         logging.getLogger("hopdp").warning("%s: %s", self.name, message)
 
 

@@ -1,14 +1,19 @@
 """What a reader found, before the user's options are applied and the whole is validated."""
 
 import dataclasses
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
 from hopdp.formats.document import Document
+from hopdp.formats.units import Unit
 from hopdp.problem import Arc, Instance, Node
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 from hopdp.support.ids import Finder
+
+
+class HasShapes(Exception):
+    """A table is a layer: a column of WKT is all that says where its rows are."""
 
 
 @dataclass
@@ -27,6 +32,12 @@ class Draft:
     blank_demands: dict[Hashable, InputError] | None = None
     """Where a table gives demands: the error for each node without one, unless a source."""
     further_sources: list[Hashable] = field(default_factory=list)
+    marked_sources: list[Hashable] = field(default_factory=list)
+    """By a column such as `kind`."""
+    units: dict[str, Unit | None] = field(default_factory=dict)
+    """Those that headers give: see `measures`. The next are for attributes that are prices."""
+    price_units: dict[str, Unit | None] = field(default_factory=dict)
+    checks: list[Callable[[Instance], None]] = field(default_factory=list)
 
     @property
     def sources(self) -> list[Hashable]:
@@ -84,21 +95,43 @@ class Draft:
                 cleared[node.id] = node.demand
         return cleared
 
+    def _settle_sources(self) -> None:
+        supplying = [node.id for node in self.nodes if node.supply is not None]
+        if self.source is None and (plants := self.marked_sources or supplying):
+            self.source, *self.further_sources = plants
+            clue = "their kind" if self.marked_sources else "their supply"
+            self.document.warn(
+                f"taking {', '.join(map(quote, plants))} as sources, for {clue} (see --source)"
+            )
+        elif self.source is None:
+            self.source = self._evident_source()
+        elif others := [name for name in self.marked_sources if name not in self.sources]:
+            self.document.warn(
+                f"{', '.join(map(quote, others))}: a source by its kind, but read as an "
+                "ordinary node, as others are named"
+            )
+
+    def _note_idle_nodes(self) -> None:
+        sources = self.sources
+        idle = [
+            n.id for n in self.nodes if n.demand == 0 and not n.optional and n.id not in sources
+        ]
+        if idle and self.blank_demands is not None:
+            self.document.warn(
+                f"the nodes {quote(idle)} need 0 but must be in the tree; if they are only "
+                "junctions, mark them in a column 'optional'"
+            )
+
     def finish(self) -> Instance:
         if self.lacks_demands:
             raise self.document.error(None, self.lacks_demands)
-        if self.source is None and (plants := [n.id for n in self.nodes if n.supply is not None]):
-            self.document.warn(
-                f"the sources are the nodes with a supply: {quote(plants)} (see --source)"
-            )
-            self.source, *self.further_sources = plants
-        if self.source is None:
-            self.source = self._evident_source()
+        self._settle_sources()
         for name, missing in (self.blank_demands or {}).items():
             if name not in self.sources:
                 raise missing
         for source, demand in self._clear_sources().items():
             self.document.warn(f"the demand of {demand} at the source {quote(source)} is ignored")
+        self._note_idle_nodes()
         folded: dict[str, Hashable] = {}
         for name in (node.id for node in self.nodes if isinstance(node.id, str)):
             if (twin := folded.setdefault(" ".join(name.casefold().split()), name)) != name:
@@ -107,9 +140,12 @@ class Draft:
                 break
         try:
             fields = {"name": self.document.stem, **self.fields}
-            return Instance(self.sources, self.nodes, self.arcs, **fields)
+            instance = Instance(self.sources, self.nodes, self.arcs, **fields)
         except FieldError as error:
             raise self._located(error) from None
+        for check in self.checks:
+            check(instance)
+        return instance
 
     def _located(self, error: FieldError) -> InputError:
         lines = {"nodes": self.node_lines, "arcs": self.arc_lines}.get(str(error.path[0]), [])

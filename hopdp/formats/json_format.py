@@ -12,7 +12,8 @@ from hopdp.costs import names_in
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.problem import Arc, Instance, Node, model_of
-from hopdp.problem.validation import Path, expected
+from hopdp.problem.geography import Geography
+from hopdp.problem.validation import Path, expected, valid_position
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 
 FORMAT = "hopdp-instance"
@@ -22,8 +23,20 @@ _OPTIONS = ("name", "hops", "cost", "breakpoint", "directed")
 _LATER = ("catalogue", "geographic")
 """Version 2 has these too. A file is written in the oldest version that holds it."""
 _RULES = ("feeders", "children", "crossings")
-"""Version 3 has these, a list as the source, and the rules of nodes and arcs."""
-_KEYS = ("format", "version", "source", "nodes", "arcs", *_OPTIONS, *_LATER, *_RULES, "$schema")
+"""Version 3 has these, a list as the source, the rules of nodes and arcs, and a map's geography."""
+_KEYS = (
+    "format",
+    "version",
+    "source",
+    "nodes",
+    "arcs",
+    *_OPTIONS,
+    *_LATER,
+    *_RULES,
+    "crs",
+    "routes",
+    "$schema",
+)
 _NODE_KEYS = ("id", "demand", "optional", "position", "supply", "children")
 _ARC_KEYS = ("tail", "head", "cost", "capacity")
 
@@ -123,11 +136,23 @@ def read(document: Document, cost: Any = None) -> Draft:
                 _arc(*item, (cost, top.get("cost")), top.get("version"))
                 for item in as_items(("arcs",), top["arcs"])
             ],
-            {key: top[key] for key in (*_OPTIONS, *_LATER, *_RULES) if top.get(key) is not None},
+            {key: top[key] for key in (*_OPTIONS, *_LATER, *_RULES) if top.get(key) is not None}
+            | _geography(top),
             further_sources=further,
         )
     except FieldError as error:
         raise document.error(None, str(error)) from None
+
+
+def _geography(top: dict[str, Any]) -> dict[str, Geography]:
+    if not isinstance(crs := top.get("crs"), str | None):
+        raise expected(("crs",), "text such as EPSG:25832", crs)
+    routes = {}
+    for path, item in as_items(("routes",), top.get("routes", [])):
+        own = as_object(path, item, keys := ("tail", "head", "corners"), keys)
+        tail, head = (as_id((*path, end), own[end]) for end in keys[:2])
+        routes[tail, head] = tuple(valid_position(*each) for each in as_items(path, own["corners"]))
+    return {"geography": Geography(crs, routes)} if crs or routes else {}
 
 
 def _node(path: Path, value: Any) -> Node:
@@ -174,7 +199,8 @@ def _near_miss(name: str) -> str:
 def version_for(instance: Instance) -> int:
     """The oldest that holds it, in JSON and as an arc list alike."""
     limits = instance.feeders is not None or instance.children is not None
-    if limits or model_of(instance).rules or len(instance.sources) > 1:
+    mapped = instance.geography and (instance.geography.crs or instance.geography.routes)
+    if limits or mapped or model_of(instance).rules or len(instance.sources) > 1:
         return 3
     return 2 if instance.catalogue or instance.geographic else 1
 
@@ -214,7 +240,11 @@ def write(instance: Instance) -> str:
         }
         for arc in instance.arcs
     )
-    return f'{{\n  {line(top)[1:-1]},\n  "nodes": {nodes},\n  "arcs": {arcs}\n}}\n'
+    geography = instance.geography or Geography()
+    top["crs"], bends = geography.crs, geography.routes.items()
+    routes = block({"tail": tail, "head": head, "corners": own} for (tail, head), own in bends)
+    rest = f',\n  "routes": {routes}' * bool(bends)
+    return f'{{\n  {line(top)[1:-1]},\n  "nodes": {nodes},\n  "arcs": {arcs}{rest}\n}}\n'
 
 
 def _attributes(arc: Arc) -> dict[str, Any]:

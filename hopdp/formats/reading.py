@@ -2,12 +2,14 @@
 
 import dataclasses
 import importlib
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from hopdp.costs import Cost, names_in
+from hopdp.formats.columns import Columns
 from hopdp.formats.document import DECIMALS, Document
-from hopdp.formats.draft import Draft
+from hopdp.formats.draft import Draft, HasShapes
+from hopdp.formats.measures import reconcile
 from hopdp.problem import Instance
 from hopdp.problem.adapters import ZEROS
 from hopdp.problem.plane import Plane
@@ -51,12 +53,20 @@ def read(
     children: int | None = None,
     crossings: bool | None = None,
     clearance: float | None = None,
+    consumers: Any = None,
+    sources: Any = None,
+    crs: Any = None,
+    snap: float | None = None,
+    columns: Mapping[str, str | list[str]] | None = None,
 ) -> Instance:
     """Read an instance. Options override the file.
 
     It, `demands` and `catalogue` are each a path, "-" for standard input, an open file or a pandas
     data frame. A list as `source` gives several. `clearance` leaves out each link that passes
     within that distance of a third node.
+
+    It may also be a map layer, a GeoDataFrame or an OSMnx graph, and so may the `consumers` and
+    `sources` to join to its streets. `columns` says which column plays a role, such as "demand".
     """
     overrides = {
         "hops": hop_limit(hops),
@@ -70,21 +80,26 @@ def read(
     if decimal is not None:
         choose("decimal mark", decimal, DECIMALS)
     choose("meaning of zero", zero or "cost", ZEROS)
-    document = Document.open(path, encoding, decimal)
-    draft = _draft(document, format, instance, cost, zero=zero, undirected=undirected)
+    chosen = Columns(columns, names_in(cost))
+
+    def opened(given: Any) -> Document:
+        return dataclasses.replace(Document.open(given, encoding, decimal), columns=chosen)
+
+    document, draft = opened(path), None
+    if consumers is sources is crs is None and not _is_layer(document):
+        draft = _draft(document, format, instance, cost, zero=zero, undirected=undirected)
+    if draft is None:
+        from hopdp.formats.layers import instances as layers
+
+        options = layers.MapOptions(consumers, sources, crs, snap, opened)
+        draft = layers.read(document, instance, cost, options)
+    if snap is not None and consumers is None:
+        raise document.error(None, "--snap is for a layer of streets with --consumers")
     draft.fields |= {name: value for name, value in overrides.items() if value is not None}
     if demands is not None or source is not None:
         draft.list_source()
-    if demands is not None:
-        from hopdp.formats.tables import nodes, table
-
-        listed = table.Table.require(Document.open(demands, encoding, decimal), nodes.KINDS)
-        nodes.add_nodes(draft, listed)
-    if catalogue is not None:
-        from hopdp.formats.tables import catalogue as sizes, table
-
-        listed = table.Table.require(Document.open(catalogue, encoding, decimal), [sizes.ROLES])
-        draft.fields["catalogue"] = sizes.read(listed)
+    _add_tables(draft, demands, catalogue, opened)
+    chosen.require_found()
     if draft.fields.get("catalogue"):
         _note_prices(draft, cost is not None or catalogue is None)
     if source is not None:
@@ -94,6 +109,30 @@ def read(
     if clearance is None:
         return draft.finish()
     return _with_clearance(document, draft.finish(), amount(("clearance",), clearance))
+
+
+def _is_layer(document: Document) -> bool:
+    """A first look spares the other formats those imports."""
+    marked = document.data.startswith((b"SQLite", b"\0\0\x27\x0a")) or document.has_cells
+    if not marked and '"Feature' not in document.text:
+        return False
+    from hopdp.formats.layers.opening import is_layer
+
+    return is_layer(document)
+
+
+def _add_tables(
+    draft: Draft, demands: Any, catalogue: Any, opened: Callable[[Any], Document]
+) -> None:
+    if demands is not None:
+        from hopdp.formats.tables import nodes, table
+
+        nodes.add_nodes(draft, table.Table.require(opened(demands), nodes.KINDS))
+    if catalogue is not None:
+        from hopdp.formats.tables import catalogue as sizes, table
+
+        sizes.read(draft, table.Table.require(opened(catalogue), [sizes.ROLES]))
+    reconcile(draft)
 
 
 def _with_clearance(document: Document, instance: Instance, clearance: Number) -> Instance:
@@ -134,7 +173,8 @@ def _set_capacity(draft: Draft, most: Number) -> None:
 
 def instances_in(document: Document, format: str | None) -> list[str | None]:
     """The `instance` option for each instance of a file."""
-    names = _reader("capmst").names(document) if _format(document, format) == "capmst" else []
+    is_bundle = not _is_layer(document) and _format(document, format) == "capmst"
+    names = _reader("capmst").names(document) if is_bundle else []
     return [*names] if len(names) > 1 else [None]
 
 
@@ -145,7 +185,8 @@ def _reader(format: str) -> Any:
 
 def _draft(
     document: Document, format: str | None, instance: str | None, cost: Cost | None, **matrix: Any
-) -> Draft:
+) -> Draft | None:
+    """None if it turns out to be a layer."""
     format = _format(document, format)
     # Where a file names its own attributes, the cost tells them from notes and misspellings.
     options: dict[str, Any] = {"cost": cost} if format in ("csv", "json") else {}
@@ -155,7 +196,10 @@ def _draft(
         raise document.error(None, f"--zero is for a matrix in a spreadsheet, and this is {format}")
     if format == "capmst" or document.is_workbook:
         options["instance"], instance = instance, None
-    draft: Draft = _reader(format).read(document, **options)
+    try:
+        draft: Draft = _reader(format).read(document, **options)
+    except HasShapes:
+        return None
     if instance not in (None, name := draft.fields.get("name", document.stem)):
         raise document.error(None, f"it has no instance {quote(instance)}; it holds {quote(name)}")
     return draft

@@ -1,25 +1,26 @@
-"""Results as CSV, xlsx and GeoJSON. In each, users' text stays text."""
+"""Results as CSV, xlsx and map layers. In each, users' text stays text."""
 
 import csv
 import io
-import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from hopdp.problem import Instance, Solution
+from hopdp.problem.geography import Geography, Point
 from hopdp.problem.solution import arc_table
 from hopdp.support.errors import InputError, quote
 from hopdp.support.extras import require
 from hopdp.support.ids import guard
 from hopdp.support.layout import Figure
-from hopdp.support.numeric import WHOLE_LIMIT, exact
+from hopdp.support.numeric import WHOLE_LIMIT
 
 Rows = Sequence[Sequence[Any]]
 
 LONGEST_CELL = 32_767
+_MAPS = {".geojson": "GeoJSON", ".gpkg": "a GeoPackage"}
 
 
 def suffix_of(path: str | None) -> str:
@@ -30,15 +31,32 @@ def require_suitable(path: str | None, instance: Instance | None = None) -> None
     """Fail now, rather than after a long solve. Only a tree of an `instance` can be a map."""
     if suffix_of(path) == ".xlsx":
         require("openpyxl", "xlsx")
-    if suffix_of(path) == ".geojson":
-        if instance is None:
-            raise InputError(f"{path}: GeoJSON holds one tree, so it is for solve and heuristic")
-        placed = {node.id for node in instance.nodes if node.position}
-        if not instance.geographic or not placed >= {
-            *instance.sources,
-            *(n.id for n in instance.nodes),
-        }:
-            raise InputError(f"{path}: GeoJSON needs the columns lat and lon for every node")
+    if (suffix := suffix_of(path)) == ".shp":
+        raise InputError(f"{path}: a Shapefile would cut names short; use .gpkg or .geojson")
+    if suffix not in _MAPS:
+        return
+    if instance is None:
+        raise InputError(
+            f"{path}: {_MAPS[suffix]} holds one tree, so it is for solve and heuristic"
+        )
+    geography = instance.geography or Geography()
+    if suffix == ".gpkg" or geography.crs:
+        require("pyogrio" if suffix == ".gpkg" else "pyproj", "geo")
+    placed = _places(instance, suffix).keys() >= {
+        *instance.sources,
+        *(n.id for n in instance.nodes),
+    }
+    if suffix == ".gpkg" and not placed:
+        raise InputError(f"{path}: a GeoPackage needs a position for every node")
+    if not placed:
+        raise InputError(f"{path}: GeoJSON needs the columns lat and lon for every node, or --crs")
+
+
+def _places(instance: Instance, suffix: str) -> Mapping[Hashable, Point]:
+    geography = instance.geography or Geography()
+    if suffix == ".geojson" and not instance.geographic and not geography.crs:
+        return geography.degrees
+    return {node.id: node.position for node in instance.nodes if node.position}
 
 
 def table_file(path: str | None, rows: Rows) -> bytes | None:
@@ -51,42 +69,20 @@ def tree_file(path: str | None, instance: Instance, solution: Solution) -> bytes
     header, *rows = arc_table(solution.arcs, solution.details)
     if instance.catalogue and not rows:
         header.append("size")
-    if suffix_of(path) != ".geojson":
+    if (suffix := suffix_of(path)) not in _MAPS:
         return table_file(path, [header, *rows])
-    places = {node.id: node.position for node in instance.nodes}
-    features = [
-        {
-            "type": "Feature",
-            "geometry": _line(places[row[0]] or (), places[row[1]] or ()),
-            "properties": {
-                name: str(v) if v in (math.inf, -math.inf) else v
-                for name, v in zip(header, row, strict=True)
-            },
-        }
-        for row in rows
-    ]
-    return (
-        json.dumps({"type": "FeatureCollection", "features": features}, indent=1).encode() + b"\n"
+    from hopdp.formats.layers import geojson, gis_files, ground, layer
+
+    geography, places = instance.geography or Geography(), _places(instance, suffix)
+    lines = [geography.line(arc.tail, arc.head, places) for arc in solution.arcs]
+    if geography.crs and len({type(end) for row in rows for end in row[:2]}) > 1:
+        rows = [[*map(str, row[:2]), *row[2:]] for row in rows]  # a GIS wants one type a field
+    if suffix == ".gpkg":
+        crs = geography.crs or (layer.WGS84 if instance.geographic else None)
+        return gis_files.write(header, rows, lines, crs)
+    return geojson.write(
+        header, rows, ground.in_wgs84(lines, geography.crs) if geography.crs else lines
     )
-
-
-def _line(start: Sequence[float], end: Sequence[float]) -> dict[str, Any]:
-    """The short way round, cut at the antimeridian as RFC 7946 asks."""
-    a, b = ([_within_180(lon), *rest] for lon, *rest in (start, end))
-    for near, far in ((a, b), (b, a)):
-        if abs(near[0]) == 180:
-            near[0] = math.copysign(180, far[0])
-    if abs(a[0] - b[0]) <= 180:
-        return {"type": "LineString", "coordinates": [a, b]}
-    edge = math.copysign(180, a[0])
-    share = (edge - a[0]) / (b[0] + 2 * edge - a[0])
-    cut = [p + share * (q - p) for p, q in zip(a[1:], b[1:], strict=False)]
-    return {"type": "MultiLineString", "coordinates": [[a, [edge, *cut]], [[-edge, *cut], b]]}
-
-
-def _within_180(longitude: float) -> float:
-    turn = 0 if abs(longitude) <= 180 else 360 if longitude > 0 else -360
-    return float(exact(longitude) - turn)
 
 
 def _csv(rows: Rows) -> bytes:

@@ -5,20 +5,23 @@ import contextlib
 import os
 import re
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from hopdp.formats import json_format
+from hopdp.formats.columns import column_name
 from hopdp.formats.document import Document
+from hopdp.formats.layers import geojson, gis_files
+from hopdp.formats.layers.opening import is_layer, open_layer
 from hopdp.formats.tables import grid
 from hopdp.formats.tables.cells import as_name
-from hopdp.formats.tables.names import ARCS, column_name, usual_names
+from hopdp.formats.tables.names import ARCS, columns_for, names_for, usual_names
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.problem.validation import expected
 from hopdp.support.errors import FieldError, InputError
-from hopdp.support.ids import Finder, node_id
+from hopdp.support.ids import Finder, node_id, unguard
 from hopdp.support.numeric import Number, as_number
 
 Pair = tuple[Hashable, Hashable]
@@ -30,6 +33,8 @@ _COLUMNS = [ARCS, ("parent", "child")]
 class Tree:
     pairs: list[Pair]
     claimed_cost: Number | None = None
+    sizes: Mapping[Pair, str] = field(default_factory=dict)
+    """Those that it states."""
 
 
 def as_tree(instance: Instance, tree: Any) -> Tree:
@@ -40,6 +45,8 @@ def as_tree(instance: Instance, tree: Any) -> Tree:
             return as_tree(instance, _load(instance, document))
         except FieldError as error:
             raise document.error(None, str(error)) from None
+    if isinstance(tree, Tree):
+        return tree
     ids = _Ids(instance)
     if isinstance(tree, Solution):
         tree = tree.to_dict()
@@ -51,7 +58,9 @@ def as_tree(instance: Instance, tree: Any) -> Tree:
         if (claimed := tree.get("cost")) is not None and as_number(claimed) is None:
             raise expected(("cost",), "a number", claimed)
         pairs = [ids.item(("arcs", index), arc) for index, arc in enumerate(tree["arcs"])]
-        return Tree(pairs, as_number(claimed))
+        stated = (arc.get("size") if isinstance(arc, Mapping) else None for arc in tree["arcs"])
+        sizes = {ends: str(own) for ends, own in zip(pairs, stated, strict=True) if own is not None}
+        return Tree(pairs, as_number(claimed), sizes)
     if hasattr(tree, "items"):
         return Tree(ids.from_parents([*getattr(tree, "pairs", tree.items())]))
     if not isinstance(tree, Iterable):
@@ -113,17 +122,17 @@ class _Ids:
 
 def _oriented(edges: list[Pair], sources: Iterable[Hashable]) -> list[Pair]:
     """Edges pointed away from the sources. One that closes a loop gives a node two parents."""
-    pairs: list[Pair] = []
-    queue = list(sources)
-    while edges:
-        if not queue:
-            queue.append(edges[0][0])
-        tail = queue.pop(0)
-        heads = [a if b == tail else b for a, b in edges if tail in (a, b)]
-        edges = [edge for edge in edges if tail not in edge]
-        pairs += [(tail, head) for head in heads]
-        queue += heads
-    return pairs
+    meeting: dict[Hashable, list[int]] = {}
+    for at, edge in enumerate(edges):
+        for end in edge:
+            meeting.setdefault(end, []).append(at)
+    pairs: dict[int, Pair] = {}
+    for queue in (list(sources), *([tail] for tail, _ in edges)):
+        for tail in queue:
+            for at in (at for at in meeting.pop(tail, ()) if at not in pairs):
+                pairs[at] = tail, edges[at][edges[at][0] == tail]
+                queue.append(pairs[at][1])
+    return list(pairs.values())
 
 
 def from_text(text: str) -> Any:
@@ -148,6 +157,14 @@ def from_text(text: str) -> Any:
 
 
 def _load(instance: Instance, document: Document) -> Any:
+    if is_layer(document):
+        is_json = not document.has_cells and not gis_files.recognise(document)
+        table = geojson.load(document)[0] if is_json else open_layer(document, lines=True).table
+        if not (ends := columns_for(ARCS, table.columns)):
+            raise document.error(
+                None, "expected the fields tail and head, to name each line's ends"
+            )
+        return _from_table(instance, table, ends)
     if not document.has_cells:
         if re.match(r"\s*([{[(]|array\(|\w*EdgeView\()", document.text):
             try:
@@ -176,5 +193,37 @@ def _load(instance: Instance, document: Document) -> Any:
     tail, head = table.keys
     if table.roles != ARCS:
         entries = [(table.node(row, head), node_id(table.name(row, tail))) for row in table.rows]
-        return [list(pair) for pair in ids.from_parents(entries)]
-    return [[table.node(row, tail), table.node(row, head)] for row in table.rows]
+        sizes = {
+            ids.pair(t, h): own
+            for (h, t), own in zip(entries, _stated_sizes(instance, table), strict=True)
+            if own
+        }
+        return Tree(ids.from_parents(entries), None, sizes)
+    return _from_table(instance, table, table.keys)
+
+
+def _from_table(instance: Instance, table: Table, ends: Sequence[str]) -> Tree:
+    """Where arcs go both ways, columns such as from and to need not point away from the source."""
+    ids, document = _Ids(instance), table.grid.document
+    pairs = [ids.pair(*(table.node(row, end) for end in ends)) for row in table.rows]
+    sizes = _stated_sizes(instance, table)
+    heads = [*instance.sources, *(head for _, head in pairs)]
+    if tuple(ends) != ARCS and not instance.directed and len({*heads}) < len(heads):
+        given, pairs = pairs, _oriented(pairs, instance.sources)
+        own = {frozenset(pair): size for pair, size in zip(given, sizes, strict=True)}
+        sizes = [own[frozenset(pair)] for pair in pairs]
+        if turned := len({*pairs} - {*given}):
+            document.warn(f"{turned} rows point towards the source, so they are read the other way")
+    return Tree(pairs, None, {pair: size for pair, size in zip(pairs, sizes, strict=True) if size})
+
+
+def _stated_sizes(instance: Instance, table: Table) -> list[str]:
+    """A column such as `type` counts only if it has a size of the catalogue."""
+    known = Finder(size.name for size in instance.catalogue)
+    for name in names_for("stated", table.columns):
+        sizes = [str(known(unguard(str(cell)))) for cell in table.column(name)]
+        if not known.ids and name == "size":
+            table.grid.document.warn("its sizes are not checked, as there is no --catalogue")
+        if known.ids and (name not in ("type", "name") or known.ids.keys() & sizes):
+            return sizes
+    return [""] * len(table.rows)

@@ -11,6 +11,7 @@ from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.formats.tables import arc_list, instances
 from hopdp.problem import Instance, model_of
+from hopdp.problem.geography import Geography
 from hopdp.support.errors import InputError, choose, quietly, quote
 from hopdp.support.files import PathLike, write_file
 from hopdp.support.numeric import exact
@@ -64,11 +65,12 @@ def _content(instance: Instance) -> dict[str, Any]:
     def cost(value: Any) -> Any:
         return "".join(FAMILIES.get(value, value).split()) if isinstance(value, str) else value
 
-    rules = model_of(instance).rules
+    rules, geography = model_of(instance).rules, instance.geography or Geography()
     links = [(ends, arc) for ends, arcs in model_of(instance).links.items() for arc in arcs]
     return {
         "the source": instance.sources,
         "the limits on feeders and children": rules.children,
+        "the map": (geography.crs, geography.routes),
         "the supplies": rules.supply,
         "the required arcs": {ends for ways in rules.required for ends in ways},
         "the ban on crossings": instance.crossings,

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from hopdp.costs import FAMILIES
+from hopdp.formats.columns import column_name
 from hopdp.formats.document import Document
 from hopdp.formats.tables.cells import as_name
-from hopdp.formats.tables.names import column_for, column_name
+from hopdp.formats.tables.names import column_for
 from hopdp.formats.tables.table import Table
 from hopdp.formats.trees import from_text
 from hopdp.oracle.batch.ledger import require_known_format

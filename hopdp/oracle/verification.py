@@ -78,9 +78,14 @@ def verify(
         raise expected(("optimum",), "a finite number", optimum)
     hops = limit_in_force(instance, hops)
     given = as_tree(instance, tree)
-    audit = checker.audit(instance, given.pairs, hops)
+    audit = checker.audit(instance, given.pairs, hops, given.sizes)
     cost = None if audit.cost is None else plain(audit.cost)
     violations = audit.violations
+    if (
+        violations
+        and not checker.audit(instance, (pair[::-1] for pair in given.pairs), hops).violations
+    ):
+        violations += ("reversed: the arcs point towards the source; swap their ends",)
     claimed = given.claimed_cost if claimed_cost is None else as_number(claimed_cost)
     if claimed is None and claimed_cost is not None:
         raise expected(("claimed cost",), "a number", claimed_cost)
@@ -125,7 +130,7 @@ def verify(
         return report
     scale = max(scale, sum(abs(arc.cost) for arc in solution.arcs))
     tied = bound < math.inf and gaps.same(cost, bound, TOLERANCE, scale)
-    if cost < bound and not tied:
+    if cost < bound and not tied and not given.sizes:  # a formula may reward a dearer size
         raise InternalError(
             f"this valid tree costs {cost}, but method {solution.method} claims that none costs "
             f"less than {bound}. This is a bug in hopdp: please report it with the instance "

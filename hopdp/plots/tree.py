@@ -39,7 +39,10 @@ def plot_tree(solution: Solution | Report, instance: Instance | None = None, ax:
     in_tree = {*sources, *(arc.head for arc in arcs)}
     if sheet and sheet.places.keys() >= in_tree:
         places, line = sheet.places, sheet.line
-        ax = axes(ax, *[min(11, 4.6 + 0.6 * math.sqrt(len(places)))] * 2)
+        needed = {node.id for node in instance.nodes if not node.optional} if instance else set()
+        frame = np.array([places[name] for name in (needed | in_tree) & places.keys()])
+        width, (across, up) = min(11, 4.6 + 0.6 * math.sqrt(len(places))), np.ptp(frame, axis=0)
+        ax = axes(ax, width, width * min(1.2, max(0.5, 0.1 + 0.85 * up / (across or 1))))
         ax.set_aspect("equal", adjustable="datalim")
         ax.set_axis_off()
     else:
@@ -54,11 +57,12 @@ def plot_tree(solution: Solution | Report, instance: Instance | None = None, ax:
         streets = (a for a in instance.arcs if not a.attributes.get("service"))
         drawn = [line(a.tail, a.head) for a in streets if places.keys() >= {a.tail, a.head}]
         key += _add_lines(ax, drawn, color=STREET, linewidth=0.9, zorder=0, label="not used")
+        ax.dataLim.update_from_data_xy(frame, ignore=True)  # roads out of town may run off the page
     if isinstance(solution, Report):
         drawn = [line(*ends) for ends in solution.faulty_arcs if places.keys() >= set(ends)]
         key += _add_lines(ax, drawn, color=ACCENT, linewidth=2.5, dashes=(2, 1), label="at fault")
     if sheet and sheet.to_scale:
-        _draw_scale(ax, places)
+        _draw_scale(ax, frame)
     shown = places
     if thronged:
         shown = _draw_consumers(ax, places, instance, in_tree) | {n: places[n] for n in sources}
@@ -184,8 +188,8 @@ def _draw_legend(ax: Any, handles: list[Any]) -> None:
             )  # set here: a leading _ would hide it
 
 
-def _draw_scale(ax: Any, places: Places) -> None:
-    xs, ys = zip(*places.values(), strict=True)
+def _draw_scale(ax: Any, frame: Any) -> None:
+    xs, ys = frame.T
     span = max(max(xs) - min(xs), max(ys) - min(ys), 10)
     length, left, low = 10 ** math.floor(math.log10(span / 2)), min(xs), min(ys) - span / 20
     ax.plot([left, left + length], [low, low], color="grey", linewidth=1.5)

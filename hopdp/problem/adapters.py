@@ -152,7 +152,7 @@ def _demands(demands: Any, ids: list[Hashable], source: Hashable) -> dict[Hashab
 
 
 def from_networkx(
-    make: Callable[..., T], graph: Any, source: Hashable | None, demand: str, fields: dict[str, Any]
+    make: Callable[..., T], graph: Any, source: Hashable | None, demand: Any, fields: dict[str, Any]
 ) -> T:
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a networkx graph, found {quote(graph)}")
@@ -160,13 +160,23 @@ def from_networkx(
     sources = _listed(source)
     for name in (name for name in sources if name not in graph):
         raise InputError(f"source: expected a node of the graph, found {quote(name)}")
+    if isinstance(demand, Mapping):
+        for name in (name for name in demand if name not in graph):
+            raise InputError(f"demand: expected nodes of the graph, found {quote(name)}")
+        graph = graph.copy()
+        graph.add_nodes_from((name, {"demand": value}) for name, value in demand.items())
+        demand = "demand"
+    if not isinstance(demand, str | int):
+        raise InputError(
+            f"demand: expected an attribute's name or a mapping, found {quote(demand)}"
+        )
     default = _default_demand(graph, source, demand)
     nodes = [
         Node(
             name,
             None if name in sources else default if data.get(demand) is None else data[demand],
             optional=data.get("optional", False),
-            position=data.get("position", data.get("pos")),
+            position=data.get("position", data.get("pos", _map_position(graph, data))),
             supply=data.get("supply") if name in sources else None,
             children=data.get("max_children"),
         )
@@ -191,10 +201,11 @@ def from_networkx(
         }
         arcs.append(Arc(tail, head, values, cost=own, capacity=capacity, required=required))
     defaults = {"directed": graph.is_directed(), "name": str(graph.name)}
+    defaults["geographic"] = str(graph.graph.get("crs")).lower() == "epsg:4326"
     return _build(make, source, nodes, arcs, defaults | fields)
 
 
-def _default_demand(graph: Any, source: Hashable, demand: str) -> int | None:
+def _default_demand(graph: Any, source: Hashable, demand: Any) -> int | None:
     """For a node without one: 0 if others have one, as in networkx, and else the usual."""
     others = {name: data for name, data in graph.nodes(data=True) if name not in _listed(source)}
     lacking = {
@@ -216,6 +227,11 @@ def _default_demand(graph: Any, source: Hashable, demand: str) -> int | None:
             "in the tree; give them a demand, or optional=True"
         )
     return None if nobody else 0
+
+
+def _map_position(graph: Any, data: Mapping[str, Any]) -> Any:
+    """As OSMnx has it."""
+    return (data["x"], data["y"]) if "crs" in graph.graph and {"x", "y"} <= data.keys() else None
 
 
 def _listed(source: Any) -> list[Any]:

@@ -79,9 +79,10 @@ class Instance:
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, source: Hashable | None = None, *, demand: str = "demand", **fields: Any
+        cls, graph: Any, source: Hashable | None = None, *, demand: Any = "demand", **fields: Any
     ) -> "Instance":
-        """From any networkx graph. Nodes may have `demand`, `optional` and `pos`.
+        """From any networkx graph. Nodes may have `demand`, `optional` and `pos`. The keyword
+        `demand` names another attribute, or maps nodes to their demands.
 
         An edge's numbers become attributes, and a lone cost, weight, distance or length is `c`. It
         may have a `capacity`, and a formula or callable as its `cost`.

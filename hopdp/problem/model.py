@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hopdp.costs import Cost, evaluate, parse
@@ -129,6 +129,12 @@ class Model:
     @cached_property
     def _priced(self) -> dict[Cost, str]:
         return {}
+
+    def with_size(self, arc: Arc, size: Size) -> Arc:
+        """The arc as built in this size, whatever its flow."""
+        cost = self.cost if arc.cost is None else arc.cost
+        assert not callable(cost)
+        return replace(arc, cost=with_prices(cost, [size]))
 
     def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""

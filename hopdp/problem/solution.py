@@ -9,7 +9,7 @@ from hopdp.support.extras import require
 from hopdp.support.layout import html
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
-_NOT_STORED = ("details", "sources")
+_NOT_STORED = ("details", "sources", "sizes")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Solution:
     """If there are any, for each arc: its `size`, and its own columns in the input."""
     sources: tuple[Hashable, ...] = ()
     """All of them; `source` is the first."""
+    sizes: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
+    """With a catalogue, for each `size` in use: its `count` of arcs, their `length` and `cost`."""
 
     def __post_init__(self) -> None:
         if self.sources[:1] != (self.source,):
@@ -71,6 +73,7 @@ class Solution:
         """The object that `hopdp solve --json` prints."""
         fields = {name: value for name, value in vars(self).items() if name not in _NOT_STORED}
         later = {"sources": list(self.sources)} if len(self.sources) > 1 else {}
+        sizes = {"sizes": list(map(dict, self.sizes))} if self.sizes else {}
         arcs = [dict(vars(arc)) for arc in self.arcs]
         for arc, details in zip(arcs, self.details, strict=False):
             arc.update({"size": details["size"]} if "size" in details else {})
@@ -79,6 +82,7 @@ class Solution:
             "version": 1 + bool(later),
             **fields,
             **later,
+            **sizes,
             "arcs": arcs,
         }
 

@@ -178,7 +178,7 @@ def _node(path: Path, node: Node, sources: Collection[Hashable]) -> Node:
     if needs_nothing and demand:
         role = "the source" if name in sources else "the optional node"
         raise expected((*path, "demand"), f"no demand for {role} {quote(name)}", demand)
-    position = None if node.position is None else _position((*path, "position"), node.position)
+    position = None if node.position is None else valid_position((*path, "position"), node.position)
     supply = None if node.supply is None else amount((*path, "supply"), node.supply, finite=False)
     if supply is not None and name not in sources:
         raise FieldError((*path, "supply"), f"only a source has one, and {quote(name)} is none")
@@ -192,7 +192,7 @@ def _node(path: Path, node: Node, sources: Collection[Hashable]) -> Node:
     )
 
 
-def _position(path: Path, position: object) -> tuple[float, ...]:
+def valid_position(path: Path, position: object) -> tuple[float, ...]:
     given = [as_number(each) for each in position] if isinstance(position, Iterable) else []
     finite = [float(each) for each in given if each is not None and math.isfinite(each)]
     if len(given) not in (2, 3) or len(finite) < len(given):

@@ -4,14 +4,15 @@ This module uses no solver code: no node numbering, scaled demands or cost table
 """
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from hopdp.problem import Instance, TreeArc, model_of, value_of
+from hopdp.problem import Arc, Instance, TreeArc, model_of, value_of
+from hopdp.problem.catalogue import Size
 from hopdp.problem.model import Model
 from hopdp.proof.rules import breaches, describe
 from hopdp.support.errors import quote, suggest
-from hopdp.support.numeric import Number, plain
+from hopdp.support.numeric import Number, exact, plain
 
 Pair = tuple[Hashable, Hashable]
 
@@ -30,8 +31,13 @@ class Audit:
     faulty: tuple[Pair, ...] = ()
 
 
-def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
-    """Check the tree with these (tail, head) arcs."""
+def audit(
+    instance: Instance,
+    pairs: Iterable[Pair],
+    hops: int | None,
+    sizes: Mapping[Pair, str] | None = None,
+) -> Audit:
+    """Check the tree with these (tail, head) arcs. One of the `sizes` replaces the cheapest."""
     model, pairs = model_of(instance), list(pairs)
     violations: list[str] = []
     parents = _parents(model, pairs, violations)
@@ -50,6 +56,15 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
     for head, depth in depths.items():
         tail, flow = parents[head], flows[head]
         parallel = model.links.get((tail, head), [])
+        catalogue = model.catalogue
+        if catalogue and sizes and (stated := sizes.get((tail, head))):
+            if own := [size for size in catalogue if size.name == stated]:
+                parallel, catalogue = [model.with_size(arc, own[0]) for arc in parallel], own
+            else:
+                violations.append(
+                    f"unknown size: {describe(tail, head)} has "
+                    f"{quote(stated)}{suggest(stated, (s.name for s in catalogue))}"
+                )
         try:
             cost = min((model.price(arc, tail, head, flow) for arc in parallel), default=math.inf)
         except Exception:
@@ -57,9 +72,7 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
                 raise
             cost, parallel = math.inf, []
         if parallel and cost == math.inf:
-            limit = max(value_of(arc, "capacity") for arc in parallel)
-            over = plain(flow) > limit
-            cause = f"its capacity is {plain(limit)}" if over else "its cost there is inf"
+            cause = why_forbidden(parallel, flow, catalogue)
             fault = f"{describe(tail, head)} carries {plain(flow)}, but {cause}"
             violations.append(f"forbidden flow: {fault}")
         arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
@@ -76,6 +89,16 @@ def audit(instance: Instance, pairs: Iterable[Pair], hops: int | None) -> Audit:
     sound = {(a.tail, a.head) for a in arcs if a.cost < math.inf and a.depth <= (hops or a.depth)}
     faulty = [pair for pair in pairs if pair not in sound] + [a for b in broken for a in b.arcs]
     return Audit(tuple(arcs), total, tuple(violations), tuple(dict.fromkeys(faulty)))
+
+
+def why_forbidden(arcs: Sequence[Arc], flow: Number, sizes: Sequence[Size]) -> str:
+    if flow > exact(limit := max(value_of(arc, "capacity") for arc in arcs)):
+        return f"its capacity is {plain(limit)}"
+    largest = max(sizes, key=lambda size: size.capacity, default=None)
+    if largest and flow > exact(largest.capacity):
+        which = "the largest size of the catalogue" if len(sizes) > 1 else "its size"
+        return f"{which}, {quote(largest.name)}, carries {plain(largest.capacity)}"
+    return "its cost there is inf"
 
 
 def _parents(

@@ -7,7 +7,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from hopdp.problem import Instance, Solution, model_of, part_of, value_of
+from hopdp.problem import Instance, Solution, model_of, part_of
 from hopdp.proof import checker
 from hopdp.solver.limits import solve_limits
 from hopdp.solver.presolve.blocks import Block, needed_blocks
@@ -90,10 +90,10 @@ def _starting(
     return replace(settings, start=start if valid else None)
 
 
-def _overloaded(bridge: Block) -> str:
+def _overloaded(instance: Instance, bridge: Block) -> str:
     (node,), (arcs,) = bridge.nodes, bridge.links.values()
-    flow, most = plain(exact(node.demand or 0)), max(value_of(arc, "capacity") for arc in arcs)
-    cause = f"its capacity is {plain(most)}" if most < flow else "its cost there is inf"
+    flow = plain(exact(node.demand or 0))
+    cause = checker.why_forbidden(arcs, exact(node.demand or 0), instance.catalogue)
     arc = f"{quote(bridge.root)} -> {quote(node.id)}"
     return f"a demand of {flow} must pass the arc {arc}, but {cause}"
 
@@ -131,7 +131,9 @@ class _Steps:
                 ((ends, arcs),), flow = block.links.items(), exact(block.nodes[0].demand or 0)
                 pairs.append(ends)
                 if (price := min(model.price(arc, *ends, flow) for arc in arcs)) == math.inf:
-                    none = Outcome(method, lower_bound=math.inf, reason=_overloaded(block))
+                    none = Outcome(
+                        method, lower_bound=math.inf, reason=_overloaded(instance, block)
+                    )
                     return self._conclude(instance, None, none, ())
                 cost, bound = cost + price, bound + price
                 continue

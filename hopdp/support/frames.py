@@ -21,5 +21,14 @@ def values_of(column: Any) -> list[Any]:
     ]
 
 
+def with_index(frame: Any) -> Any:
+    """With its index as columns, unless that only counts the rows."""
+    if all(frame.index.names):
+        return frame.reset_index(drop=not {*frame.index.names}.isdisjoint(frame.columns))
+    if list(frame.index) == list(range(len(frame))) or "id" in frame.columns:
+        return frame
+    return frame.reset_index(drop=True).assign(id=list(map(str, frame.index)))
+
+
 def rows_of(frame: Any) -> Iterator[tuple[Any, ...]]:
     return zip(*(values_of(column) for _, column in frame.items()), strict=True)

@@ -12,117 +12,95 @@ from hopdp.costs import Cost, names_in
 from hopdp.costs.weights import weight_names
 from hopdp.formats.draft import Draft
 from hopdp.formats.json_format import version_for
-from hopdp.formats.tables.cells import FLAGS, Cell, NumberStyle, is_number
+from hopdp.formats.tables.arc_columns import ArcColumns, as_cost
+from hopdp.formats.tables.cells import Cell, NumberStyle
+from hopdp.formats.tables.directions import add_ways_back, apply_directions, way_back_of
 from hopdp.formats.tables.names import looks_like_a_capacity
 from hopdp.formats.tables.table import Table
-from hopdp.problem import Arc, Instance, Node
+from hopdp.problem import Instance, Node
 from hopdp.support.errors import InputError, quote
 from hopdp.support.ids import guard, node_id, spelling, unguard, whole_number
 
 MARK = "#hopdp-arcs"
+_PRICE = re.compile(r"(?i)price|cost|/|(\b|_)per(\b|_)")
 _NAMING = ("#node", "#size", "#supply", "#max-children")
-_WAYS = {"directed": False, "undirected": True, "mutual": True, "": False}
 
 
 def read(table: Table, cost: Cost | None) -> Draft:
     document = table.grid.document
     draft = Draft(document, None, [], [], arc_lines=[row.line for row in table.rows])
     preamble = table.preamble if table.preamble and table.preamble[0][0] == MARK else []
-    # Before version 3, and where the cost uses it, this column is an attribute like any other.
-    is_rule = str(preamble[0][1]) == "3" if preamble else "required" not in names_in(cost)
-    required = table.flags("required" if is_rule else None)
-    taken = (*table.keys, "formula", "required" * is_rule)
-    others = [name for name in table.columns if name not in taken]
+    others = [name for name in table.columns if name not in table.keys]
     numbers = [
         (row.line, cell)
         for row in preamble
         if row[0] not in ("#name", "#source")
         for cell in row.cells[1 + (row[0] in _NAMING) :]
     ]
-    style = NumberStyle(
-        document, itertools.chain(table.cells(others), numbers), table.grid.delimiter
-    )
+    cells = table.cells(name for name in others if name != "formula")
+    style = NumberStyle(document, itertools.chain(cells, numbers), table.grid.delimiter)
     for row in preamble:
         _apply_setting(draft, row.line, [*row.cells[: row.width], ""], style)
     if not table.rows and not preamble:
         raise document.error(table.header.line, "expected arcs below this header, found none")
 
-    own_costs = [_cost(line, cell, style) for line, cell in table.cells(["formula"])]
     cost = draft.fields.get("cost", "fixed") if cost is None else cost
-    used = names_in(*(cost if own is None else own for own in set(own_costs)))
-    names = {name: [name] for name in others} if preamble else _attribute_names(table, others, used)
-    # A column of notes is passed over, unless the cost needs it.
-    numeric = {
-        name: [
-            None if cell == "" else style.number(line, cell, what)
-            for line, cell in zip(draft.arc_lines, cells, strict=True)
-        ]
-        for name, what, cells in ((name, quote(name), table.column(name)) for name in others)
-        if name == "capacity"
-        or not used.isdisjoint(names[name])
-        or all(cell == "" or is_number(cell) for cell in cells)
-    }
-    tails, heads = _ends(table, merged=not preamble)
-    supplied = [(alias, values) for name, values in numeric.items() for alias in names[name]]
-    shown = (
-        []
-        if preamble
-        else [
-            (str(table.header[table.columns[n]]), _as_shown(table, n, numeric.get(n)))
-            for n in others
-        ]
-    )
-    for at, (tail, head, own) in enumerate(zip(tails, heads, own_costs, strict=True)):
-        values = {alias: value for alias, column in supplied if (value := column[at]) is not None}
-        capacity, row_of = (
-            values.pop("capacity", None),
-            {name: column[at] for name, column in shown},
-        )
+    # Before version 3, and where the cost uses it, `required` is an attribute like any other.
+    is_rule = str(preamble[0][1]) == "3" if preamble else "required" not in names_in(cost)
+    columns = ArcColumns(table, others, style, cost, is_rule)
+    if preamble and columns.capacity != "capacity":
+        columns.capacity = None
+    names = {n: [n] for n in columns.names} if preamble else _attribute_names(table, columns)
+    columns.read(names)
+    for at, ends in enumerate(zip(*_ends(table, merged=not preamble), strict=True)):
         draft.arcs.append(
-            Arc(tail, head, values, cost=own, capacity=capacity, row=row_of, required=required[at])
+            columns.arc(at, ends, columns.values(at), {} if preamble else columns.shown(at))
         )
     if not preamble:
-        ids = dict.fromkeys(itertools.chain.from_iterable(zip(tails, heads, strict=True)))
+        ids = dict.fromkeys(end for arc in draft.arcs for end in (arc.tail, arc.head))
         draft.nodes = list(map(Node, ids))
-        _apply_directions(table, draft, used)
+        _interpret(table, draft, columns, names)
     return draft
 
 
-def _attribute_names(table: Table, others: list[str], used: set[str]) -> dict[str, list[str]]:
-    document, unused = table.grid.document, [n for n in others if n not in (*used, "capacity")]
-    table.refuse_near_misses(
-        ["capacity", "required"], [name for name in unused if "capacity_" not in name]
-    )
+def _attribute_names(table: Table, columns: ArcColumns) -> dict[str, list[str]]:
+    document, used = table.grid.document, columns.used
+    unused = [name for name in columns.names if name not in (*used, columns.capacity)]
+    table.refuse_near_misses(["capacity", "required"], [n for n in unused if "capacity_" not in n])
     if "demand" in unused:
         problem = "demands belong to nodes, not arcs; put them in a file for --demands"
         raise document.error(table.header.line, problem)
-    for name in filter(looks_like_a_capacity, unused if "capacity" not in others else ()):
+    for name in filter(looks_like_a_capacity, () if columns.capacity else unused):
         document.warn(
             f"the column {quote(name)} limits no flow; if it should, rename it 'capacity'"
         )
+    forward = [name for name in columns.names if way_back_of(name) not in columns.names]
     try:
-        return weight_names(others, used)
+        return {name: [name] for name in columns.names} | weight_names(forward, used)
     except InputError as error:
         raise document.error(table.header.line, str(error)) from None
 
 
-def _as_shown(table: Table, name: str, numbers: list[Any] | None) -> list[Any]:
-    """A column for the table of a tree. Labels such as 007 or 1.10 stay as they are spelt."""
-    cells = table.column(name)
-    is_label = re.search(r"(^|_)(id|name|label|no|code|ref)$", name)
-    if (
-        numbers is None
-        or is_label
-        or any(str(c)[:1] == "0" and str(c)[1:2].isdigit() for c in cells)
-    ):
-        return [
-            None if cell == "" else unguard(cell) if type(cell) is str else cell for cell in cells
-        ]
-    return numbers
+def _interpret(
+    table: Table, draft: Draft, columns: ArcColumns, names: dict[str, list[str]]
+) -> None:
+    """What the headers say about units and directions."""
+    used = [name for name, aliases in names.items() if not columns.used.isdisjoint(aliases)]
+    prices = [name for name in used if _PRICE.search(str(table.header[table.columns[name]]))]
+    units = (table.unit(name) for name in used if name not in prices)
+    lengths = [unit for unit in units if unit and unit.kind == "length"]
+    draft.units |= {"capacity": table.unit(columns.capacity), "length": next(iter(lengths), None)}
+    for name in prices if lengths else ():
+        draft.price_units |= dict.fromkeys(names[name], table.unit(name, price=True))
+    back = [name for name in names if way_back_of(name) in used and name not in used]
+    if back:
+        add_ways_back(draft, back[0], names[way_back_of(back[0]) or ""])
+    else:
+        apply_directions(table, draft, columns.used)
 
 
 def _is_odd(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] in ("", "#")
+    return isinstance(cell, str) and (cell[:1] in ("", "#") or "+" in cell)
 
 
 def _ends(table: Table, *, merged: bool) -> list[list[Hashable]]:
@@ -152,41 +130,6 @@ def _ends(table: Table, *, merged: bool) -> list[list[Hashable]]:
     return [[ids[cell] for cell in column] for column in columns]
 
 
-def _apply_directions(table: Table, draft: Draft, used: set[str]) -> None:
-    """A column such as Gephi's Type says, row by row, whether an arc goes both ways."""
-    if (name := table.column_for("direction")) is None or name in used:
-        return
-    words = [str(cell).lower() for cell in table.column(name)]
-    ways = _WAYS
-    if name not in ("type", "direction"):
-        flipped = name.replace("_", "") in ("directed", "oneway")
-        ways = {word: flag != flipped for word, flag in FLAGS.items()} | {"": False}
-    if not any(both := [ways.get(word, False) for word in words]):
-        return
-    for row, word in zip(table.rows, words, strict=True):
-        if word not in ways:
-            problem = f"expected {' or '.join(list(ways)[:2])} for {name!r}, found {quote(word)}"
-            raise draft.document.error(row.line, problem)
-    draft.document.warn(
-        f"{sum(both)} of {len(both)} arcs go both ways, as the column {name!r} says"
-    )
-    if all(both):
-        draft.fields["directed"] = False
-        return
-    draft.arc_lines += itertools.compress(list(draft.arc_lines), both)
-    draft.arcs += [
-        replace(a, tail=a.head, head=a.tail) for a in itertools.compress(draft.arcs, both)
-    ]
-
-
-def _cost(line: int, cell: Cell, style: NumberStyle) -> Cost | None:
-    if cell == "":
-        return None
-    if is_number(cell):
-        return style.number(line, cell, "the cost")
-    return unguard(str(cell), typed=True)
-
-
 def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyle) -> None:
     match cells:
         case [""]:
@@ -201,7 +144,7 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
         case ["#name", name, ""]:
             draft.fields["name"] = unguard(str(name))
         case ["#cost", cost, ""]:
-            draft.fields["cost"] = _cost(line, cost, style)
+            draft.fields["cost"] = as_cost(line, cost, style)
         case [("#hops" | "#breakpoint" | "#feeders" | "#children") as key, value, ""]:
             draft.fields[key[1:]] = style.number(line, value, key)
         case ["#undirected", ""]:

@@ -1,5 +1,6 @@
 """A table of cable or pipe sizes."""
 
+from hopdp.formats.draft import Draft
 from hopdp.formats.tables.names import column_for
 from hopdp.formats.tables.table import Table
 from hopdp.problem.catalogue import Size, valid_catalogue
@@ -9,20 +10,29 @@ from hopdp.support.ids import unguard
 ROLES = ("capacity", "price")
 
 
-def read(table: Table) -> tuple[Size, ...]:
-    """A size with no column for its name is called by its capacity."""
-    document, style = table.grid.document, table.style(table.keys)
-    label = column_for("size", [name for name in table.columns if name not in table.keys])
-    sizes = [
-        Size(
-            unguard(str(table.name(row, label or table.keys[0])), typed=True),
-            *(
-                style.number(row.line, table.cell(row, key), f"the {role}")
-                for role, key in zip(ROLES, table.keys, strict=True)
-            ),
+def read(draft: Draft, table: Table) -> None:
+    keys = [table.sole(role) or "" for role in ROLES]
+    draft.units |= {"size": table.unit(keys[0]), "price": table.unit(keys[1], price=True)}
+    draft.fields["catalogue"] = _sizes(table, keys)
+
+
+def _sizes(table: Table, keys: list[str]) -> tuple[Size, ...]:
+    """A size with no column for its name is called by its capacity, and if need be its price."""
+    document, style = table.grid.document, table.style(keys)
+    others = [name for name in table.columns if name not in keys]
+    label = (
+        "size" if document.columns.has("size") and "size" in others else column_for("size", others)
+    )
+    naming = [label] if label else keys[: 1 + (len({*table.column(keys[0])}) < len(table.rows))]
+    sizes = []
+    for row in table.rows:
+        name = " at ".join(unguard(str(table.name(row, each)), typed=True) for each in naming)
+        table.refuse_totals(row, name, "size")
+        figures = (
+            style.number(row.line, table.cell(row, key), f"the {role}")
+            for role, key in zip(ROLES, keys, strict=True)
         )
-        for row in table.rows
-    ]
+        sizes.append(Size(name, *figures))
     if not sizes:
         raise document.error(table.header.line, "expected sizes below this header, found none")
     try:

@@ -28,6 +28,7 @@ _NUMERALS = {"point": _numeral(".", ","), "comma": _numeral(",", ".")}
 
 
 _ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!)")
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
@@ -63,6 +64,13 @@ def as_name(document: Document, line: int, cell: Cell) -> Cell:
         raise document.error(line, f"expected a name, found the error {cell}; mend its formula")
     if not document.is_workbook and isinstance(cell, str) and _ERROR.fullmatch(cell):
         document.warn(f"line {line}: {cell} is read as a name, but looks like a formula's error")
+    if isinstance(cell, str) and _ROUNDED.fullmatch(cell):
+        document.warn(
+            f"{document.counted} {line}: the name {cell} looks like a long number that a "
+            "spreadsheet rounded to "
+            "scientific notation, so different nodes may have become one; save that column as text",
+            once="rounded",
+        )
     return cell
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from hopdp.formats.document import Document
 from hopdp.formats.tables.cells import Cell, Row, as_cell
 from hopdp.support.errors import quote
-from hopdp.support.frames import rows_of, values_of
+from hopdp.support.frames import rows_of, values_of, with_index
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE = 200
@@ -52,7 +52,7 @@ def sheets(document: Document) -> dict[str, Grid]:
 
 def _from_frame(document: Document) -> Grid:
     """An index that only counts the rows says nothing, unless the columns repeat it."""
-    frame = document.frame
+    frame = with_index(document.frame) if document.frame.index.nlevels > 1 else document.frame
     counts = frame.index.name is None and list(frame.index) == list(range(len(frame)))
     indexed = not counts or list(frame.index) == list(frame.columns)
     labels = frame.shape[1] == 1 or set(frame.index) == set(frame.columns)
@@ -97,6 +97,8 @@ def _delimiter(text: str) -> str:
     """The first one that at least half of the lines have, outside quotes and padding."""
     bare = re.sub(r'"[^"]*"', '""', text[: 1 << 20]).split("\n")
     lines = [line for line in bare if line.strip() and not line.startswith("#")][:_SAMPLE]
+    if lines and re.fullmatch(r"(?i)\s*(geom(etry)?|wkt)\s*", lines[0]):
+        return ","  # one column, whose cells have spaces
     counts = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)
     sample = "\n".join(lines)
     if re.search(r"[,;]\t|\t[,;]", sample) and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample):

@@ -3,14 +3,15 @@
 import contextlib
 import re
 
-from hopdp.costs import Cost
+from hopdp.costs import Cost, names_in
+from hopdp.costs.weights import LIKE_A_WEIGHT
 from hopdp.formats.document import Document
-from hopdp.formats.draft import Draft
+from hopdp.formats.draft import Draft, HasShapes
 from hopdp.formats.tables import arc_list, catalogue, matrix, nodes
 from hopdp.formats.tables.cells import Row, is_number
 from hopdp.formats.tables.grid import Grid, sheets
-from hopdp.formats.tables.names import ARCS, PLACES, POINTS
-from hopdp.formats.tables.table import Table
+from hopdp.formats.tables.names import ARCS, PLACES, POINTS, SHAPES, columns_for
+from hopdp.formats.tables.table import Table, not_understood
 from hopdp.support.errors import InputError, quote, suggest
 
 
@@ -47,7 +48,7 @@ def read(
         for title in titles:
             del kinds[title]
             if kind == "sizes":
-                draft.fields["catalogue"] = catalogue.read(_table(grids[title], catalogue.ROLES))
+                catalogue.read(draft, _table(grids[title], catalogue.ROLES))
             else:
                 draft.list_source()
                 nodes.add_nodes(draft, _table(grids[title], *nodes.KINDS))
@@ -90,12 +91,17 @@ def _main_sheet(document: Document, kinds: dict[str, str]) -> str:
 
 
 def _read_grid(grid: Grid, cost: Cost | None, zero: str | None, undirected: bool) -> Draft:
-    if not _is_labelled_matrix(grid) and (table := Table.find(grid, [ARCS, POINTS, PLACES])):
-        return arc_list.read(table, cost) if table.roles == ARCS else nodes.read_points(table)
+    if not _is_labelled_matrix(grid) and (
+        table := Table.find(grid, [ARCS, POINTS, PLACES, SHAPES])
+    ):
+        if table.roles == SHAPES:
+            raise HasShapes
+        is_arcs = table.roles == ARCS and not _only_sounds_like_arcs(table, cost)
+        return arc_list.read(table, cost) if is_arcs else nodes.read_points(table)
     rows = [row for row in grid.rows if row.width and not str(row[0]).startswith(("#", "%"))]
     remedy = "a header such as tail,head,c"
     if not rows or not all(map(_could_be_an_arc, rows)):
-        return matrix.read(grid, zero, undirected)
+        return _as_matrix(grid, zero, undirected)
     if len(rows) == 3:
         with contextlib.suppress(InputError):
             draft = matrix.read(grid, zero, undirected)
@@ -106,6 +112,38 @@ def _read_grid(grid: Grid, cost: Cost | None, zero: str | None, undirected: bool
     grid.document.warn(f"reading each row as an arc's tail, head and c; to be sure, add {remedy}")
     headed = Grid(grid.document, [Row(rows[0].line, ["tail", "head", "c"]), *rows], grid.delimiter)
     return arc_list.read(_table(headed, ARCS), cost)
+
+
+def _only_sounds_like_arcs(table: Table, cost: Cost | None) -> bool:
+    """Whether it has coordinates and no weight, as with a point's years `start` and `end`."""
+    others = [name for name in table.columns if name not in table.keys]
+    placed = columns_for(POINTS, others) or columns_for(PLACES, others)
+    weighed = any(name == "c" or LIKE_A_WEIGHT.fullmatch(name) for name in others)
+    if (
+        not placed
+        or weighed
+        or names_in(cost or "c") & {*others}
+        or "c" not in names_in(cost or "c")
+    ):
+        return False
+    ends = " and ".join(map(quote, table.keys))
+    table.grid.document.warn(
+        f"reading the rows as points: as arcs with the ends {ends}, they have no length"
+    )
+    return True
+
+
+def _as_matrix(grid: Grid, zero: str | None, undirected: bool) -> Draft:
+    """Under a header whose words label no row, a table that fails was not meant as a matrix."""
+    try:
+        return matrix.read(grid, zero, undirected)
+    except InputError:
+        header, *rows = [row for row in grid.rows if row.width > 1] or [Row(1, [])]
+        words = {str(cell).lower() for cell in header.cells if cell != ""}
+        if not words or any(map(is_number, words)) or words & {str(row[0]).lower() for row in rows}:
+            raise
+    problem = not_understood(grid.document, header, [ARCS, POINTS, PLACES])
+    raise grid.document.error(header.line, problem)
 
 
 def _could_be_an_arc(row: Row) -> bool:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
+from hopdp.formats.units import without_unit
+
 _NOUN = "(?:node|bus|junction|vertex|point|station|site|city|manhole|turbine|id|name|no|nr|number)"
 _ENDS = (
     "tail head", "from to", "source target", "origin destination", "source destination",
@@ -11,25 +13,38 @@ _ENDS = (
     "bus1 bus2", "v1 v2", "i j", "u v",
 )  # fmt: skip
 
+_SYSTEM = r"(?:utm\d*[ns]?|point|pos(?:ition)?|coord(?:inate)?s?|gk|etrs\d*|local|map|centroid)"
+_DEGREES = "(?:deg(?:rees)?|dd|dms|wgs(?:84)?|gps|point|geo)?"
+_MEASURED = ("demand", "supply", "x", "y", "capacity")
+"""The names of these may end in a unit."""
+
 # For each role, patterns for a name without its _, the surest first.
 _SPELLINGS = {
-    "id": ("id", "node", "name", "label", f"{_NOUN}{{1,2}}", "unnamed:0", "index"),
-    "demand": ("demand", "demands?(?:kw|mw|kva|mva|t|kg|ls|m3h)?", "load(?:kw|mw|kva|mva)?"),
+    "id": ("id", "node", "name", "label", f"{_NOUN}{{1,2}}", "unnamed:0", "index",
+           "(?:osm|f|g|object|uu?|full|building|consumer|wtg)id"),
+    "demand": ("demand", "demands?(?:kw|mw|kva|mva|t|kg|ls|m3h)?", "load(?:kw|mw|kva|mva)?",
+               "(?:peak|heat)+(?:demand|load)"),
+    "kind": ("kind", "type", "(?:node|point)(?:kind|type)"),
+    "geometry": ("geometry", "wkt", "(?:the|wkt)?geom(?:etry)?(?:wkt)?"),
     "optional": ("optional",),
     "supply": ("supply", "(?:max)?supply(?:kw|mw|kva|mva)?"),
     "max_children": ("maxchildren",),
-    "x": ("x", "xcoord(?:inate)?|coordx|easting|xk?m"),
-    "y": ("y", "ycoord(?:inate)?|coordy|northing|yk?m"),
+    "x": ("x", "xcoord(?:inate)?|coordx|easting|xk?m",
+          f"{_SYSTEM}(?:x|east(?:ing)?)|(?:x|east(?:ing)?){_SYSTEM}|east|rechtswert|utme"),
+    "y": ("y", "ycoord(?:inate)?|coordy|northing|yk?m",
+          f"{_SYSTEM}(?:y|north(?:ing)?)|(?:y|north(?:ing)?){_SYSTEM}|north|hochwert|utmn"),
     "z": ("z",),
-    "lat": ("lat", "lat(?:itude)?(?:deg)?"),
-    "lon": ("lon", "(?:lon|longitude|lng|long)(?:deg)?"),
+    "lat": ("lat", f"{_DEGREES}lat(?:itude)?{_DEGREES}"),
+    "lon": ("lon", f"{_DEGREES}(?:lon|longitude|lng|long){_DEGREES}"),
     "direction": ("type", "direction", "directed", "undirected|bidirectional|twoway", "oneway"),
     "parent": (f"{_NOUN}?(?:parent|pred(?:ecessor)?){_NOUN}{{0,2}}",),
     "child": (f"child{_NOUN}{{0,2}}", "node", "id", f"{_NOUN}{{1,2}}"),
     # A catalogue
     "size": ("name", "size", "(?:cable|pipe)?(?:type|name|size)?", "label|id|diameter|dn"),
     "capacity": ("capacity", r"capacity\w+|cap|max(?:imum)?(?:flow|load)|rating"),
-    "price": ("price", r"(?:unit)?(?:price|cost)\w*"),
+    "price": ("price", r"(?:unit)?(?:price|cost).*", r"(?:eur|usd|gbp)(?:per|/)?k?m"),
+    # A layout
+    "stated": ("size", "(?:cable|pipe)(?:type|name|size)?|dn|diameter|crosssection", "type|name"),
     # Results
     "instance": ("instance", "(?:instance|problem|case|benchmark)(?:name|id)?"),
     "hops": ("hops", "h|hoplimit", "max(?:imum)?(?:hops?|depth)", "(?:hops?|depth|h)(?:limit|max)"),
@@ -47,23 +62,28 @@ _LIKE_A_CAPACITY = re.compile(
     r"(?:\w*_)?(?:cap|capacity|max(?:imum)?\w*|limit|rating|ampacity|upper|ub)(?:_\w*)?"
 )
 
-_BRACKETS = str.maketrans("\uff08\uff09", "()")
-
-ARCS, POINTS, PLACES = ("tail", "head"), ("x", "y"), ("lat", "lon")
+ARCS, POINTS, PLACES, SHAPES = ("tail", "head"), ("x", "y"), ("lat", "lon"), ("geometry",)
 
 
-def column_name(cell: object) -> str:
-    """Lower case, with _ for spaces and without a unit in brackets."""
-    bare = re.sub(r"[(\[].*[)\]]", "", str(cell).translate(_BRACKETS)).strip("# ").strip()
-    return re.sub(r"[\s-]+", "_", bare.lower())
+def _matching(pattern: str, names: Collection[str]) -> list[str]:
+    return [n for n in names if n and re.fullmatch(pattern, re.sub(r"[_.]", "", n))]
 
 
 def _first(pattern: str, names: Collection[str]) -> str | None:
-    return next((n for n in names if n and re.fullmatch(pattern, re.sub(r"[_.]", "", n))), None)
+    return next(iter(_matching(pattern, names)), None)
+
+
+def names_for(role: str, names: Collection[str]) -> list[str]:
+    """The columns that could play a role, the surest first."""
+    found = [name for pattern in _SPELLINGS[role] for name in _matching(pattern, names)]
+    if role in _MEASURED:
+        pattern = "|".join(_SPELLINGS[role])
+        found += [name for name in names if _matching(pattern, [without_unit(name)])]
+    return list(dict.fromkeys(found))
 
 
 def column_for(role: str, names: Collection[str]) -> str | None:
-    return next(filter(None, (_first(pattern, names) for pattern in _SPELLINGS[role])), None)
+    return next(iter(names_for(role, names)), None)
 
 
 def columns_for(roles: Sequence[str], names: Collection[str]) -> list[str] | None:
@@ -78,6 +98,14 @@ def columns_for(roles: Sequence[str], names: Collection[str]) -> list[str] | Non
             if tail and head and (len(tail) > 1 or not columns_for(POINTS, names)):
                 return [tail, head]
     return None
+
+
+def role_of_end(name: str) -> str | None:
+    """ "tail" or "head", if the name is a usual one for that end of an arc."""
+    words = ((role, word) for pair in _ENDS for role, word in zip(ARCS, pair.split(), strict=True))
+    return next(
+        (role for role, word in words if _matching(f"{_NOUN}?{word}{_NOUN}{{0,2}}", [name])), None
+    )
 
 
 def looks_like_a_capacity(name: str) -> bool:

@@ -1,13 +1,16 @@
 """Rows under a header of named columns."""
 
 import re
+import shlex
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from hopdp.formats.columns import column_name
 from hopdp.formats.document import Document
 from hopdp.formats.tables.cells import FLAGS, Cell, NumberStyle, Row, as_name, is_number
 from hopdp.formats.tables.grid import Grid, sheets
-from hopdp.formats.tables.names import column_for, column_name, columns_for, usual_names
+from hopdp.formats.tables.names import column_for, columns_for, names_for, role_of_end, usual_names
+from hopdp.formats.units import Unit, unit_in
 from hopdp.support.errors import quote, suggest
 from hopdp.support.ids import node_id
 
@@ -15,6 +18,9 @@ _UNIT = re.compile(
     r"(?i)|-+|[(\[].*[)\]]|[kc]?m|ft|mi|met(er|re)s?|deg(rees)?|°|id|name|text|units?|[km]?(w|va)"
     r"|\D*[/$€£]\D*|eur|usd|gbp"
 )
+
+
+_TOTALS = re.compile(r"(?i)((grand |sub)?totals?|sum(me|ma)?|gesamt(summe)?|average|mean|Σ)\s*:?")
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Table:
     columns: dict[str, int]
     preamble: list[Row]
     rows: list[Row]
+    unit_row: Row | None = None
 
     @classmethod
     def find(cls, grid: Grid, choices: Sequence[Sequence[str]]) -> "Table | None":
@@ -36,9 +43,8 @@ class Table:
         for at, row in enumerate(grid.rows):
             if str(row[0]).startswith("#") and any(map(is_number, row.cells)):
                 continue
-            named = [
-                column_name(cell) for cell in row.cells[:1000] if cell != "" and not is_number(cell)
-            ]
+            words = [cell for cell in row.cells[:1000] if cell != "" and not is_number(cell)]
+            named = grid.document.columns.names(words)
             for roles in choices if named else ():
                 keys = columns_for(roles, named)
                 if keys and (set(keys) <= usual_names(roles) or not _names_nodes(grid, at)):
@@ -62,9 +68,7 @@ class Table:
             return table
         grid = next(iter(grids.values()))
         first = next((row for row in grid.rows if row.width > 1), Row(1, []))
-        wanted = " or ".join(" and ".join(choice) for choice in choices)
-        problem = f"expected a header with {wanted}, found {describe(first, choices)}"
-        raise grid.document.error(first.line, problem)
+        raise grid.document.error(first.line, not_understood(grid.document, first, choices))
 
     @classmethod
     def _under(cls, grid: Grid, at: int, roles: Sequence[str], keys: Sequence[str]) -> "Table":
@@ -76,13 +80,15 @@ class Table:
             header = Row(header.line, ["", *header.cells])  # R gives row names no heading
             document.warn("each row has one more cell than the header, so the first is its name")
         columns: dict[str, int] = {}
-        for index, name in enumerate(map(column_name, header.cells)):
+        for index, name in enumerate(document.columns.names(header.cells, final=True)):
             if name in columns:
-                raise document.error(header.line, f"the column {quote(name)} is given twice")
+                raise document.error(
+                    header.line, f"the column {quote(name)} is given twice (see --column)"
+                )
             if name:
                 columns[name] = index
-        if len(rows) > 1 and _holds_units(rows[0], rows[1], [columns[key] for key in keys]):
-            del rows[0]
+        has_units = len(rows) > 1 and _holds_units(rows[0], rows[1], [columns[key] for key in keys])
+        unit_row = rows.pop(0) if has_units else None
         for row in rows:
             if row.width > header.width:
                 hint = " (a decimal comma needs quotes)" * (grid.delimiter == ",")
@@ -95,15 +101,42 @@ class Table:
                 rows[-1].line,
                 f"expected {header.width} cells, found {found}; is the file cut short?",
             )
-        return cls(grid, header, roles, keys, columns, grid.rows[:at], rows)
+        return cls(grid, header, roles, keys, columns, grid.rows[:at], rows, unit_row)
 
     def column_for(self, role: str) -> str | None:
         return column_for(role, self.columns)
 
+    def sole(self, role: str) -> str | None:
+        """The column for a role that two must not compete for."""
+        return role if role in self.columns else self.only(names_for(role, self.columns), role)
+
+    def only(self, names: Sequence[str], role: str) -> str | None:
+        if len(names) > 1:
+            first, *_ = spelt = [str(self.header[self.columns[name]]) for name in names]
+            raise self.grid.document.error(
+                self.header.line,
+                f"{' or '.join(map(quote, spelt))} could be the {role}; choose one, as in "
+                f"--column {shlex.quote(f'{role}={first}')}",
+            )
+        return next(iter(names), None)
+
+    def unit(self, name: str | None, *, price: bool = False) -> Unit | None:
+        """In the column's header, or in the row of units below that."""
+        if name not in self.columns:
+            return None
+        at = self.columns[name]
+        below = str(self.unit_row[at]).strip("()[]") if self.unit_row else ""
+        return unit_in(str(self.header[at]), price=price) or unit_in(f"({below})", price=price)
+
+    def refuse_totals(self, row: Row, name: object, what: str) -> None:
+        if len(self.rows) > 1 and row is self.rows[-1] and _TOTALS.fullmatch(str(name)):
+            problem = f"looks like a row of totals; remove it, or rename the {what}"
+            raise self.grid.document.error(row.line, f"{quote(name)} {problem}")
+
     @property
     def index(self) -> int | None:
         """The position of the nameless column before the others, if each row has a label there."""
-        at = min(self.columns.values()) - 1
+        at = min(self.columns.values(), default=0) - 1
         return at if at >= 0 and all(row[at] != "" for row in self.rows) else None
 
     def column(self, name: str) -> list[Cell]:
@@ -168,6 +201,27 @@ def _holds_units(row: Row, below: Row, keys: list[int]) -> bool:
     above_numbers = any(cell != "" and is_number(below[at]) for at, cell in enumerate(row.cells))
     plain = not any(map(is_number, row.cells))
     return plain and above_numbers and all(_UNIT.fullmatch(str(row[at])) for at in keys)
+
+
+def not_understood(document: Document, row: Row, choices: Sequence[Sequence[str]]) -> str:
+    """What a header has, what it lacks to be the nearest of these kinds, and how to mend that."""
+    names = document.columns.names(row.cells[:1000])
+    ends = {role_of_end(name): name for name in names}
+    found = {
+        role: ends.get(role) if role in ("tail", "head") else column_for(role, names)
+        for own in choices
+        for role in own
+    }
+    nearest = max(choices, key=lambda own: sum(bool(found[role]) for role in own))
+    has = [f"{quote(found[role])} as {role}" for role in nearest if found[role]]
+    lacks = [role for role in nearest if not found[role]] or nearest
+    wanted = " or ".join(" and ".join(choice) for choice in choices)
+    partly = f"; it has {has[0]} but no {lacks[0]}" if has else ""
+    hint = " ".join(f"--column {role}=NAME" for role in lacks)
+    return (
+        f"expected a header with {wanted}, found {describe(row, choices)}{partly}; name the "
+        f"columns, as in {hint}"
+    )
 
 
 def describe(row: Row, choices: Iterable[Sequence[str]]) -> str:

@@ -21,8 +21,22 @@ from hopdp.support.files import PathLike
 _CASE = ("instance", "fingerprint", "hops", "algorithm", "seed")
 _SLOT = ("file", "options", "cost_function", "breakpoint", "hops", "algorithm", "seed")
 _USUAL = {"undirected": False}
-FILE_OPTIONS = ("demands", "catalogue")
-_NOT_INSTANCES = (".geojson", ".md", ".png", ".svg", ".pdf", ".dot", ".py")
+FILE_OPTIONS = ("demands", "catalogue", "consumers", "sources")
+_NOT_INSTANCES = (
+    ".geojson",
+    ".md",
+    ".png",
+    ".svg",
+    ".pdf",
+    ".dot",
+    ".py",
+    ".gpkg",
+    ".shp",
+    ".shx",
+    ".dbf",
+    ".prj",
+    ".cpg",
+)
 
 
 @dataclass(frozen=True)

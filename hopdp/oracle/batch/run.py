@@ -33,6 +33,7 @@ from hopdp.support.numeric import plain
 _READING = (
     "source", "demands", "catalogue", "zero", "undirected", "instance", "format",
     "encoding", "decimal", "feeders", "children", "crossings", "clearance",
+    "consumers", "sources", "crs", "snap", "columns",
 )  # fmt: skip
 _SOLVING = ("method", "model", "backend", "threads", "time_limit", "memory_limit")
 

@@ -36,13 +36,20 @@ def shortage(pricer: Pricer) -> str | None:
             residual[tail + size + 1][head] = limit
         widest[head] = max(widest[head], limit)
 
+    largest = max(network.instance.catalogue, key=lambda own: own.capacity, default=None)
+    sizes = (
+        f"; the catalogue's largest size, {quote(largest.name)}, carries {plain(largest.capacity)}"
+        if largest
+        else ""
+    )
+
     def figure(flow: int) -> int | float:
         return plain(flow * network.unit)
 
     for node in range(size):
         if widest[node] < demands[node]:
             name, need = quote(network.ids[node]), figure(demands[node])
-            return f"node {name} needs {need}, which the capacities of its arcs do not allow"
+            return f"node {name} needs {need}, which the capacities of its arcs do not allow{sizes}"
         residual[node][node + size + 1] = widest[node]
         residual[node + size + 1][sink] = demands[node]
     reached = _saturate(residual, source, sink)
@@ -53,7 +60,7 @@ def shortage(pricer: Pricer) -> str | None:
     who = "the nodes" if need == network.total else listed(names)
     return (
         f"the demand of {who} is {figure(need)} in all, but the capacities on the way allow "
-        f"at most {figure(need - lack)}"
+        f"at most {figure(need - lack)}{sizes}"
     )
 
 

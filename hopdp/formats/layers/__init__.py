@@ -1,0 +1,1 @@
+"""Map layers: points, buildings and streets, through shapely, pyproj and pyogrio."""

@@ -1,0 +1,93 @@
+"""A layer from whatever holds one: a GIS file, a GeoDataFrame, an OSMnx graph or a table."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from hopdp.formats.document import Document
+from hopdp.formats.layers import geojson, gis_files
+from hopdp.formats.layers.layer import WGS84, Layer, attribute_table
+from hopdp.formats.tables import nodes
+from hopdp.formats.tables.names import PLACES, POINTS, SHAPES
+from hopdp.formats.tables.table import Table
+from hopdp.support.errors import quote
+from hopdp.support.extras import require
+from hopdp.support.frames import rows_of, values_of, with_index
+
+
+def is_layer(document: Document) -> bool:
+    """Whether it is one by its form. A table may still have a column of WKT."""
+    if document.frame is not None:
+        return hasattr(document.frame, "is_directed") or _shapes_name(document.frame) is not None
+    return gis_files.recognise(document) or (not document.has_cells and geojson.recognise(document))
+
+
+def _shapes_name(frame: Any) -> Any:
+    names = [name for name, kind in frame.dtypes.items() if str(kind) == "geometry"]
+    return frame.geometry.name if len(names) > 1 else next(iter(names), None)
+
+
+def open_layer(document: Document, name: str | None = None, *, lines: bool | None) -> Layer:
+    """In a file of several, `lines` tells which kind is wanted, if that is known."""
+    if not is_layer(document):
+        return from_table(Table.require(document, [SHAPES] if lines else [SHAPES, POINTS, PLACES]))
+    if document.frame is not None:
+        return (_from_graph if hasattr(document.frame, "is_directed") else _from_frame)(document)
+    if gis_files.recognise(document):
+        return gis_files.read(document, name, lines)
+    return from_geojson(*geojson.load(document))
+
+
+def from_geojson(table: Table, shapes: list[Any], crs: str | None) -> Layer:
+    texts = [None if shape is None else json.dumps(shape) for shape in shapes]
+    parsed = _parsed(table, texts, "from_geojson")
+    in_range = (abs(require("shapely", "geo").get_coordinates(parsed)) <= (360, 90)).all()
+    return Layer(table, parsed, crs, usual=WGS84 if in_range else None)
+
+
+def from_table(table: Table) -> Layer:
+    if table.roles != SHAPES:
+        points, geographic = nodes.positions(table)
+        shapes = require("shapely", "geo").points(np.array([p[:2] for p in points]).reshape(-1, 2))
+        return Layer(table, shapes, WGS84 if geographic else None)
+    texts = [str(cell) for cell in table.column(table.keys[0])]
+    codes = {found[1] for text in texts if (found := re.match(r"(?i)SRID=(\d+);", text))}
+    if len(codes) > 1:
+        raise table.grid.document.error(None, f"it mixes the systems {', '.join(sorted(codes))}")
+    shapes = _parsed(table, [text.rpartition(";")[2] or None for text in texts], "from_wkt")
+    return Layer(table, shapes, f"EPSG:{codes.pop()}" if codes else None)
+
+
+def _parsed(table: Table, texts: list[str | None], parser: str) -> Any:
+    shapes = getattr(require("shapely", "geo"), parser)(
+        np.array(texts, object), on_invalid="ignore"
+    )
+    for row, text, shape in zip(table.rows, texts, shapes, strict=True):
+        if text and shape is None:
+            raise table.grid.document.error(row.line, f"expected a geometry, found {quote(text)}")
+    return shapes
+
+
+def _from_frame(document: Document) -> Layer:
+    shapes = document.frame[name := _shapes_name(document.frame)].array
+    frame = with_index(document.frame.drop(columns=name))
+    rows = rows_of(frame) if len(frame.columns) else [()] * len(frame)
+    table = attribute_table(document, values_of(frame.columns), rows)
+    return Layer(table, np.array(shapes, object), shapes.crs and shapes.crs.to_string())
+
+
+def _from_graph(document: Document) -> Layer:
+    """As OSMnx has it: nodes with x and y, and edges with a `geometry` where they bend."""
+    graph, line = document.frame, require("shapely", "geo").linestrings
+    for name in (name for name, data in graph.nodes(data=True) if not {"x", "y"} <= data.keys()):
+        problem = f"node {quote(name)} has no x and y; for any graph, use Instance.from_networkx"
+        raise document.error(None, problem)
+    places = {name: (data["x"], data["y"]) for name, data in graph.nodes(data=True)}
+    edges = list(graph.edges(data=True))
+    names = [*dict.fromkeys(name for _, _, data in edges for name in data if name != "geometry")]
+    rows = ((u, v, *map(data.get, names)) for u, v, data in edges)
+    shapes = [data.get("geometry") or line([places[u], places[v]]) for u, v, data in edges]
+    table, crs = attribute_table(document, ["u", "v", *names], rows), graph.graph.get("crs")
+    return Layer(table, np.array(shapes, object), crs and str(crs))
