@@ -93,6 +93,7 @@ typedef struct {
     double bound, best;
     int32_t *entering; /* each vertex's arc in the best tree, or -1 */
     uint8_t *dropped;  /* for each arc: no better tree needs it */
+    int64_t branching; /* the effort for a branch and bound after that, if any */
 } hopdp_steiner;
 
 int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *problem);
@@ -145,6 +146,7 @@ typedef struct {
     int rows;
     const hopdp_row *row;
     const int32_t *row_side;
+    int always_loaded; /* whether an optional node is only worth entering with some flow */
     hopdp_price_tree *price;
     void *context;
     double step, tolerance; /* as in hopdp_problem */

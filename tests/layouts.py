@@ -69,6 +69,20 @@ def ruled_instance(seed, size, rules=None, density=None):
     )  # fmt: skip
 
 
+def with_prizes(instance, seed, share=0.7):
+    rng = random.Random(f"prizes {seed}")
+    menu = rng.choice([range(60), range(12), [0, 2.5, 11.25, 40.1]])
+    own = [
+        not n.optional and n.id not in instance.sources and rng.random() < share
+        for n in instance.nodes
+    ]
+    nodes = [
+        replace(n, prize=rng.choice(menu)) if has else n
+        for n, has in zip(instance.nodes, own, strict=True)
+    ]
+    return instance.replace(nodes=nodes)
+
+
 @functools.cache
 def cross(*points):
     a, b, c, d = ([Fraction(str(value)) for value in point] for point in points)
@@ -105,15 +119,21 @@ def cost_of(instance, tree):
         or any(cross(*one, *other) for one, other in pairs)
     ):
         return math.inf
-    return sum(COSTS[instance.cost](arc.attributes["c"], flows[n]) for n, (_, arc) in tree.items())
+    paid = sum(node.prize or 0 for node in instance.nodes if node.id not in tree)
+    return paid + sum(
+        COSTS[instance.cost](arc.attributes["c"], flows[n]) for n, (_, arc) in tree.items()
+    )
 
 
 def choices(instance):
-    """Every way to give each node one entering arc, or none if it is optional."""
+    """Every way to give each node one entering arc, or none if it may be left out."""
     nodes = [node for node in instance.nodes if node.id not in instance.sources]
     ways = [(a.tail, a.head, a) for a in instance.arcs]
     ways += [(a.head, a.tail, a) for a in instance.arcs if not instance.directed]
-    entering = [[(t, a) for t, h, a in ways if h == n.id] + [None] * n.optional for n in nodes]
+    entering = [
+        [(t, a) for t, h, a in ways if h == n.id] + [None] * (n.optional or n.prize is not None)
+        for n in nodes
+    ]
     for choice in itertools.product(*entering):
         yield {node.id: own for node, own in zip(nodes, choice, strict=True) if own}
 

@@ -200,15 +200,13 @@ static void find_tree(ascent *s, bool saturated, int64_t effort) {
 }
 
 /* A tree without idle leaves has a path to each of its arcs, and one from there to a terminal. */
-static void eliminate(ascent *s, double bound) {
+static void eliminate(ascent *s, double bound, double limit) {
     hopdp_steiner *p = s->p;
-    const double limit = p->best * (1 + MARGIN) - p->step;
     measure(s, &s->out, s->reduced, s->from, &p->root, 1);
     measure(s, &s->in, s->reduced, s->onward, p->terminal, p->terminals);
     for (int a = 0; a < p->arcs; a++)
         p->dropped[a] |=
             bound + s->from[p->tail[a]] + s->reduced[a] + s->onward[p->head[a]] > limit;
-    p->bound = MAX(p->bound, MIN(p->best, bound) * (1 - MARGIN));
 }
 
 static void repeat(ascent *s) {
@@ -220,9 +218,67 @@ static void repeat(ascent *s) {
         const double bound = ascend(s);
         find_tree(s, true, 0);
         find_tree(s, idle % 2 == 0, MIN(2000000, (int64_t)idle * 40 * live));
-        eliminate(s, bound);
+        eliminate(s, bound, p->best * (1 + MARGIN) - p->step);
+        p->bound = MAX(p->bound, MIN(p->best, bound) * (1 - MARGIN));
         report(s->run, p->best, p->bound);
     }
+}
+
+/* Of the last tree's vertices that are no terminals, the one with the most arcs; or else any. */
+static int choose_vertex(ascent *s) {
+    const hopdp_steiner *p = s->p;
+    const int64_t fixed = ++s->marker;
+    for (int i = 0; i < p->terminals; i++) s->mark[p->terminal[i]] = fixed;
+    int chosen = -1, most = 0;
+    for (int v = 0; v < p->vertices; v++) {
+        int score = s->in.first[v + 1] > s->in.first[v] && s->mark[v] != fixed;
+        FOR_ARCS(a, s->out, v) score += score ? 1 + 20 * (s->allowed[v] && s->reduced[a] == 0) : 0;
+        if (score > most) most = score, chosen = v;
+    }
+    return chosen;
+}
+
+/* Branch on whether a vertex is in the tree. Returns whether that showed that no tree beats the
+ * best, by more than twice the margin if there is no step. It may drop any arc. */
+static bool branch(ascent *s, int32_t *terminals, arena *memory) {
+    hopdp_steiner *p = s->p;
+    for (int before = INT32_MAX;;) {
+        const int live = index_arcs(p, &s->in, p->head);
+        if (!index_arcs(p, &s->out, p->tail)) return true;
+        if ((p->branching -= 20 * live + p->arcs) < 0 || stopped(s->run)) return false;
+        if (live > 0.9 * before) break;
+        before = live;
+        const double bound = ascend(s);
+        if (bound < INFINITY) find_tree(s, true, 0);
+        const double limit = p->step ? p->best * (1 + MARGIN) - p->step : p->best * (1 - MARGIN);
+        if (bound > limit) return true;
+        eliminate(s, bound, limit);
+    }
+    const int v = choose_vertex(s);
+    uint8_t *dropped = TAKE(memory, p->arcs, uint8_t);
+    if (v < 0 || !dropped) return false;
+    for (int a = 0; a < p->arcs; a++)
+        dropped[a] = p->dropped[a] || p->tail[a] == v || p->head[a] == v;
+    terminals[p->terminals++] = v;
+    const bool closed = branch(s, terminals, memory);
+    p->terminals--;
+    memcpy(p->dropped, dropped, (size_t)p->arcs);
+    arena_release(memory, dropped);
+    return closed && branch(s, terminals, memory);
+}
+
+/* If the branching ends within its effort, no arc is left. Otherwise only its trees count. */
+static void try_branching(ascent *s, arena *memory) {
+    hopdp_steiner *p = s->p;
+    const int32_t *const given = p->terminal;
+    int32_t *terminals = TAKE(memory, p->vertices, int32_t);
+    uint8_t *dropped = TAKE(memory, p->arcs, uint8_t);
+    if (memory->failed || p->best == INFINITY) return;
+    p->terminal = memcpy(terminals, given, (size_t)p->terminals * sizeof *given);
+    memcpy(dropped, p->dropped, (size_t)p->arcs);
+    if (branch(s, terminals, memory) && !stopped(s->run)) memset(dropped, true, (size_t)p->arcs);
+    memcpy(p->dropped, dropped, (size_t)p->arcs);
+    p->terminal = given;
 }
 
 int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
@@ -239,8 +295,9 @@ int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
     s.queue.at = TAKE(&memory, p->vertices + HEAP_WAYS, heap_entry);
     s.allowed = TAKE(&memory, p->vertices, uint8_t);
     s.mark = TAKE(&memory, p->vertices, int64_t);
+    if (!memory.failed) repeat(&s);
+    if (!memory.failed && p->branching) try_branching(&s, &memory);
     const bool failed = memory.failed;
-    if (!failed) repeat(&s);
     arena_clear(&memory);
     return failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
 }

@@ -17,6 +17,8 @@ domain domain_new(const town *t, const domain *like, arena *owner) {
     for (int s = 0; s < 2 * t->chains; s++) {
         const curve g = t->chain[s / 2].through[s % 2];
         d.arc[s] = g.count ? (range){g.at[0].low, g.at[g.count - 1].high} : (range){1, 0};
+        if (t->problem->always_loaded && t->problem->crossroad[t->end[s ^ 1]].height < 0)
+            d.arc[s].low = MAX(1, d.arc[s].low);
     }
     return d;
 }

@@ -49,7 +49,8 @@ def heuristic(
     if not hasattr(seed, "__index__") or seed < 0:
         raise expected(("seed",), "a whole number of at least 0", seed)
     hops = limit_in_force(instance, hops)
-    if rules := ["several sources"] * (len(instance.sources) > 1) + model_of(instance).rules.names:
+    own = {"several sources": instance.sources[1:], "prizes": model_of(instance).prizes}
+    if rules := [*(name for name in own if own[name]), *model_of(instance).rules.names]:
         raise InputError(
             f"{algorithm} cannot keep {' and '.join(rules)}; use solve with a time limit"
         )

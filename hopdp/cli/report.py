@@ -113,6 +113,12 @@ def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str
         facts.append(("reason", solution.reason))
     if solution.cost is not None:
         facts.append(("cost", figure(solution.cost)))
+    if solution.prizes is not None and solution.cost is not None:
+        arcs = figure(plain(exact(solution.cost) - exact(solution.prizes)))
+        count = f"{len(solution.left_out)} of {len(model_of(instance).prizes)}"
+        facts.append(
+            ("left out", f"{count}, with prizes of {figure(solution.prizes)}; the arcs cost {arcs}")
+        )
     if solution.status != "optimal" and solution.lower_bound is not None:
         bound = figure(solution.lower_bound)
         if solution.cost:

@@ -8,9 +8,9 @@ from hopdp.problem.validation import expected
 from hopdp.support.errors import InputError, choose, quote, suggest
 
 ROLES = (
-    "id", "demand", "optional", "kind", "supply", "max_children", "x", "y", "z", "lat", "lon",
-    "geometry", "tail", "head", "c", "capacity", "formula", "required", "oneway", "name", "size",
-    "price",
+    "id", "demand", "optional", "kind", "supply", "max_children", "prize",
+    "x", "y", "z", "lat", "lon", "geometry", "tail", "head", "c", "capacity", "formula",
+    "required", "oneway", "name", "size", "price",
 )  # fmt: skip
 _BRACKETS = str.maketrans("\uff08\uff09", "()")
 

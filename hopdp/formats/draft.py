@@ -37,6 +37,8 @@ class Draft:
     units: dict[str, Unit | None] = field(default_factory=dict)
     """Those that headers give: see `measures`. The next are for attributes that are prices."""
     price_units: dict[str, Unit | None] = field(default_factory=dict)
+    has_any_root: bool = False
+    """Whether the source is chosen among nodes with prizes, so that it loses its own."""
     checks: list[Callable[[Instance], None]] = field(default_factory=list)
 
     @property
@@ -114,7 +116,9 @@ class Draft:
     def _note_idle_nodes(self) -> None:
         sources = self.sources
         idle = [
-            n.id for n in self.nodes if n.demand == 0 and not n.optional and n.id not in sources
+            n.id
+            for n in self.nodes
+            if n.demand == 0 and not n.optional and n.prize is None and n.id not in sources
         ]
         if idle and self.blank_demands is not None:
             self.document.warn(
@@ -131,6 +135,12 @@ class Draft:
                 raise missing
         for source, demand in self._clear_sources().items():
             self.document.warn(f"the demand of {demand} at the source {quote(source)} is ignored")
+        for index, node in enumerate(self.nodes if self.has_any_root else ()):
+            if node.prize and node.id in self.sources:
+                self.document.warn(
+                    f"the prize of {node.prize} at the source {quote(node.id)} is ignored"
+                )
+                self.nodes[index] = dataclasses.replace(node, prize=None)
         self._note_idle_nodes()
         folded: dict[str, Hashable] = {}
         for name in (node.id for node in self.nodes if isinstance(node.id, str)):

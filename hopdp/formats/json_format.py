@@ -37,7 +37,7 @@ _KEYS = (
     "routes",
     "$schema",
 )
-_NODE_KEYS = ("id", "demand", "optional", "position", "supply", "children")
+_NODE_KEYS = ("id", "demand", "optional", "position", "supply", "children", "prize")
 _ARC_KEYS = ("tail", "head", "cost", "capacity")
 
 
@@ -166,6 +166,7 @@ def _node(path: Path, value: Any) -> Node:
         position=node.get("position"),
         supply=node.get("supply"),
         children=node.get("children"),
+        prize=node.get("prize"),
     )
 
 
@@ -200,7 +201,13 @@ def version_for(instance: Instance) -> int:
     """The oldest that holds it, in JSON and as an arc list alike."""
     limits = instance.feeders is not None or instance.children is not None
     mapped = instance.geography and (instance.geography.crs or instance.geography.routes)
-    if limits or mapped or model_of(instance).rules or len(instance.sources) > 1:
+    if (
+        limits
+        or mapped
+        or model_of(instance).rules
+        or model_of(instance).prizes
+        or len(instance.sources) > 1
+    ):
         return 3
     return 2 if instance.catalogue or instance.geographic else 1
 

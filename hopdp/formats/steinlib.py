@@ -1,4 +1,5 @@
-"""SteinLib's STP files. Terminals have a demand of 1, and the other nodes are optional."""
+"""SteinLib's STP files. Terminals have a demand of 1, and perhaps a prize, and the other nodes are
+optional."""
 
 import re
 from collections import defaultdict
@@ -13,7 +14,7 @@ from hopdp.support.errors import quote, suggest
 # For each section, its keywords and how many numbers follow each.
 _GRAMMAR = {
     "graph": {"nodes": 1, "edges": 1, "arcs": 1, "hoplimit": 1, "e": 3, "a": 3, "aa": 4},
-    "terminals": {"terminals": 1, "root": 1, "t": 1},
+    "terminals": {"terminals": 1, "root": 1, "t": 1, "rootp": 1, "tp": 2},
     "coordinates": {"dd": 3, "ddd": 4},
 }
 _PASSED_OVER = ("comment", "comments", "tree decomposition")
@@ -45,22 +46,33 @@ def read(document: Document) -> Draft:
     # Some directed files count their arcs under Edges.
     links = records["e"] + records["a"] + records["aa"]
     counts = [single(key) for key in ("edges", "arcs") if records[key]] or [single("edges")]
+    marked = records["t"] + records["tp"]
+    # Some files count their RootP line as a terminal.
+    counted = marked + records["rootp"] * (single("terminals").values[0] > len(marked))
     for stated, listed, what in (
         (counts, links, "edges or arcs"),
-        ([single("terminals")], records["t"], "terminals"),
+        ([single("terminals")], counted, "terminals"),
     ):
         if (count := sum(each.values[0] for each in stated)) != len(listed):
             raise document.error(stated[0].line, f"expected {count} {what}, found {len(listed)}")
 
-    terminals: dict[int, None] = {}
-    for record in records["t"]:
+    terminals: dict[int, int | float | None] = {}
+    for record in marked:
         if node(record) in terminals:
             raise document.error(record.line, f"duplicate terminal {node(record)}")
-        terminals[node(record)] = None
-    root = node(single("root")) if records["root"] else next(iter(terminals), None)
+        terminals[node(record)] = prize = record.values[1] if len(record.values) > 1 else None
+        if prize is not None and prize < 0:
+            raise document.error(record.line, f"expected a prize of at least 0, found {prize}")
+    records["root"] += records["rootp"]
+    root = node(single("root")) if records["root"] else next(map(node, records["t"]), None)
     positions = {node(r): tuple(r.values[1:]) for r in records["dd"] + records["ddd"]}
     nodes = [
-        Node(i, optional=i not in terminals and i != root, position=positions.get(i))
+        Node(
+            i,
+            optional=i not in terminals and i != root,
+            position=positions.get(i),
+            prize=terminals.get(i),
+        )
         for i in range(1, size + 1)
     ]
     arcs = [Arc(node(r), node(r, 1), {"c": r.values[2]}) for r in links]
@@ -70,7 +82,7 @@ def read(document: Document) -> Draft:
     fields: dict[str, object] = {"directed": directed, "name": name or document.stem}
     if records["hoplimit"]:
         fields["hops"] = single("hoplimit").values[0]
-    return Draft(document, root, nodes, arcs, fields)
+    return Draft(document, root, nodes, arcs, fields, has_any_root=True)
 
 
 def _records(document: Document) -> tuple[dict[str, list[Numbers]], str, int]:

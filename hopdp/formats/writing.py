@@ -71,6 +71,7 @@ def _content(instance: Instance) -> dict[str, Any]:
         "the source": instance.sources,
         "the limits on feeders and children": rules.children,
         "the map": (geography.crs, geography.routes),
+        "the prizes": model_of(instance).prizes,
         "the supplies": rules.supply,
         "the required arcs": {ends for ways in rules.required for ends in ways},
         "the ban on crossings": instance.crossings,

@@ -89,7 +89,7 @@ def verify(
     claimed = given.claimed_cost if claimed_cost is None else as_number(claimed_cost)
     if claimed is None and claimed_cost is not None:
         raise expected(("claimed cost",), "a number", claimed_cost)
-    scale = sum(abs(arc.cost) for arc in audit.arcs)
+    scale = audit.size
     if (
         cost is not None
         and claimed is not None

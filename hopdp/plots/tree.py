@@ -64,12 +64,34 @@ def plot_tree(solution: Solution | Report, instance: Instance | None = None, ax:
     if sheet and sheet.to_scale:
         _draw_scale(ax, frame)
     shown = places
+    consumers = {
+        n.id: places[n.id]
+        for n in (instance.nodes if instance else ())
+        if not n.optional and n.id in places
+    }
+    out = (
+        [place for name, place in consumers.items() if name not in in_tree]
+        if solution.cost is not None
+        else []
+    )
+    key += _add_dots(
+        ax, out, marker="x", color=ACCENT, markersize=4 if thronged else 15, label="left out"
+    )
     if thronged:
-        shown = _draw_consumers(ax, places, instance, in_tree) | {n: places[n] for n in sources}
+        _add_dots(
+            ax,
+            [consumers[n] for n in consumers.keys() & in_tree],
+            marker=".",
+            color="#333333",
+            markersize=3.5,
+        )
+        shown = (consumers if len(consumers) <= FEW_ON_A_MAP else {}) | {
+            n: places[n] for n in sources
+        }
     _draw_nodes(
         ax, shown, sources, in_tree, beside=bool(sheet) and (thronged or len(shown) >= CROWD)
     )
-    _draw_legend(ax, key + [own for own in ax.lines if own.get_label() == "left out"])
+    _draw_legend(ax, key)
     if arcs and not (instance and instance.catalogue):
         note = f"width shows flow, up to {max(arc.flow for arc in arcs):.6g}"
         ax.text(
@@ -138,19 +160,8 @@ def _draw_arcs(
     return [drawn[share] for share in sorted(drawn) if sizes]
 
 
-def _draw_consumers(
-    ax: Any, places: Places, instance: Instance | None, in_tree: set[Hashable]
-) -> Places:
-    """As dots. Returns those that are few enough to have labels."""
-    nodes = instance.nodes if instance else ()
-    own = {n.id: places[n.id] for n in nodes if not n.optional and n.id in places}
-    for supplied, style in (
-        (True, {"marker": ".", "color": "#333333"}),
-        (False, {"marker": "x", "color": ACCENT, "label": "left out"}),
-    ):
-        if spots := [place for name, place in own.items() if (name in in_tree) == supplied]:
-            ax.plot(*zip(*spots, strict=True), linestyle="", markersize=3.5, zorder=2, **style)
-    return own if len(own) <= FEW_ON_A_MAP else {}
+def _add_dots(ax: Any, spots: Sequence[Any], **style: Any) -> list[Any]:
+    return ax.plot(*zip(*spots, strict=True), linestyle="", **style) if spots else []
 
 
 def _draw_nodes(

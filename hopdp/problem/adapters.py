@@ -179,6 +179,7 @@ def from_networkx(
             position=data.get("position", data.get("pos", _map_position(graph, data))),
             supply=data.get("supply") if name in sources else None,
             children=data.get("max_children"),
+            prize=data.get("prize"),
         )
         for name, data in graph.nodes(data=True)
     ]

@@ -66,7 +66,7 @@ class Priced(Formula):
         return self.partition(" with the prices ")[0]
 
 
-FREE = Priced("0 with the prices of no catalogue").meaning(0)
+UNSIZED = Priced("c with the prices of no catalogue").meaning("c")
 """The cost of an arc that is no cable or pipe, so that no size limits its flow."""
 
 

@@ -14,6 +14,9 @@ _TAKEN = re.compile(r"(?i)(tail|head|flow|depth|cost|size)\s*([(\[].*)?")
 
 def with_details(instance: Instance, solution: Solution) -> Solution:
     model = model_of(instance)
+    if model.prizes and solution.cost is not None:
+        paid = model.left_out(solution.parents)
+        solution = replace(solution, left_out=tuple(paid), prizes=plain(sum(paid.values())))
     if not instance.catalogue and not any(arc.row for arc in instance.arcs):
         return solution
     flows: dict[Hashable, Number] = {**model.demands, **dict.fromkeys(model.sources, 0)}

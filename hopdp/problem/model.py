@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hopdp.costs import Cost, evaluate, parse
-from hopdp.problem.catalogue import Priced, Size, with_prices
+from hopdp.problem.catalogue import UNSIZED, Priced, Size, with_prices
 from hopdp.problem.parts import Arc, Node, value_of
 from hopdp.problem.plane import Pair, Plane
 from hopdp.problem.rules import Rules, most_children, required_ways, supplies
@@ -15,6 +15,13 @@ from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_cost, exact, plain
 
 Links = dict[Pair, list[Arc]]
+
+
+def stand_in(
+    tail: Hashable, head: Hashable, cost: Number = 0, capacity: Number | None = None
+) -> Links:
+    """A link that the solver adds, and that is never built."""
+    return {(tail, head): [Arc(tail, head, {"c": cost}, cost=UNSIZED, capacity=capacity)]}
 
 
 def edges_of(links: Iterable[Pair]) -> list[Pair]:
@@ -42,6 +49,20 @@ class Model:
         """The exact demand of every node but the sources."""
         sources = set(self.sources)
         return {node.id: exact(node.demand or 0) for node in self.nodes if node.id not in sources}
+
+    @cached_property
+    def prizes(self) -> dict[Hashable, Number]:
+        return {node.id: exact(node.prize) for node in self.nodes if node.prize is not None}
+
+    @cached_property
+    def needed(self) -> list[Hashable]:
+        """The nodes that every tree must supply."""
+        own = (node for node in self.nodes if not node.optional and node.prize is None)
+        return [node.id for node in own if node.id in self.demands]
+
+    def left_out(self, supplied: Container[Hashable]) -> dict[Hashable, Number]:
+        """The prizes that a tree pays."""
+        return {name: prize for name, prize in self.prizes.items() if name not in supplied}
 
     @cached_property
     def constants(self) -> dict[str, Number]:

@@ -52,6 +52,8 @@ class Node:
     """The most that this source supplies."""
     children: int | None = None
     """The most arcs that leave it, in place of the instance's `feeders` or `children`."""
+    prize: Number | None = None
+    """With one, the node may be left out, and the prize is then added to the cost."""
 
 
 @dataclass(frozen=True)

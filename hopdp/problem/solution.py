@@ -9,7 +9,7 @@ from hopdp.support.extras import require
 from hopdp.support.layout import html
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
-_NOT_STORED = ("details", "sources", "sizes")
+_NOT_STORED = ("details", "sources", "sizes", "left_out", "prizes")
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class Solution:
     """All of them; `source` is the first."""
     sizes: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
     """With a catalogue, for each `size` in use: its `count` of arcs, their `length` and `cost`."""
+    left_out: tuple[Hashable, ...] = ()
+    """The nodes with a prize that are not in the tree."""
+    prizes: int | float | None = None
+    """Theirs in all, which is part of the `cost`. None without a tree, or if no node has one."""
 
     def __post_init__(self) -> None:
         if self.sources[:1] != (self.source,):
@@ -72,7 +76,9 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The object that `hopdp solve --json` prints."""
         fields = {name: value for name, value in vars(self).items() if name not in _NOT_STORED}
-        later = {"sources": list(self.sources)} if len(self.sources) > 1 else {}
+        later: dict[str, Any] = {"sources": list(self.sources)} if len(self.sources) > 1 else {}
+        if self.prizes is not None:
+            later |= {"left_out": list(self.left_out), "prizes": self.prizes}
         sizes = {"sizes": list(map(dict, self.sizes))} if self.sizes else {}
         arcs = [dict(vars(arc)) for arc in self.arcs]
         for arc, details in zip(arcs, self.details, strict=False):

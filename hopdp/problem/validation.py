@@ -16,6 +16,7 @@ from hopdp.support.numeric import Number, as_number
 Path = tuple[str | int, ...]
 T = TypeVar("T")
 
+LARGEST_PRIZE = 1e100
 MAX_LISTED_NODES = 101_000
 """Room for 100,000 optional nodes, and the others."""
 
@@ -170,9 +171,14 @@ def _identifier(path: Path, value: object) -> Hashable:
 def _node(path: Path, node: Node, sources: Collection[Hashable]) -> Node:
     name = _identifier((*path, "id"), node.id)
     optional = _flag((*path, "optional"), node.optional)
-    needs_nothing = optional or name in sources
+    prize = None if node.prize is None else amount((*path, "prize"), node.prize, finite=False)
+    if prize and name in sources:
+        raise FieldError((*path, "prize"), f"a source is never left out, so {quote(name)} has none")
+    if prize and LARGEST_PRIZE <= prize < math.inf:
+        raise expected((*path, "prize"), f"less than {LARGEST_PRIZE:g}", prize)
+    needs_nothing = (optional and prize is None) or name in sources
     if node.demand is None:
-        demand: Number = 0 if needs_nothing else 1
+        demand: Number = 0 if needs_nothing or optional else 1
     else:
         demand = amount((*path, "demand"), node.demand)
     if needs_nothing and demand:
@@ -185,7 +191,8 @@ def _node(path: Path, node: Node, sources: Collection[Hashable]) -> Node:
     return Node(
         name,
         demand,
-        optional=optional,
+        optional=optional and prize is None,
+        prize=None if prize == math.inf or name in sources else prize,
         position=position,
         supply=None if supply == math.inf else supply,
         children=limit((*path, "children"), node.children),

@@ -63,6 +63,7 @@ def judge(instance: Instance, data: Any, hops: int | None = None) -> Verdict:
 def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | None, Number]:
     model = model_of(instance)
     require(not model.rules and len(model.sources) == 1, "proofs do not cover layout rules")
+    require(not model.prizes, "proofs do not cover prizes")
     known = {label(name): name for name in model.demands}
     labels = [node.of_type("a node's id", str, int, float) for node in top["nodes"].items()]
     odd = sorted(known.keys() ^ labels, key=str)

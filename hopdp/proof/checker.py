@@ -21,14 +21,20 @@ Pair = tuple[Hashable, Hashable]
 class Audit:
     """The arcs that hang from a source, depth first, and what is wrong with the tree.
 
-    `cost` is exact. It is None unless the only faults, if any, are depth and layout rules, and each
-    arc has a cost. `faulty` are the arcs that the violations are about.
+    `cost` is exact, and includes the prizes. It is None unless the only faults, if any, are depth
+    and layout rules, and each arc has a cost. `faulty` are the arcs that the violations are about.
     """
 
     arcs: tuple[TreeArc, ...]
     cost: Number | None
     violations: tuple[str, ...]
     faulty: tuple[Pair, ...] = ()
+
+    @property
+    def size(self) -> float:
+        """The sum of the absolute costs and the prizes, to which tolerances are relative."""
+        gains = sum(min(0, arc.cost) for arc in self.arcs)
+        return float(self.cost or 0) - 2 * gains
 
 
 def audit(
@@ -78,6 +84,7 @@ def audit(
         arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
         costs.append(cost)
 
+    costs += model.left_out(parents).values()
     total = None if violations or math.inf in costs else sum(costs)
     violations += [
         f"too deep: node {quote(name)} is at depth {depth}, and the hop limit is {hops}"
@@ -144,7 +151,7 @@ def _disconnected(
     """The causes: the nodes that merely hang below one are not listed."""
     tails, seen = set(parents.values()), {*model.sources, *depths}
     for node in model.nodes:
-        needed = not node.optional or node.id in tails
+        needed = (not node.optional and node.prize is None) or node.id in tails
         if needed and node.id not in seen and node.id not in parents:
             yield f"missing node: {quote(node.id)} has no parent"
     for name in parents:

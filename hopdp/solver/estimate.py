@@ -43,7 +43,7 @@ class Info:
 def info(instance: Instance) -> Info:
     """Describe an instance without solving it. `nodes` counts all but the source."""
     depths = model_of(instance).depths
-    needed = [depths.get(node.id) for node in instance.nodes if not node.optional]
+    needed = list(map(depths.get, model_of(instance).needed))
     seconds = memory = None
     settings = Settings.checked("auto", METHODS["auto"], "auto", None, None)
     rooted = Rooted(instance)

@@ -19,7 +19,7 @@ def solve_limits(
 ) -> list[Solution]:
     """One solution for each limit. Its `seconds` are those at which it was settled."""
     depths = model_of(instance).depths
-    needed = max((depths.get(n.id, math.inf) for n in instance.nodes if not n.optional), default=0)
+    needed = max((depths.get(name, math.inf) for name in model_of(instance).needed), default=0)
     highest = None if None in limits else max(filter(None, limits))
     network = Network(instance, highest)
     # No tree is deeper than it has nodes.

@@ -13,6 +13,7 @@ from hopdp.solver.limits import solve_limits
 from hopdp.solver.presolve.blocks import Block, needed_blocks
 from hopdp.solver.presolve.chains import Chains
 from hopdp.solver.presolve.dual_ascent import dual_ascent
+from hopdp.solver.presolve.twins import Twin, with_twins
 from hopdp.solver.pricing.network import Network, depth_of
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.pricing.tabulate import flat_costs
@@ -34,13 +35,17 @@ NEAR_TREE = 3
 def solve_reduced(
     instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
 ) -> list[Solution]:
-    """As `solve_limits`. Several limits share one search, and layout rules tie the parts of a
-    graph together, so only dead ends go then."""
+    """As `solve_limits`. Several limits share one search, layout rules tie the parts of a
+    graph together, and prizes leave their flows unknown. So only dead ends go then."""
     deepest = None if None in limits else max(filter(None, limits))
     if settings.method != "auto" or len(instance.nodes) < FEW_NODES:
         return solve_limits(instance, limits, settings, watch)
-    if len(limits) == 1 and not model_of(instance).rules:
-        return [_Steps(settings, watch).by_blocks(instance, deepest)]
+    model = model_of(instance)
+    if len(limits) == 1 and not model.rules:
+        if not model.prizes:
+            return [_Steps(settings, watch).by_blocks(instance, deepest)]
+        if deepest is None and (found := _Steps(settings, watch).by_twins(instance)):
+            return [found]
     blocks = _blocks(instance, deepest)
     trimmed = instance if blocks is None else _without_dead_ends(instance, blocks)
     return solve_limits(trimmed, limits, _starting(settings, trimmed, settings.start), watch)
@@ -60,14 +65,14 @@ def largest_part(instance: Instance, hops: int | None) -> tuple[Instance, int | 
     """What is left for the methods, with its hop limit, as far as the graph alone tells."""
     if len(instance.nodes) < FEW_NODES or not (blocks := _blocks(instance, hops)):
         return instance, hops
-    if model_of(instance).rules or not _separable(blocks, hops):
+    if model_of(instance).rules or model_of(instance).prizes or not _separable(blocks, hops):
         return _without_dead_ends(instance, blocks), hops
     block = max(blocks, key=lambda block: len(block.links))
     return Chains(part_of(instance, block.root, block.nodes, block.links)).instance, None
 
 
 def _without_dead_ends(instance: Instance, blocks: list[Block]) -> Instance:
-    kept = {node.id for block in blocks for node in block.nodes}
+    kept = {node.id for block in blocks for node in block.nodes} | model_of(instance).prizes.keys()
     if len(kept) == len(model_of(instance).demands):
         return instance
     links = {ends: arcs for block in blocks for ends, arcs in block.links.items()}
@@ -101,6 +106,25 @@ def _overloaded(instance: Instance, bridge: Block) -> str:
 class _Steps:
     def __init__(self, settings: Settings, watch: Watch) -> None:
         self.settings, self.watch, self.start = settings, watch, settings.start
+
+    def by_twins(self, instance: Instance) -> Solution | None:
+        """None unless all costs are fixed and at least 0."""
+        pricer = Pricer(Network(instance, None), Watch())
+        if not pricer.flat or flat_costs(pricer).min(initial=0) < 0 or out_of_reach(instance, None):
+            return None
+        if self.start is not None:
+            own: dict[Hashable, Hashable] = {
+                Twin(n): n if n in self.start else instance.source for n in pricer.model.prizes
+            }
+            self.start = {**self.start, **own}
+        found = self.by_blocks(with_twins(instance), None)
+        if found.cost is None:
+            return found
+        pairs = [(arc.tail, arc.head) for arc in found.arcs if not isinstance(arc.head, Twin)]
+        cost = checker.audit(instance, pairs, None).cost or 0
+        bound = -math.inf if found.lower_bound is None else min(cost, exact(found.lower_bound))
+        outcome = Outcome(found.method, cost, cost if found.status == "optimal" else bound)
+        return self._conclude(instance, None, outcome, pairs)
 
     def by_blocks(self, instance: Instance, hops: int | None) -> Solution:
         if (blocks := _blocks(instance, hops)) is None:
@@ -162,7 +186,7 @@ class _Steps:
                 return self._search(instance, hops)
         except OutOfTime:
             return self._search(instance, hops)
-        if (ascent := dual_ascent(pricer, costs)).parents is None:
+        if (ascent := dual_ascent(pricer, costs, branch=True)).parents is None:
             return self._search(instance, hops)
         name, whole = network.ids, model_of(instance).links
         self.start = {name[head]: name[tail] for head, tail in ascent.parents.items()}

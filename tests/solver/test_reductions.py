@@ -51,8 +51,8 @@ def used(monkeypatch):
     counts = Counter()
 
     def count(owner, name, changed):
-        def counted(*arguments):
-            result = original(*arguments)
+        def counted(*arguments, **options):
+            result = original(*arguments, **options)
             counts[name] += bool(changed(result, *arguments))
             return result
 

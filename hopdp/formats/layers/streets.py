@@ -145,11 +145,13 @@ class _Map:
             near = shapely.multilinestrings([shapely.linestrings(points[way]) for _, way in joined])
             gaps = shapely.distance(shapely.points([spot for _, spot in cut_off]), near).tolist()
             named = [f"{quote(cut_off[at][0])} ({gaps[at]:.1f} m)" for at in np.argsort(gaps)]
-            raise document.error(
-                None,
+            problem = (
                 "no street joins these consumers to a source; each has its distance to the nearest "
-                f"street that is joined: {_some(named)}. Draw the missing line, or see --snap",
+                f"street that is joined: {_some(named)}. Draw the missing line, or see --snap"
             )
+            if not model_of(instance).prizes.keys() >= {name for name, _ in cut_off}:
+                raise document.error(None, problem)
+            document.warn(problem)
         if apart:
             features = self.layer.features(self.rows[line] for line, _ in apart)
             document.warn(f"{features}: no street joins this to a source, so it is not used")

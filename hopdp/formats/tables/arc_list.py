@@ -23,7 +23,7 @@ from hopdp.support.ids import guard, node_id, spelling, unguard, whole_number
 
 MARK = "#hopdp-arcs"
 _PRICE = re.compile(r"(?i)price|cost|/|(\b|_)per(\b|_)")
-_NAMING = ("#node", "#size", "#supply", "#max-children")
+_NAMING = ("#node", "#size", "#supply", "#max-children", "#prize")
 
 
 def read(table: Table, cost: Cost | None) -> Draft:
@@ -151,7 +151,7 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
             draft.fields["directed"] = False
         case ["#no-crossings", ""]:
             draft.fields["crossings"] = False
-        case [("#supply" | "#max-children") as key, name, value, ""]:
+        case [("#supply" | "#max-children" | "#prize") as key, name, value, ""]:
             if not draft.nodes or draft.nodes[-1].id != node_id(name):
                 raise draft.document.error(line, f"expected {key} right after its #node")
             own: dict[str, Any] = {key[1:].removeprefix("max-"): style.number(line, value, key)}
@@ -202,7 +202,7 @@ def write(instance: Instance) -> str:
     for node in instance.nodes:
         demand = "optional" if node.optional else node.demand
         rows.append(["#node", node.id, demand, *(node.position or ())])
-        rules = {"#supply": node.supply, "#max-children": node.children}
+        rules = {"#supply": node.supply, "#max-children": node.children, "#prize": node.prize}
         rows += [[key, node.id, value] for key, value in rules.items() if value is not None]
     rows.append(["tail", "head", *attributes, *(column for column, _ in extras)])
     for arc in instance.arcs:

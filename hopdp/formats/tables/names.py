@@ -28,6 +28,7 @@ _SPELLINGS = {
     "geometry": ("geometry", "wkt", "(?:the|wkt)?geom(?:etry)?(?:wkt)?"),
     "optional": ("optional",),
     "supply": ("supply", "(?:max)?supply(?:kw|mw|kva|mva)?"),
+    "prize": ("prize", "prizes?(?:eur|usd|gbp)?"),
     "max_children": ("maxchildren",),
     "x": ("x", "xcoord(?:inate)?|coordx|easting|xk?m",
           f"{_SYSTEM}(?:x|east(?:ing)?)|(?:x|east(?:ing)?){_SYSTEM}|east|rechtswert|utme"),

@@ -15,7 +15,7 @@ from hopdp.support.errors import quote
 from hopdp.support.ids import node_id
 
 _IDS = ("id", "node", "name", "label")
-RULES = ("supply", "max_children")
+RULES = ("supply", "max_children", "prize")
 SOURCES = ("source", "substation", "plant", "producer", "depot")
 JUNCTIONS = ("junction", "fork")
 
@@ -84,7 +84,11 @@ class NodeRows:
             name for name in table.columns if name not in (*taken, *self._beside, *table.keys)
         ]
         if not self._placed:
-            table.refuse_near_misses(("optional", *RULES, *["demand"] * (not self.demand)), others)
+            table.refuse_near_misses(
+                ("optional", "supply", "max_children", *["demand"] * (not self.demand)), others
+            )
+        if "price" in others:
+            warn("the column 'price' is not used; if those are prizes, pass --column prize=price")
         numbers = not self.demand and any(is_number(cell) for _, cell in table.cells(others))
         if others and (numbers or (self.label is None and not self._placed)):
             warn(
@@ -126,7 +130,7 @@ class NodeRows:
         return list(nodes.values())
 
     def _node(self, name: Hashable, row: Row, demand: float | None, optional: bool) -> Node:
-        supply, children = (
+        supply, children, prize = (
             self._amount(row, *each) for each in zip(self._rules, RULES, strict=True)
         )
         if children is not None and children % 1 != 0:
@@ -144,6 +148,7 @@ class NodeRows:
             optional=optional,
             position=tuple(self.position(row)) or None,
             supply=supply,
+            prize=prize,
             children=None if children is None else int(children),
         )
 

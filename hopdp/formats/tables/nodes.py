@@ -95,7 +95,7 @@ def add_nodes(draft: Draft, table: Table) -> None:
         new = given.get(node.id, Node(node.id))
         changes = {role: value for role, value in vars(new).items() if value is not None}
         changes |= {"id": node.id, "position": node.position or new.position}
-        changes["optional"] = new.optional or (node.optional and not new.demand)
+        changes["optional"] = new.optional or (node.optional and not new.demand and not new.prize)
         changes["demand"] = new.demand if rows.demand or new.optional else node.demand
         draft.nodes[index] = dataclasses.replace(node, **changes)
     _take_notes(draft, rows, lines)

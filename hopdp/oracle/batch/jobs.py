@@ -55,6 +55,7 @@ def fingerprint(instance: Instance) -> str:
         "supply": sorted(
             [repr(n.id), number(n.supply)] for n in instance.nodes if n.supply is not None
         ),
+        "prizes": sorted([repr(n), number(own)] for n, own in model_of(instance).prizes.items()),
         "required": sorted(text for text, a in zip(arcs, instance.arcs, strict=True) if a.required),
         "crossings": not instance.crossings
         and [instance.geographic, *sorted(f"{n.id!r} {n.position}" for n in instance.nodes)],
@@ -72,7 +73,7 @@ def damage(instance: Instance, hops: int | None, cost: Any, tree: Any) -> str | 
     if audit.violations or audit.cost is None:
         return "its tree is not valid"
     # Mathematical libraries differ in the last digit, and spreadsheets keep fifteen.
-    true, scale = plain(audit.cost), sum(abs(arc.cost) for arc in audit.arcs)
+    true, scale = plain(audit.cost), audit.size
     return None if gaps.same(cost, true, 1e-14, scale) else f"its tree costs {true}"
 
 

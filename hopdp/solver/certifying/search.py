@@ -49,8 +49,8 @@ def certificate_for(
     """The certificate as JSON, with one part on each line."""
     if solution.status not in ("optimal", "infeasible"):
         raise NoProof("the solve ended without a proof")
-    if model_of(instance).rules or len(instance.sources) > 1:
-        raise NoProof("proofs do not cover layout rules or several sources")
+    if model_of(instance).rules or model_of(instance).prizes or len(instance.sources) > 1:
+        raise NoProof("proofs do not cover layout rules, prizes or several sources")
     names = list(model_of(instance).demands)
     number = {name: at for at, name in enumerate([*names, instance.source])}
     size = sum(abs(arc.cost) for arc in solution.arcs)

@@ -50,15 +50,16 @@ def _among_required(model: Model) -> Iterator[str]:
 
 
 def _short(model: Model, hops: int | None) -> Iterator[str]:
-    rules, total = model.rules, model.constants["total"]
+    rules, needed = model.rules, model.needed
+    total = sum(map(model.demands.__getitem__, needed))
     if len(rules.supply) == len(model.sources) and (supply := sum(rules.supply.values())) < total:
         yield f"the demand is {plain(total)} in all, but the sources' supply is {plain(supply)}"
-    needed = [node.id for node in model.nodes if node.id in model.demands and not node.optional]
-    feeders = sum(rules.children.get(name, len(needed)) for name in model.sources)
-    widest = max((rules.children.get(name, len(needed)) for name in model.demands), default=0)
+    most = len(model.demands)  # other nodes may be used as forks
+    feeders = sum(rules.children.get(name, most) for name in model.sources)
+    widest = max((rules.children.get(name, most) for name in model.demands), default=0)
     room, level = 0, feeders
-    for _ in range(min(hops or len(needed), len(needed))):
-        room, level = room + level, min(level * widest, len(needed))
+    for _ in range(min(hops or most, most)):
+        room, level = room + level, min(level * widest, most)
     if room < len(needed):
         within = f" within a hop limit of {hops}" * bool(hops and widest)
         yield (

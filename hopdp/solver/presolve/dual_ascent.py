@@ -17,6 +17,8 @@ from hopdp.solver.run.watch import OutOfTime
 BYTES_AN_ARC = 100
 PASSES = 12
 """It ends after this many in a row that drop few arcs."""
+BRANCHING = 10**8
+"""The effort for a branch and bound on the vertices, which is a second or so."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,12 @@ class Ascent:
     useful: Array
 
 
-def dual_ascent(pricer: Pricer, costs: Floats, seed: int = 0) -> Ascent:
+def dual_ascent(pricer: Pricer, costs: Floats, seed: int = 0, *, branch: bool = False) -> Ascent:
     """`costs` is by link. The far smaller graph without layers does if its tree is shallow."""
-    found = _ascend(pricer, costs, 0, seed)
+    found = _ascend(pricer, costs, 0, seed, branch)
     if found.parents is None or depth_of(found.parents) <= pricer.network.hops:
         return found
-    deep = _ascend(pricer, costs, pricer.network.hops, seed)
+    deep = _ascend(pricer, costs, pricer.network.hops, seed, branch)
     return Ascent(max(found.bound, deep.bound), deep.parents, deep.useful)
 
 
@@ -55,7 +57,7 @@ def _layered(network: Network, links: Array, layers: int) -> tuple[Array, Array,
     return link, tail, head
 
 
-def _ascend(pricer: Pricer, costs: Floats, layers: int, seed: int) -> Ascent:
+def _ascend(pricer: Pricer, costs: Floats, layers: int, seed: int, branch: bool) -> Ascent:
     network, core = pricer.network, native.core()
     links, tails, heads = _layered(network, np.flatnonzero(costs < np.inf), layers)
     terminals = np.flatnonzero(np.logical_not(network.optional)).astype(np.int32)
@@ -73,6 +75,7 @@ def _ascend(pricer: Pricer, costs: Floats, layers: int, seed: int) -> Ascent:
         "step": pricer.whole,
         "acyclic": layers > 0,
         "passes": PASSES,
+        "branching": BRANCHING * branch,
         "seed": seed % 2**64,
         "best": math.inf,
         "entering": pointer("int32_t", entering),

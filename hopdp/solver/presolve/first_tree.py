@@ -69,7 +69,7 @@ def _packed(instance: Instance, hops: int) -> Parents:
 
 def _without_idle_leaves(instance: Instance, parents: Parents) -> list[checker.Pair]:
     used: Parents = {}
-    for name in (node.id for node in instance.nodes if not node.optional):
+    for name in model_of(instance).needed:
         while name in parents and name not in used:
             used[name] = parents[name]
             name = parents[name]

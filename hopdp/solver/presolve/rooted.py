@@ -9,9 +9,8 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
-from hopdp.problem import Arc, Instance, Node, Solution, model_of, part_of
-from hopdp.problem.catalogue import FREE
-from hopdp.problem.model import Links, Model, edges_of
+from hopdp.problem import Instance, Node, Solution, model_of, part_of
+from hopdp.problem.model import Links, Model, edges_of, stand_in
 from hopdp.problem.rules import Rules
 from hopdp.proof import checker
 from hopdp.solver.pricing.network import ROOT
@@ -33,14 +32,14 @@ class Rooted:
             return
         links, needed = _usable(model), {n for ways in model.rules.required for n in ways[0]}
         nodes = [
-            Node(node.id, node.demand, optional=node.optional and node.id not in needed)
+            Node(node.id, node.demand) if node.id in needed else replace(node, children=None)
             for node in given.nodes
             if node.id in model.demands
         ]
         rules = _binding(model, links)
         for name in model.sources * self.deeper:
             nodes.append(Node(name, 0))
-            links[ROOT, name] = [Arc(ROOT, name, cost=FREE, capacity=model.rules.supply.get(name))]
+            links |= stand_in(ROOT, name, 0, model.rules.supply.get(name))
         self.instance = part_of(given, ROOT if self.deeper else given.source, nodes, links, rules)
 
     def limit(self, hops: int | None) -> int | None:

@@ -21,11 +21,12 @@ def shortage(pricer: Pricer) -> str | None:
     if pricer.flat or len(network.links) > MOST_LINKS:
         return None
     limits, demands, size = pricer.ceilings.tolist(), network.demands.tolist(), network.size
-    if min(limits) >= network.total:
+    demands = [0 if node in network.prizes else own for node, own in enumerate(demands)]
+    if min(limits, default=0) >= (total := sum(demands)):
         return None
-    if network.most_children and (most := _through_feeders(network, limits)) < network.total:
+    if network.most_children and (most := _through_feeders(network, limits)) < total:
         return (
-            f"the demand is {plain(network.total * network.unit)} in all, but with the limits on "
+            f"the demand is {plain(total * network.unit)} in all, but with the limits on "
             f"feeders the arcs from the sources carry at most {plain(most * network.unit)}"
         )
     # Node j is entered at vertex j, and left from vertex j + size + 1, as is the source.
@@ -57,7 +58,7 @@ def shortage(pricer: Pricer) -> str | None:
     if not (lack := sum(residual[node + size + 1][sink] for node in short)):
         return None
     need, names = sum(demands[node] for node in short), [network.ids[node] for node in short]
-    who = "the nodes" if need == network.total else listed(names)
+    who = "the nodes" if need == total else listed(names)
     return (
         f"the demand of {who} is {figure(need)} in all, but the capacities on the way allow "
         f"at most {figure(need - lack)}{sizes}"

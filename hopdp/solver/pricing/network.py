@@ -16,14 +16,16 @@ from hopdp.support.bulk import in_bulk
 from hopdp.support.cached import cached_property
 
 
-class _Root(enum.Enum):
-    ROOT = enum.auto()
+class Root(enum.Enum):
+    """The sources that the solver adds."""
+
+    SUPPLY, LEFT_OUT = "(the supply)", "(left out)"
 
     def __repr__(self) -> str:
-        return "(the supply)"
+        return self.value
 
 
-ROOT = _Root.ROOT
+ROOT = Root.SUPPLY
 """The one source that several are put below."""
 
 
@@ -36,7 +38,8 @@ def bits(mask: int) -> Iterator[int]:
 
 
 class Network:
-    """The nodes within `hops` of the source, as 0 .. size - 1. The source is number `size`.
+    """The nodes within `hops` of the source or with a prize, as 0 .. size - 1. The source is number
+    `size`.
 
     A link stands for all the parallel arcs from one node to another. Links are sorted by tail,
     then head. Flows count in `unit`s, the greatest common divisor of the demands.
@@ -46,14 +49,18 @@ class Network:
     def __init__(self, instance: Instance, hops: int | None) -> None:
         self.instance, self.model = instance, model_of(instance)
         limit = len(instance.nodes) + 1 if hops is None else hops
-        depths = self.model.depths
-        nodes = [node for node in instance.nodes if 0 < depths.get(node.id, 0) <= limit]
+        depths, prizes = self.model.depths, self.model.prizes
+        nodes = [n for n in instance.nodes if 0 < depths.get(n.id, 0) <= limit or n.id in prizes]
         self.size = self.source = len(nodes)
         self.everyone = (1 << self.size) - 1
         self.hops = max(1, min(limit, self.size))
         self.ids = [*(node.id for node in nodes), instance.source]
-        self.depths = [depths[name] for name in self.ids]
+        self.depths = [min(depths.get(name, limit), self.hops) for name in self.ids]
         self.optional = [node.optional for node in nodes]
+        self.prizes = {at: prizes[node.id] for at, node in enumerate(nodes) if node.id in prizes}
+        self.omission: NDArray[np.float64] = np.where(self.optional, 0.0, np.inf)
+        """What it costs to leave each node out."""
+        self.omission[list(self.prizes)] = list(map(float, self.prizes.values()))
 
         demands = [self.model.demands[node.id] for node in nodes]
         scale = math.lcm(*(demand.as_integer_ratio()[1] for demand in demands))
@@ -105,7 +112,8 @@ class Network:
     def crossings(self) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
         """Each two edges that may not both be used."""
         if plane := self.model.rules.plane:
-            edges = sorted({(min(e), max(e)) for e in self.links if self.ids[e[0]] is not ROOT})
+            real = (ends for ends in self.links if not isinstance(self.ids[ends[0]], Root))
+            edges = sorted({(min(ends), max(ends)) for ends in real})
             for one, other in plane.crossings([(self.ids[a], self.ids[b]) for a, b in edges]):
                 yield edges[one], edges[other]
 

@@ -55,8 +55,8 @@ class Pricer:
         self.by_flow: Floats | None = None
         """See `tabulate.costs_by_flow`."""
         self._constants = {name: Estimate.of([n]) for name, n in self.model.constants.items()}
-        self.whole = True
-        """Whether every cost priced so far is an integer."""
+        self.whole = all(prize % 1 == 0 for prize in network.prizes.values())
+        """Whether every prize, and every cost priced so far, is an integer."""
         self._calls = 0
         self._limits: dict[Number, int] = {}
         self._grouped: tuple[Sequence[int], list[_Group]] = ((), [])

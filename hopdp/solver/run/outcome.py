@@ -104,8 +104,12 @@ def _confirm(audit: checker.Audit, outcome: Outcome) -> tuple[int | float, tuple
     if outcome.magnitude is not None:
         require_exact(outcome.cost + outcome.magnitude)
     faults, cost = list(audit.violations), plain(audit.cost or 0)
-    whole = outcome.magnitude is not None and all(type(arc.cost) is int for arc in audit.arcs)
-    slack: float = 0 if whole else TOLERANCE * sum(abs(arc.cost) for arc in audit.arcs) + TINY
+    whole = (
+        outcome.magnitude is not None
+        and all(type(arc.cost) is int for arc in audit.arcs)
+        and type(cost) is int
+    )
+    slack: float = 0 if whole else TOLERANCE * audit.size + TINY
     if not faults and not abs(float(exact(cost) - exact(outcome.cost))) <= slack:
         faults.append(f"it claims a cost of {outcome.cost}, but its tree costs {cost}")
     if faults:
@@ -120,7 +124,7 @@ def _confirm(audit: checker.Audit, outcome: Outcome) -> tuple[int | float, tuple
 def out_of_reach(instance: Instance, hops: int | None) -> str | None:
     """Why no tree exists, if the reason lies in the graph alone."""
     depths = model_of(instance).depths
-    required = [node.id for node in instance.nodes if not node.optional]
+    required = model_of(instance).needed
     if cut_off := [name for name in required if name not in depths]:
         reason = f"no path leads from the source to {listed(cut_off)}, whatever the hop limit"
         if (

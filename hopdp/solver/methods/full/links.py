@@ -30,9 +30,9 @@ class Links:
 
 def typed_links(network: Network, table: CostTable) -> Links:
     """int32 where no tree can reach INT32_INF, and float64 otherwise."""
-    omit = np.where(network.optional, 0.0, np.inf)
-    least, most = omit.copy(), -omit
-    whole = True
+    omit: NDArray[Any] = network.omission
+    least, most = omit.copy(), np.where(omit < np.inf, omit, -np.inf)
+    whole = bool((np.floor(omit) == omit).all())
     for links, part in _parts(table):
         finite = np.where(part < np.inf, part, -np.inf)
         whole = whole and bool((np.floor(finite) == finite).all())

@@ -39,7 +39,9 @@ class Junctions(Method):
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
         super().__init__(pricer, limits, settings)
-        self.members = [node for node, optional in enumerate(self.network.optional) if not optional]
+        self.members = np.flatnonzero(self.network.omission == np.inf).tolist()
+        self.required = len(self.members)
+        self.members += self.network.prizes
         self.consumers = len(self.members)
         self.order = np.argsort(self.network.heads, kind="stable")
         self.tails, self.heads = self.network.tails[self.order], self.network.heads[self.order]
@@ -221,10 +223,12 @@ class _Run:
         return costs
 
     def best(self) -> tuple[float, list[tuple[int, int, int]]]:
-        """The optimum, and its arcs as (tail, head, depth). Optional nodes may be left out."""
+        """The optimum, and its arcs as (tail, head, depth). Optional nodes may be left out,
+        and others for their prizes."""
         method, source, top = self.method, self.method.network.source, max(1, self.layers) - 1
-        required = (1 << method.consumers) - 1
-        totals = self.values[required :: required + 1, top, source]
+        required = (1 << method.required) - 1
+        paid = all_sums(method.network.omission[method.members[method.required :]])[::-1]
+        totals = self.values[required :: required + 1, top, source] + paid
         arcs: list[tuple[int, int, int]] = []
         whole = required + (required + 1) * int(totals.argmin())
         pending = [(whole, source, 0)] if totals.min() < np.inf else []

@@ -1,5 +1,6 @@
 """The models that index each arc by its position, and so take any cost function."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -51,6 +52,8 @@ def _positions(
         into[position.head] += position.y
         at_depth[position.head, position.depth] += position.y
     for j in range(network.size):
+        if j in network.prizes and (prize := costs.omission[j]) < math.inf:
+            into[j].append(program.variable(f"out_{j}", prize))
         program.constrain(each(into[j]), not network.optional[j], 1)
     # Without a demand, no flow ties an arc to the one above it.
     for p in positions:

@@ -38,8 +38,12 @@ def build(
 ) -> Program:
     choose("model", model, MODELS)
     network = pricer.network
-    if model not in ("layered", "hop-indexed") and (not costs.flat or any(network.optional)):
-        found = "optional nodes" if costs.flat else "costs or capacities that depend on flow"
+    if model not in ("layered", "hop-indexed") and (
+        not costs.flat or (network.omission < math.inf).any()
+    ):
+        found = (
+            "optional nodes or prizes" if costs.flat else "costs or capacities that depend on flow"
+        )
         raise InputError(
             f"model {model} is for HMST, and this instance has {found}; use layered or hop-indexed"
         )
@@ -116,7 +120,7 @@ def _outcome(state: highs.State, parents: dict[int, int], hops: int, costs: Cost
     audit = costs.network.audit(parents, hops)
     if state.cost == math.inf or audit.cost is None or audit.violations:
         return Outcome("mip", lower_bound=bound)
-    cost, size = float(audit.cost), sum(abs(arc.cost) for arc in audit.arcs)
+    cost, size = float(audit.cost), audit.size
     if not costs.step and cost - bound <= TOLERANCE * size + TINY:
         bound = max(bound, cost)
     negative = -float(costs.least.clip(max=0).sum())

@@ -34,18 +34,20 @@ class Piece:
 
 @dataclass(frozen=True)
 class Costs:
-    """Each link's `values` at its `flows`. If `flat`, no cost depends on flow."""
+    """Each link's `values` at its `flows`. If `flat`, no cost depends on flow. `omission` is
+    what it costs to leave each node out."""
 
     network: Network
     flat: bool
     flows: list[list[int]]
     values: list[Floats]
+    omission: Floats
 
     @classmethod
     def of(cls, pricer: Pricer) -> "Costs":
         network = pricer.network
         if pricer.flat:
-            return cls(network, True, [], list(flat_costs(pricer)))
+            return cls(network, True, [], list(flat_costs(pricer)), network.omission)
         if network.total > MAX_TOTAL:
             raise TooLargeError(
                 f"the total demand is {network.total} times the demands' common divisor, and a MIP "
@@ -54,7 +56,7 @@ class Costs:
         links = range(len(network.links))
         flows = [np.unique(np.concatenate(list(possible_flows(network, link)))) for link in links]
         values = [pricer.price([link], flows[link][None, :])[0] for link in links]
-        return cls(network, False, [each.tolist() for each in flows], values)
+        return cls(network, False, [each.tolist() for each in flows], values, network.omission)
 
     @cached_property
     def demands(self) -> list[int]:
@@ -69,7 +71,7 @@ class Costs:
 
     @cached_property
     def _sizes(self) -> Floats:
-        values: Floats = np.concatenate([np.zeros(0), *self.values])
+        values: Floats = np.concatenate([self.omission, *self.values])
         return np.abs(values[values < np.inf])
 
     @property
@@ -86,7 +88,7 @@ class Costs:
     @cached_property
     def least(self) -> Floats:
         """The least that entering each node costs."""
-        least = np.where(self.network.optional, 0.0, np.inf)
+        least = self.omission.copy()
         np.minimum.at(least, self.network.heads, [row.min() for row in self.values])
         return least
 
@@ -94,11 +96,17 @@ class Costs:
         """Forbid each flow that makes a tree dearer than `cost`, whatever the other arcs are."""
         heads, least = self.network.heads, self.least
         spare = cost - math.fsum(least) + TOLERANCE * (abs(cost) + np.abs(least).sum())
-        return self._mapped(lambda i, row: np.where(row <= least[heads[i]] + spare, row, np.inf))
+        omission = np.where(self.omission <= least + spare, self.omission, np.inf)
+        kept = self._mapped(lambda i, row: np.where(row <= least[heads[i]] + spare, row, np.inf))
+        return replace(kept, omission=omission)
 
     def capped(self, most: float) -> "Costs":
         """No allowed flow costs more than `most`."""
-        return self._mapped(lambda _, row: np.where(row < np.inf, np.minimum(row, most), np.inf))
+
+        def lowered(row: Floats) -> Floats:
+            return np.where(row < np.inf, np.minimum(row, most), np.inf)
+
+        return replace(self._mapped(lambda _, row: lowered(row)), omission=lowered(self.omission))
 
     def _mapped(self, change: Callable[[int, Floats], Floats]) -> "Costs":
         return replace(self, values=[change(link, row) for link, row in enumerate(self.values)])

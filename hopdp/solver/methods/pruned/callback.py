@@ -23,9 +23,10 @@ def _entry(width: int) -> Any:
 class PriceCallback:
     """A `hopdp_price`. The search's link i is the network's `links[i]`, or -1 for an omission."""
 
-    def __init__(self, pricer: Pricer, links: Any, width: int, too_deep: bool) -> None:
+    def __init__(self, pricer: Pricer, links: Any, prizes: Any, width: int, too_deep: bool) -> None:
         """If the search may go `too_deep`, the loads that only such trees have are forbidden."""
         self.pricer, self.links, self.width, self.too_deep = pricer, links, width, too_deep
+        self.prizes = prizes
         self.error: BaseException | None = None
 
     def fields(self) -> dict[str, Any]:
@@ -38,13 +39,14 @@ class PriceCallback:
     def price(self, count: int, links: Any, loads: Any, costs: Any) -> int:
         buffer, network = native.core().ffi.buffer, self.pricer.network
         try:
-            own = self.links[np.frombuffer(buffer(links, 4 * count), np.int32)]
+            entries = np.frombuffer(buffer(links, 4 * count), np.int32)
+            own = self.links[entries]
             words = np.frombuffer(buffer(loads, self.width // 8 * count), np.uint64).astype("<u8")
             members = np.unpackbits(words.view(np.uint8), bitorder="little").reshape(count, -1)
             flows = members[:, : network.size] @ network.demands
             out = np.frombuffer(buffer(costs, 8 * count), np.float64)
             real = own >= 0
-            out[~real] = 0
+            out[~real] = self.prizes[entries[~real]]
             if self.too_deep and real.any():
                 allowed = network.membership([network.loads[link] for link in own[real].tolist()])
                 common = members[real, : network.size] & allowed

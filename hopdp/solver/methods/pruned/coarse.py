@@ -89,6 +89,7 @@ def coarse_envelopes(pricer: Pricer) -> Envelopes:
         whole &= bool((np.floor(scaled.factors) == scaled.factors).all())
         if scaled.limits.min() < network.total:
             envelope[:, reached] += np.where(spans[:, 0] > scaled.limits[:, None], np.inf, 0)
+    whole &= all(prize % 1 == 0 for prize in network.prizes.values())
     # Knots and limits lie between two flows.
     half = float(network.unit) / 2
     knots = np.array([-np.inf, *(pricer.amounts(cells.edges[firsts[1:]]).value - half), np.inf])

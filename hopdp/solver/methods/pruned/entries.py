@@ -10,7 +10,8 @@ from hopdp.solver.run.native import Array
 class EntryTable:
     """Some of a network's links, sorted by head. `links` has their numbers in the network.
 
-    Each optional node has one more entry, which leaves it out: link -1, from the tail size + 1.
+    Each node that may be left out has one more entry, which leaves it out: link -1, from the tail
+    size + 1.
 
     Where several sources have no limit on their supply, their links leave the root directly, so
     that every tree is `lifted` by one hop. `origins` has the tails as they were.
@@ -19,7 +20,7 @@ class EntryTable:
     def __init__(self, pricer: Pricer, envelopes: Envelopes, useful: Array) -> None:
         self.network = network = pricer.network
         size = network.size
-        optional = np.flatnonzero(network.optional)
+        optional = np.flatnonzero(network.omission < np.inf)
         links = np.concatenate([useful, np.full(len(optional), -1)])
         tails = np.concatenate([network.tails[useful], np.full(len(optional), size + 1)])
         heads = np.concatenate([network.heads[useful], optional])
@@ -42,7 +43,8 @@ class EntryTable:
         self.envelope = envelopes.envelope[self.links, : self.heaviest + 1]
         self.slope = envelopes.slope[self.links]
         self.envelope[omission], self.slope[omission] = np.inf, 0
-        self.envelope[omission, 0] = 0
+        self.prizes = np.where(omission, network.omission[self.heads], 0)
+        self.envelope[omission, envelopes.weights[optional]] = self.prizes[omission]
         self.envelope[np.isin(self.heads, tops) & bool(self.lifted), 1:] = np.inf
         self.demands = pricer.amounts(network.demands).value
 

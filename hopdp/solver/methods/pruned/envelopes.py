@@ -56,7 +56,7 @@ def exact_envelopes(pricer: Pricer) -> Envelopes:
     """Weights are the demands themselves, or all 0 if no cost depends on its flow."""
     network, flat = pricer.network, pricer.flat
     costs = flat_costs(pricer) if flat else costs_by_flow(pricer)
-    finite = costs[costs < np.inf]
+    finite = np.append(costs[costs < np.inf], network.omission[list(network.prizes)])
     whole = bool((np.floor(finite) == finite).all())
     return Envelopes(
         weights=(network.demands * (not flat)).astype(np.int32),

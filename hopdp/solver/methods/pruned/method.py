@@ -48,8 +48,9 @@ class Pruned(Method):
         Going down, an optimal tree also settles every limit that it fits. Going up, each tree
         starts the next search, and a time limit that comes finds the most limits settled.
         """
-        if not self.network.size:
-            yield from ((limit, Outcome("pruned", 0, 0, magnitude=0)) for limit in self.limits)
+        if not self.network.links:
+            paid = sum(self.network.prizes.values())
+            yield from ((limit, Outcome("pruned", paid, paid)) for limit in self.limits)
             return
         last, easiest_first = Result(math.inf, -math.inf, {}), self.watch.limit < math.inf
         ordered = self.limits if easiest_first else reversed(self.limits)

@@ -42,9 +42,8 @@ class Search(EntryTable):
         self.core = native.core(self.width)
         size, omission = self.network.size, self.links < 0
         self.dearest = np.full(size, -np.inf)
-        np.maximum.at(
-            self.dearest, self.heads, np.where(omission, 0, envelopes.dearest[self.links])
-        )
+        dearest = np.where(omission, self.prizes, np.append(envelopes.dearest, 0)[self.links])
+        np.maximum.at(self.dearest, self.heads, dearest)
 
         least = np.zeros(size)
         lowest = self.envelope.min(axis=1) + np.minimum(self.slope, 0) * self.demands.sum()
@@ -67,7 +66,8 @@ class Search(EntryTable):
         if not (lines := self.envelopes.lines):
             return {}
         line, limit, omission = lines.line[self.links], lines.limit[self.links], self.links < 0
-        line[omission] = limit[omission] = 0
+        line[omission], limit[omission] = 0, np.inf
+        line[omission, :, 0] = self.prizes[omission, None]
         return {
             "ranges": line.shape[1],
             "knot": pointer("double", lines.knot),
@@ -114,7 +114,7 @@ class Search(EntryTable):
         callback = (
             None
             if envelopes.exact
-            else PriceCallback(self.pricer, self.links, self.width, too_deep)
+            else PriceCallback(self.pricer, self.links, self.prizes, self.width, too_deep)
         )
         fields = self.fields(hops, memory) | (callback.fields() if callback else {})
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})

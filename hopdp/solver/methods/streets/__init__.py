@@ -5,8 +5,10 @@ The search is in csrc/streets. This package finds the chains, bounds their costs
 
 import bisect
 import math
+from dataclasses import replace
 
 from hopdp.solver.methods import Method
+from hopdp.solver.methods.streets import prizes
 from hopdp.solver.pricing.network import depth_of
 from hopdp.solver.run.native import WIDTHS
 from hopdp.solver.run.outcome import Outcome, Outcomes
@@ -22,7 +24,7 @@ class Streets(Method):
     def obstacle(self) -> str | None:
         size = self.network.size
         most = size * CYCLES_A_NODE[bisect.bisect_left(WIDTHS, size)]
-        suited = self.settings.method != "auto" or 0 <= self._cycles <= most
+        suited = self.settings.method != "auto" or self._cycles <= most
         return None if suited else "it is for sparse graphs"
 
     def steps(self) -> float:
@@ -39,15 +41,25 @@ class Streets(Method):
         """Deepest first: a bound holds for every lower limit, and a tree for those that it fits."""
         from hopdp.solver.methods.streets.search import Search  # small solves never need it
 
-        search, last = Search(self.pricer, self.settings), Outcome("streets")
-        start = self.settings.start and self.network.numbered(self.settings.start)
+        network, deeper = self.network, bool(self.network.prizes)
+        pricer = prizes.with_omissions(self.pricer) if deeper else self.pricer
+        search = Search(pricer, self.settings, network.prizes)
+        start = None if self.settings.start is None else network.numbered(self.settings.start)
+        last = Outcome("streets")
         for hops in reversed(self.limits):
             if depth_of(last.parents) > hops:
                 last = Outcome("streets", lower_bound=last.lower_bound)
             if not last.proven:
-                trees = (t for t in (last.parents, start) if t and depth_of(t) <= hops)
-                limit = hops if hops < self.network.size else None
-                last = search.run(limit, next(trees, None)).after(last)
+                tree = last.parents if last.cost < math.inf else start
+                tree = (
+                    None
+                    if tree is None or depth_of(tree) > hops
+                    else prizes.lowered(network, tree)
+                    if deeper
+                    else tree
+                )
+                found = search.run(hops + deeper if hops < network.size else None, tree)
+                last = replace(found, parents=prizes.restored(network, found.parents)).after(last)
             yield hops, last
 
 

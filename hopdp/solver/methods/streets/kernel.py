@@ -2,11 +2,12 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from hopdp.solver.pricing.network import Root
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.native import Array
 from hopdp.support.bulk import in_bulk
@@ -26,7 +27,7 @@ class Kernel:
     """
 
     @in_bulk()
-    def __init__(self, pricer: Pricer) -> None:
+    def __init__(self, pricer: Pricer, prized: Collection[int] = ()) -> None:
         self.network = network = pricer.network
         self.demand: list[int] = [*network.demands.tolist(), 0]
         self.scale = -(-network.total // MOST_WEIGHT) or 1
@@ -41,6 +42,13 @@ class Kernel:
             near[tail][head] = near[head][tail] = None
         self.crossings = list(network.crossings())
         self._pinned = {end for edges in self.crossings for edge in edges for end in edge}
+        sources = {h for t, h in network.links if isinstance(network.ids[t], Root)} - {*prized}
+        needed = (n for n in range(network.size) if not network.optional[n] and n not in sources)
+        self.always_loaded = not self.gaining and all(self.demand[node] for node in needed)
+        """Whether an arc without flow is of no use."""
+        self.exposed = [] if self.always_loaded else list(prized)
+        """The nodes with a prize, unless capacities keep others from hanging below one left out."""
+        self._pinned.update(self.exposed)
         self.hanging = dict(self._fold(near))
         """Each folded node's parent."""
         self.vacancies = Counter(network.most_children)

@@ -11,7 +11,7 @@ from hopdp.solver.run.native import pointer
 def rule_fields(kernel: Kernel) -> dict[str, object] | None:
     """None if the hanging trees, or a missing edge, already break a rule."""
     network = kernel.network
-    if not network.model.rules:
+    if not network.model.rules and not kernel.exposed:
         return {}
     required = set(map(frozenset, network.required))
     if min(kernel.vacancies.values(), default=0) < 0 or required - {*map(frozenset, network.links)}:
@@ -30,6 +30,12 @@ def rule_fields(kernel: Kernel) -> dict[str, object] | None:
     rows += [
         (1, [side_of[e] for a, b in two for e in ((a, b), (b, a))]) for two in kernel.crossings
     ]
+    # A node that is left out has no children.
+    parents = set(kernel.hanging.values())
+    for node in kernel.exposed:
+        omission = side_of[network.source, node]
+        rows += [(0, [omission])] * (node in parents)
+        rows += [(1, [omission, side]) for side in leaving[node] if side != omission ^ 1]
     starts = np.cumsum([0, *(len(sides) for _, sides in rows)])
     table = np.column_stack([[*(most for most, _ in rows), 0], starts]).astype(np.int32)
     edges = (frozenset(ends) for path in kernel.paths for ends in itertools.pairwise(path))

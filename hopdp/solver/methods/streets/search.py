@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from hopdp.problem import Progress
 from hopdp.solver.methods.streets.kernel import Kernel
 from hopdp.solver.methods.streets.rules import rule_fields
 from hopdp.solver.methods.streets.terms import Terms
+from hopdp.solver.pricing.network import Root
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import native
 from hopdp.solver.run.native import pointer
@@ -39,9 +40,9 @@ def _entry() -> Any:
 class Search:
     """A network as a `hopdp_streets`, to be solved for any hop limit."""
 
-    def __init__(self, pricer: Pricer, settings: Settings) -> None:
+    def __init__(self, pricer: Pricer, settings: Settings, prized: Collection[int]) -> None:
         self.pricer, self.settings, self.switches = pricer, settings, SWITCHES.get()
-        self.kernel = kernel = Kernel(pricer)
+        self.kernel = kernel = Kernel(pricer, prized)
         links, flows = kernel.hanging_flows()
         self._hanging = pricer.price(links, flows[:, None])[:, 0]
         self._fixed, self._magnitude = math.fsum(self._hanging), 0.0
@@ -67,6 +68,7 @@ class Search:
             ),
             "term": pointer("hopdp_term", terms.terms),
             "piece": pointer("hopdp_piece", np.ascontiguousarray(pieces)),
+            "always_loaded": kernel.always_loaded,
             "price": _entry(),
             **(rules or {}),
             "step": terms.whole,
@@ -94,7 +96,10 @@ class Search:
         if not self._possible:
             return Outcome("streets", lower_bound=math.inf)
         best = np.array(kernel.options(start or {}), np.int32)
-        witness = self.switches.witness
+        if (witness := self.switches.witness) is not None:  # what it lacks hangs from a new root
+            ids, first = kernel.network.ids, kernel.network.first[-2]
+            below = kernel.network.heads[first:].tolist() if ids[-1] is Root.LEFT_OUT else []
+            witness = {**{ids[node]: ids[-1] for node in below}, **witness}
         memory = min(available_memory() * 3 // 4, self.settings.memory_limit or 2**62)
         fields = self._fields | {
             "hops": hops or 0,
