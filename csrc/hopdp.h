@@ -238,7 +238,8 @@ typedef struct {
     double *v;
     int fresh;
     /* By cuts: for each place, and for each cut. A cut's row has its times, modulus and residue,
-     * and then a flag for each node or, with the modulus 0, a threshold for each place. */
+     * and then a flag for each node or, with the modulus 0, a threshold for each place. A rule's
+     * row has its kind, -1, its value and its two points. */
     double *potential, *cut_dual;
     int32_t *cuts;
     int cut_count; /* on entry, the room for them */

@@ -11,7 +11,7 @@ from hopdp.formats import json_format
 from hopdp.formats.document import Document
 from hopdp.problem import Instance, Progress, Solution, limit_in_force
 from hopdp.problem.validation import hop_limit
-from hopdp.proof.certificate import FORMAT, Verdict, judge
+from hopdp.proof.certificate import FORMAT, VERSION, Verdict, judge
 from hopdp.solver.certifying import NoProof, certificate_for
 from hopdp.support.errors import FieldError, Interrupted
 from hopdp.support.files import PathLike, reporting, require_writable, write_file
@@ -91,7 +91,7 @@ def check(instance: Instance, path: PathLike, hops: int | None = None) -> Verdic
     document = Document.open(path)
     try:
         top = json_format.as_object((), json_format.load(document), ("format", "version"))
-        json_format.check_format(top, FORMAT)
+        json_format.check_format(top, FORMAT, VERSION)
         json_format.as_object((), top, ("hops", "nodes", "tree"))
         verdict = judge(instance, top, hop_limit(hops))
     except FieldError as error:

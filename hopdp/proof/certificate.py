@@ -1,29 +1,29 @@
 """Check a certificate: its tree is valid, and its steps leave no tree that is cheaper.
 
-With `fields`, `prices`, `columns`, `recurrence` and the tree's `checker`, this is all that a proof
-rests on, beside the instance and its formulas. docs/certificates.md defines the format.
+This package is all that a proof rests on, beside the instance and its formulas.
+docs/certificates.md defines the format.
 """
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from hopdp.problem import Instance, TreeArc, model_of
+from hopdp.problem import Instance, model_of
 from hopdp.proof import checker, recurrence
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import LARGEST, Field, Rejected, require
-from hopdp.proof.prices import NEVER, Prices
+from hopdp.proof.prices import NEVER, Prices, nodes_of, root_of
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_number, exact, plain
 
-FORMAT, VERSION = "hopdp-certificate", 1
+FORMAT, VERSION = "hopdp-certificate", 2
 MOST_HELD = 200_000_000
 TOLERANCE = Fraction(1, 10**9)
-"""The most that may be stated, relative to the sum of the tree's absolute arc costs."""
+"""The most that may be stated, relative to the sum of the tree's absolute arc costs and prizes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,18 +62,16 @@ def judge(instance: Instance, data: Any, hops: int | None = None) -> Verdict:
 
 def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | None, Number]:
     model = model_of(instance)
-    require(not model.rules and len(model.sources) == 1, "proofs do not cover layout rules")
-    require(not model.prizes, "proofs do not cover prizes")
-    known = {label(name): name for name in model.demands}
+    known = {label(name): name for name in nodes_of(model)}
     labels = [node.of_type("a node's id", str, int, float) for node in top["nodes"].items()]
     odd = sorted(known.keys() ^ labels, key=str)
     require(not odd, f"nodes: {quote(odd and odd[0])} is not in both the proof and the instance")
-    require(len(labels) == len(known) == len(model.demands), "nodes: an id is there twice")
+    require(len(labels) == len(known) == len(nodes_of(model)), "nodes: an id is there twice")
     names = [known[each] for each in labels]
-    cost, tolerance = _tree_cost(instance, top, [*names, model.source], hops)
+    cost, tolerance = _tree_cost(instance, top, [*names, root_of(model)], hops)
 
-    depth, needed = min(hops or len(names), len(names)), (n for n in model.nodes if not n.optional)
-    if cost is None and any(model.depths.get(node.id, math.inf) > depth for node in needed):
+    depth = min(hops + (root_of(model) is None) if hops else len(names), len(names))
+    if cost is None and any(model.depths.get(n, math.inf) > (hops or depth) for n in model.needed):
         return None, 0
     prices = Prices(instance, names, Fraction(2) ** top["scale"].integer(-1100, 1100), hops)
     if not top["parts"]:
@@ -103,15 +101,15 @@ def _tree_cost(
         raise Rejected(f"tree: {error}") from None
     require(not audit.violations, f"tree: {'; '.join(audit.violations[:5])}")
     cost, stated = audit.cost or 0, as_number(top["cost"].of_type("a number", int, float))
-    tolerance, most = top["tolerance"].of_type("a number", int, float), most_tolerance(audit.arcs)
+    tolerance, most = top["tolerance"].of_type("a number", int, float), most_tolerance(audit)
     require(0 <= tolerance <= most, f"tolerance: the most for this tree is {float(most):g}")
     agrees = stated is not None and abs(stated - plain(cost)) <= tolerance
     require(agrees, f"cost: {quote(top['cost'].value)} is stated, but the tree costs {plain(cost)}")
     return cost, exact(tolerance)
 
 
-def most_tolerance(arcs: Iterable[TreeArc]) -> Fraction:
-    return TOLERANCE * sum(Fraction(abs(arc.cost)) for arc in arcs)
+def most_tolerance(tree: checker.Audit) -> Fraction:
+    return TOLERANCE * Fraction(tree.size)
 
 
 def limit_for(prices: Prices, cost: Number, tolerance: Number) -> int:

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hopdp.proof import cuts
+from hopdp.proof.cuts import MOST_WEIGHT
 from hopdp.proof.fields import LARGEST, Field, require
 from hopdp.proof.prices import NEVER, Prices
+from hopdp.proof.rules import breaches
 
 Array = NDArray[Any]
 
-MOST_WEIGHT, MOST_PRICES, MOST_COLUMNS = 8191, 5_000_000, 40_000_000
-OUTSIDE = 1 << 62
+MOST_PRICES, MOST_COLUMNS = 5_000_000, 40_000_000
 
 
 class Columns:
     """`layers` is the hop limit, or 0 to ignore depth. The last level stands for being left out."""
 
     def __init__(self, prices: Prices, layers: int) -> None:
+        self.prices = prices
         self.size, self.levels = size, levels = prices.size, max(1, layers) + 1
         self.source, width = size * levels, prices.heaviest + 1
         count = len(prices.links) * width
@@ -34,12 +37,13 @@ class Columns:
             "the arcs can carry too many different flows to price each",
         )
         self.weights = np.array(prices.weights, np.int64)
-        self.links = sorted([*prices.links, *((node, size + 1) for node in prices.optional)])
+        self.links = sorted([*prices.links, *((node, size + 1) for node in prices.omission)])
+        self._tails = np.array([tail for _, tail in self.links], np.int64)
         self.table = np.full((len(self.links), width), NEVER, np.int64)
         flows, arcs = [self._flows(head, width) for head in range(size)], []
         for link, (head, tail) in enumerate(self.links):
             if tail > size:
-                self.table[link, 0] = 0
+                self.table[link, self.weights[head]] = prices.omission[head]
                 arcs.append((head * levels + levels - 1, link, self.source))
                 continue
             self.table[link, list(flows[head])] = prices.row(tail, head, flows[head])
@@ -59,6 +63,10 @@ class Columns:
         for weight in np.delete(self.weights, head).tolist():
             sums |= sums << weight
         return tuple(weight for weight in range(width) if sums >> weight & 1)
+
+    @property
+    def tail(self) -> Array:
+        return self._tails[self.link]
 
     @property
     def head(self) -> Array:
@@ -100,14 +108,17 @@ class Columns:
         if (flows >= self.cost.shape[1]).any():
             return True
         costs = self.cost[np.arange(self.size), flows].tolist()
-        return NEVER in costs or sum(costs) > limit
+        names, ends = self.prices.names, zip(self.tail.tolist(), self.head.tolist(), strict=True)
+        tree = {names[h]: names[t] for t, h in ends if t <= self.size and names[t] is not None}
+        broken = any(breaches(self.prices.model, tree, dict.fromkeys(tree, 0)))
+        return broken or NEVER in costs or sum(costs) > limit
 
     def split(self, question: Field) -> tuple["Columns", "Columns"]:
         """The trees for which the answer is yes, and all the others."""
         asked = (self.head == question["node"].integer(0, self.size - 1))[:, None]
         value, by = question["value"].integer(0, LARGEST), question["by"].of_type("text", str)
         answers = {
-            "parent": np.array(self.links).reshape(-1, 2)[self.link, 1:] == value,
+            "parent": self.tail[:, None] == value,
             "level": self.end[:, None] % self.levels <= value,
             "weight": np.arange(self.cost.shape[1]) <= value,
         }
@@ -124,43 +135,15 @@ class Columns:
             value -= potential[self.end, None] * (weight - self.weights[self.head, None])
         rewards = sum(cut["reward"].integer(0, LARGEST) for cut in step["cuts"].items())
         require(rewards <= 16 * LARGEST, f"the rewards of {step['cuts']} add up to too much")
-        for cut in step["cuts"].items():
-            self._subtract_cut(cut, value)
+        bound = sum(cuts.subtract(cut, self, value) for cut in step["cuts"].items())
         if step["commodities"]:
             value += self._carrying(step["commodities"])
         value[value > NEVER // 2] = NEVER
         cheapest = np.full(self.size, NEVER)
         np.minimum.at(cheapest, self.head, value.min(axis=1))
-        bound = rewards + sum(cheapest.tolist())
+        bound += sum(cheapest.tolist())
         gap = max(-1, min(limit - bound, NEVER))
         return bound, self.without((value == NEVER) | (value - cheapest[self.head, None] > gap))
-
-    def _subtract_cut(self, cut: Field, value: Array) -> None:
-        """Take the cut's multiplier times each coefficient, rounded up, off the values."""
-        reward, weight = cut["reward"].integer(0, LARGEST), np.arange(value.shape[1])
-        if cut["reach"]:
-            threshold = np.full(self.source + 1, OUTSIDE)
-            for pair in cut["thresholds"].items():
-                place, least = pair.items(2)
-                threshold[place.integer(0, self.source - 1)] = least.integer(0, LARGEST)
-            node = cut["reach"].integer(0, self.size - 1)
-            threshold[node * self.levels : (node + 1) * self.levels] = 0
-            arcs = np.flatnonzero(threshold[self.end] < threshold[self.start])
-            least = threshold[self.end[arcs]] + self.weights[self.end[arcs] // self.levels]
-            enters = (least[:, None] <= weight) & (weight < threshold[self.start[arcs], None])
-            value[arcs] -= reward * enters
-            return
-        inside = np.zeros(self.size + 1, np.int64)
-        inside[[node.integer(0, self.size - 1) for node in cut["nodes"].items()]] = 1
-        modulus = cut["modulus"].integer(2, MOST_WEIGHT)
-        times = cut["times"].integer(1, modulus)
-        residue = int(inside[:-1] @ self.weights) * times % modulus
-        require(residue, f"{cut} is no cut: the weight of its nodes leaves no residue")
-        own = np.array([[0], [1], [-1]]) * weight * times % modulus
-        rounded = np.maximum(
-            -reward * own // residue, -reward * (modulus - own) // (modulus - residue)
-        )
-        value += rounded[inside[self.head] - inside[self.start // self.levels]]
 
     def _carrying(self, commodities: Field) -> Array:
         """For each column, the least sum of multipliers of a set of nodes that it can carry."""

@@ -3,9 +3,14 @@
 import math
 from collections.abc import Callable, Collection, Hashable, Sequence
 from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hopdp.costs import parse
 from hopdp.problem import Arc, Instance, model_of
+from hopdp.problem.model import Model
 from hopdp.proof.fields import LARGEST, require
 from hopdp.support.errors import InputError
 from hopdp.support.numeric import Number, exact
@@ -18,8 +23,9 @@ NEVER = 1 << 61
 class Prices:
     """The nodes are numbered as in `names`, and the source is number `size`.
 
-    A link is all the arcs from one node to another. A node's weight is its demand in `unit`s, or 0
-    for every node if no cost depends on flow. One unit of cost is `scale` here.
+    Several sources, or one with a supply, are among those nodes, and `size` is a new source above
+    them. A link is all the arcs from one node to another. A node's weight is its demand in `unit`s,
+    or 0 for every node if no cost depends on flow. One unit of cost is `scale` here.
     """
 
     def __init__(
@@ -27,22 +33,24 @@ class Prices:
     ) -> None:
         self.model = model = model_of(instance)
         self.hops = hops
-        self.size, self.scale, self.names = len(names), scale, [*names, model.source]
+        self.size, self.scale, self.names = len(names), scale, [*names, root_of(model)]
         require(self.size <= MOST_NODES, f"a certificate can have at most {MOST_NODES} nodes")
         number = {name: at for at, name in enumerate(self.names)}
-        self.optional = [number[n.id] for n in model.nodes if n.optional and n.id != model.source]
-        self.links = sorted((number[head], number[tail]) for tail, head in model.links)
+        self.links = sorted((number[head], number[tail]) for tail, head in _usable(model))
         """As (head, tail)."""
+        self.links += [(number[name], self.size) for name in model.sources if name in names]
         arcs = [arc for parallel in model.links.values() for arc in parallel]
         costs, total = [model.cost_of(arc) for arc in arcs], model.constants["total"]
         capacities = [total if arc.capacity is None else exact(arc.capacity) for arc in arcs]
         if model.catalogue:
             largest = exact(max(size.capacity for size in model.catalogue))
             capacities = [min(capacity, largest) for capacity in capacities]
+        supplies = [model.rules.supply.get(name, total) for name in model.sources if name in names]
+        capacities += supplies
         self.flat = min(capacities, default=total) >= total and not any(
             callable(cost) or (isinstance(cost, str) and "x" in parse(cost).names) for cost in costs
         )
-        demands = [0 if self.flat else model.demands[name] for name in names]
+        demands = [0 if self.flat else model.demands.get(name, 0) for name in names]
         self.unit = _divisor(demands) or Fraction(1)
         self.weights = [int(Fraction(demand) / self.unit) for demand in demands]
         self.heaviest = min(sum(self.weights), int(max(capacities, default=0) // self.unit))
@@ -50,10 +58,20 @@ class Prices:
         """Called now and then, so that a caller can give up."""
         self._costs: set[Number] = set()
         self._rows: dict[Hashable, list[int]] = {}
+        kept = {end for ways in model.rules.required for end in ways[0]}
+        spare = {
+            n.id: 0 for n in model.nodes if n.optional and n.id in model.demands
+        } | model.prizes
+        self.omission = {number[n]: self._scaled(own) for n, own in spare.items() if n not in kept}
+        """What it costs to leave a node out, if that is allowed."""
+        self.heaviest = max([self.heaviest, *(self.weights[node] for node in self.omission)])
 
     def row(self, tail: int, head: int, weights: tuple[int, ...]) -> list[int]:
         """The link's cost at each weight. Lowering one to LARGEST keeps it a lower bound."""
         ends, rows = (self.names[tail], self.names[head]), []
+        if ends[0] is None:
+            supply = self.model.rules.supply.get(ends[1], math.inf)
+            return [0 if weight * self.unit <= supply else NEVER for weight in weights]
         for arc in self.model.links[ends]:
             cost = self.model.cost_of(arc)
             key = (ends, id(arc)) if callable(cost) else (cost, arc.attributes, arc.capacity)
@@ -81,18 +99,44 @@ class Prices:
             cost = self.model.price(arc, *ends, flow)
         except InputError:
             return NEVER  # a tree has a cost on every arc
-        if cost == math.inf:
-            return NEVER
+        return NEVER if cost == math.inf else self._scaled(cost)
+
+    def _scaled(self, cost: Number) -> int:
         self._costs.add(cost)
         top, bottom = cost.as_integer_ratio()
         scaled = top * self.scale.numerator // (bottom * self.scale.denominator)
         require(scaled >= -LARGEST, "a cost is too far below 0 for this scale")
         return min(scaled, LARGEST)
 
+    def crossing(self, a: int, b: int, tails: NDArray[Any], head: int) -> NDArray[np.bool_]:
+        """For each of the tails, whether its link to `head` crosses the line from a to b."""
+        plane = self.model.rules.plane
+        assert plane
+        point = np.array([*(plane.number.get(name, -1) for name in self.names), -1])
+        p, q, r, s = point[[a]], point[[b]], point[tails], point[[head]]
+        apart = (plane.sides(p, q, r) * plane.sides(p, q, s) < 0) & (r >= 0) & (s >= 0)
+        return np.asarray(apart & (plane.sides(r, s, p) * plane.sides(r, s, q) < 0))
+
     @property
     def step(self) -> Fraction:
         """Every tree's cost is a multiple of this, once all rows are priced."""
         return _divisor(self._costs) or Fraction(1)
+
+
+def root_of(model: Model) -> Hashable:
+    """The source; or None, for a new one above the instance's."""
+    return None if len(model.sources) > 1 or model.rules.supply else model.source
+
+
+def nodes_of(model: Model) -> list[Hashable]:
+    return [*model.demands, *model.sources * (root_of(model) is None)]
+
+
+def _usable(model: Model) -> list[tuple[Hashable, Hashable]]:
+    """No link leaves a leaf, or enters the head of a required one-way arc beside that arc."""
+    rules = model.rules
+    parents = {ways[0][1]: ways[0][0] for ways in rules.required if len(ways) == 1}
+    return [(t, h) for t, h in model.links if rules.children.get(t) != 0 and parents.get(h, t) == t]
 
 
 def _divisor(values: Collection[Number]) -> Fraction:

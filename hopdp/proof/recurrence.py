@@ -9,7 +9,7 @@ MOST_NODES = 12
 
 
 def least_cost(prices: Prices, hops: int) -> int:
-    """No tree costs less; above NEVER / 2 if there is none."""
+    """No tree costs less; above NEVER / 2 if there is none. It ignores the layout rules."""
     size, sets = prices.size, np.arange(1 << min(prices.size, MOST_NODES))
     require(size <= MOST_NODES, f"the recurrence can be asked for with at most {MOST_NODES} nodes")
     weights = [0]
@@ -30,5 +30,8 @@ def least_cost(prices: Prices, hops: int) -> int:
         for whole in sets[1:].tolist():
             parts = np.flatnonzero(sets[1 : whole + 1] & ~whole == 0) + 1
             forest[whole] = (branch[parts] + forest[whole ^ parts]).min(axis=0, initial=NEVER)
-    required = sum(1 << node for node in range(size) if node not in prices.optional)
-    return int(forest[sets & required == required, size].min())
+    totals = forest[:, size]
+    for node in range(size):
+        paid = totals + prices.omission.get(node, NEVER) * (sets >> node & 1 == 0)
+        totals = np.minimum(paid, NEVER)
+    return int(totals.min())

@@ -139,7 +139,7 @@ def test_both_capmst_layouts_hold_the_same_small_matrices(data):
         (STP.replace("E 1 3 13", "E 1 4 13"), "line 12: expected a node from 1 to 3, found 4"),
         (STP.replace("E 1 3 13", "E 1 3"), "line 12: expected 3 numbers"),
         (STP.replace("T 3", "T 2"), "line 19: duplicate terminal 2"),
-        (STP.replace("T 3", "TP 3 10"), "line 19: .* found 'TP'"),
+        (STP.replace("T 3", "TP 3 -1"), "line 19: expected a prize of at least 0"),
         (STP[: STP.index("SECTION Term")], "line 13: expected one Terminals line"),
         (STP.replace("Coordinates", "MaximumDegrees"), "line 22: .* not supported"),
         (CAPMST, "choose one of its 2 instances with --instance; it holds tc2-1, cm3r1"),

@@ -125,6 +125,16 @@ static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, in
     return hopdp_pruned(run, &problem, result);
 }
 
+/* Under layout rules: every node has at most one child. */
+static int strings(hopdp_run *run, hopdp_result *result) {
+    int32_t most[NODES + 2];
+    for (int point = 0; point < NODES + 2; point++) most[point] = point < NODES ? 1 : 3;
+    hopdp_problem problem = problem_for(HOPS, 1000, false, 0);
+    problem.rules = &(hopdp_rules){.origin = tails, .most_children = most};
+    result->link[0] = -1;
+    return hopdp_pruned(run, &problem, result);
+}
+
 /* The recurrence for maps, with a bit for every node. */
 static int junctions(hopdp_run *run, double *optimum) {
     enum { SETS = 1 << NODES, ROW = HOPS * (NODES + 1) };
@@ -157,7 +167,7 @@ static int dual_ascent(hopdp_run *run, hopdp_result *result) {
     problem_for(0, 0, false, 0);
     for (int node = 0; node < NODES; node++) terminal[node] = node;
     for (int link = 0; link < LINKS; link++) cost[link] = cost_of(tails[link], heads[link], 1);
-    hopdp_steiner p = {NODES + 1, LINKS, NODES, NODES, tails, heads, terminal, cost, .step = 1, .passes = 3,
+    hopdp_steiner p = {NODES + 1, LINKS, NODES, NODES, tails, heads, terminal, cost, .step = 1, .passes = 3, .branching = 100000,
                        .best = INFINITY, .entering = entering, .dropped = dropped};
     const int status = hopdp_dual_ascent(run, &p);
     result->cost = p.best, result->bound = p.bound;
@@ -198,7 +208,7 @@ static int streets(hopdp_run *run, hopdp_result *result) {
         for (int flow = 1; flow <= NODES; flow++)
             pieces[link * NODES + flow - 1] = (hopdp_piece){flow, flow, cost_of(node_of(ends[link]), node_of(ends[link ^ 1]), flow), 0};
     }
-    hopdp_streets p = {NODES + 1, CHAINS, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, price_tree,
+    hopdp_streets p = {NODES + 1, CHAINS, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, .price = price_tree,
                        .step = 1, .memory = 1 << 30, .best = best, .cost = INFINITY};
     const int status = hopdp_solve_streets(run, &p);
     result->cost = p.cost, result->bound = p.bound;
@@ -229,7 +239,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
     return status;
 }
 
-enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, MODES };
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -244,6 +254,7 @@ static int fail_in_turn(int mode, double optimum) {
         else if (run && mode == JUNCTIONS) status = junctions(run, &result.cost);
         else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
         else if (run && mode == STREETS) status = streets(run, &result);
+        else if (run && mode == STRINGS) status = strings(run, &result);
         else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
         else if (run)
             status = pruned(run, mode >= UNLIMITED ? 0 : HOPS, mode == SPLITTING ? 1 : 1000, mode == ESTIMATING,
@@ -258,7 +269,7 @@ static int fail_in_turn(int mode, double optimum) {
 int main(int argument_count, char **arguments) {
     (void)arguments;
     double optimum = NAN;
-    hopdp_result split, whole, unlimited, spanning;
+    hopdp_result split, whole, unlimited, spanning, ruled;
     for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
         hopdp_run *run = hopdp_run_new(THREADS, isa);
         CHECK(full(run, &optimum) == HOPDP_OK);
@@ -268,12 +279,13 @@ int main(int argument_count, char **arguments) {
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
         CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
         CHECK(streets(run, &whole) == HOPDP_OK && whole.cost == optimum);
+        CHECK(strings(run, &ruled) == HOPDP_OK && ruled.cost > optimum);
         CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         hopdp_run_free(run);
     }
     int faults = 0;
     for (int mode = 0; argument_count > 1 && mode < MODES; mode++)
-        faults += fail_in_turn(mode, mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
+        faults += fail_in_turn(mode, mode == STRINGS ? ruled.cost : mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
     printf("the methods give %g; %d injected faults ended cleanly\n", optimum, faults);
     return 0;
 }

@@ -6,7 +6,7 @@ import hopdp
 from bench import agreement
 from bench.instances import complete, streets
 from hopdp.solver.run import native
-from tests.layouts import checked, ruled_instance
+from tests.layouts import checked, ruled_instance, with_prizes
 from tests.reference import same_cost, solve_switched
 from tests.solver.test_cuts import cables
 from tests.solver.test_pruned import clusters
@@ -45,7 +45,7 @@ if __name__ == "__main__":
         town = hopdp.generate(60, kind="town", cycles=6, cost="c*(2 + ceil(x/25))")
         assert hopdp.solve(town, hops, method="streets").status == "optimal"
     for seed in range(40):
-        ruled = ruled_instance(seed, 7).replace(cost="c*(3 + x)")
+        ruled = with_prizes(ruled_instance(seed, 7).replace(cost="c*(3 + x)"), seed, seed % 2 / 2)
         found = hopdp.solve(ruled)
         assert all(
             same_cost(checked(ruled, m, found, **s), found.cost) for m, s in agreement.RULE_MODES

@@ -204,7 +204,7 @@ def test_the_commands(cli, tmp_path):
     ("text", "message"),
     [
         ("[" * 100_000, "nested more than"),
-        ('{"format": "hopdp-certificate", "version": 2}', "upgrade hopdp"),
+        ('{"format": "hopdp-certificate", "version": 3}', "upgrade hopdp"),
         ('{"format": "hopdp-certificate", "version": 1, "hops": 1, "nodes": [', "invalid JSON"),
         (
             '{"format": "hopdp-certificate", "version": 1, "hops": 1, "tree": 0, "nodes": 3}',

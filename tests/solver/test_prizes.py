@@ -68,19 +68,19 @@ SITE = "id,x,y,prize\nS,0,0,\na,3,4,9\nb,30,40,2.5\nc,0,1,\n"
 
 def test_files_answers_and_pictures(cli, save, tmp_path):
     site, tree = save(SITE, "site.csv"), tmp_path / "tree.json"
-    code, out, _ = cli("solve", site, "--source", "S", "--cost", "round(c)", "-o", tree)
+    code, out, _ = cli("solve", site, "--source", "S", "--cost", "floor(c + 0.5)", "-o", tree)
     assert code == 0 and "left out   1 of 2, with prizes of 2.5; the arcs cost 5" in out
     assert json.loads(tree.read_text())["left_out"] == ["b"]
-    instance = hopdp.read(site, source="S", cost="round(c)")
+    instance = hopdp.read(site, source="S", cost="floor(c + 0.5)")
     assert hopdp.verify(instance, tree).cost == 7.5 and not hopdp.verify(instance, {})
     assert hopdp.verify(instance, {"c": "S"}).gap == pytest.approx(5 / 7.5)
     assert "'a' has no parent" in hopdp.verify(instance, {"c": "S", "b": "a"}).violations[0]
     for name in ("copy.json", "copy.csv"):
         hopdp.write(instance, tmp_path / name)
         assert hopdp.read(tmp_path / name) == instance
-    other = hopdp.read(io.StringIO(SITE.replace("2.5", "2")), source="S", cost="round(c)")
+    other = hopdp.read(io.StringIO(SITE.replace("2.5", "2")), source="S", cost="floor(c + 0.5)")
     assert fingerprint(other) != fingerprint(instance)
-    hopdp.batch(site, tmp_path / "truth.csv", source="S", cost="round(c)")
+    hopdp.batch(site, tmp_path / "truth.csv", source="S", cost="floor(c + 0.5)")
     (run,) = hopdp.score(tmp_path / "truth.csv", [{"instance": "site", "tree": {"c": "S"}}]).runs
     assert (run.cost, run.optimum) == (12.5, 7.5)
     ax = plots.plot_tree(hopdp.solve(instance), instance)

@@ -57,6 +57,11 @@ static void list_multipliers(const program *p, hopdp_advice *advice, int room) {
         if (p->v.cut_dual[i] == 0) continue;
         int32_t *row = advice->cuts + (int64_t)advice->cut_count * (3 + m->places);
         advice->cut_dual[advice->cut_count++] = p->v.cut_dual[i];
+        if (c->rule.kind) {
+            row[0] = c->rule.kind, row[1] = -1, row[2] = c->rule.value, row[3] = c->rule.a,
+            row[4] = c->rule.b;
+            continue;
+        }
         row[0] = c->times, row[1] = c->modulus, row[2] = c->residue;
         for (int at = 0; at < (c->modulus ? m->nodes : m->places); at++)
             row[3 + at] = c->modulus ? set_has(c->nodes, at) : c->threshold[at];

@@ -9,6 +9,7 @@ import numpy as np
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import LARGEST
 from hopdp.proof.prices import NEVER, Prices
+from hopdp.solver.methods.pruned.rules import rule_fields
 from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
 from hopdp.solver.run.resources import available_memory
@@ -17,6 +18,7 @@ from hopdp.solver.run.watch import Watch
 
 OUTSIDE = 2**15 - 1
 """The threshold of a place that is not in a cut, as in csrc/pruned/bounds/cuts.h."""
+RULES = ("children", "required", "crossing", "heavy child")
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Adviser:
         np.maximum.at(
             dearest, self.heads, np.where(whole.table < NEVER, whole.table, 0).max(axis=1)
         )
-        self._fields = {
+        self._fields: dict[str, Any] = {
             "nodes": size,
             "links": len(whole.links),
             "hops": layers,
@@ -63,8 +65,11 @@ class Adviser:
             "step": float(min(prices.step * prices.scale, Fraction(LARGEST))),
             "memory": settings.memory_limit or available_memory() // 2,
         }
+        if prices.model.rules:
+            self._rules = rule_fields(prices.model.rules, prices.names, self.tails, watch)
+            self._fields["rules"] = self.core.ffi.new("hopdp_rules *", self._rules)
         self.problem = self.core.ffi.new("hopdp_problem *", self._fields)
-        self.cuts = np.zeros((min(10 * size + 300, 3000), 4 + whole.source), np.int32)
+        self.cuts = np.zeros((min(12 * size + 300, 3000), 4 + whole.source), np.int32)
         self.program = np.zeros(2 * self.cuts.size + 2000 * whole.source + 100_000, np.uint8)
 
     def advise(self, columns: Columns, limit: int, hint: Hint) -> Advice:
@@ -115,6 +120,13 @@ def _whole(values: Array, most: int) -> list[int]:
 
 
 def _cut(columns: Columns, row: Array, reward: int) -> dict[str, Any]:
+    if row[1] < 0:
+        return {
+            "reward": reward,
+            "rule": RULES[row[0] - 1],
+            "at": row[3:5].tolist(),
+            "value": int(row[2]),
+        }
     if row[1]:
         nodes = np.flatnonzero(row[3 : 3 + columns.size]).tolist()
         return {"reward": reward, "nodes": nodes, "times": int(row[0]), "modulus": int(row[1])}

@@ -21,7 +21,7 @@ from hopdp.proof.certificate import (
 )
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import Field, Rejected
-from hopdp.proof.prices import NEVER, Prices
+from hopdp.proof.prices import NEVER, Prices, nodes_of, root_of
 from hopdp.solver.certifying.adviser import Advice, Adviser, Hint
 from hopdp.solver.run import native
 from hopdp.solver.run.outcome import out_of_reach
@@ -49,14 +49,13 @@ def certificate_for(
     """The certificate as JSON, with one part on each line."""
     if solution.status not in ("optimal", "infeasible"):
         raise NoProof("the solve ended without a proof")
-    if model_of(instance).rules or model_of(instance).prizes or len(instance.sources) > 1:
-        raise NoProof("proofs do not cover layout rules, prizes or several sources")
-    names = list(model_of(instance).demands)
-    number = {name: at for at, name in enumerate([*names, instance.source])}
-    size = sum(abs(arc.cost) for arc in solution.arcs)
+    model, pairs = model_of(instance), [(arc.tail, arc.head) for arc in solution.arcs]
+    names, tree = nodes_of(model), checker.audit(instance, pairs, None)
+    number = {name: at for at, name in enumerate([*names, root_of(model)])}
+    size = 0 if solution.cost is None else tree.size
     top: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if model.rules or model.prizes or model.sources[1:] else 1,
         "instance": instance.name,
         "cost_function": solution.cost_function,
         "hops": solution.hops,
@@ -75,18 +74,18 @@ def certificate_for(
     watch.status = None
     try:
         try:
-            parts = _Search(instance, solution, top, settings, watch).parts()
+            parts = _Search(instance, solution, tree, top, settings, watch).parts()
         except (Rejected, NoProof) as cause:
             if len(names) > recurrence.MOST_NODES:
                 raise NoProof(str(cause)) from None
-            return _by_recurrence(instance, top, _tolerance(solution))
+            return _by_recurrence(instance, top, _tolerance(tree))
     except OutOfTime:
         raise NoProof("the time limit came first") from None
     return f'{json.dumps(top)[:-1]}, "parts": [\n' + ",\n".join(parts) + "\n]}\n"
 
 
-def _tolerance(solution: Solution) -> float:
-    return float(most_tolerance(solution.arcs)) * 0.999
+def _tolerance(tree: checker.Audit) -> float:
+    return float(most_tolerance(tree)) * 0.999
 
 
 def _by_recurrence(instance: Instance, top: dict[str, Any], most: float) -> str:
@@ -104,11 +103,13 @@ class _Search:
         self,
         instance: Instance,
         solution: Solution,
+        tree: checker.Audit,
         top: dict[str, Any],
         settings: Settings,
         watch: Watch,
     ) -> None:
-        names = list(model_of(instance).demands)
+        self.model = model = model_of(instance)
+        names, hops = nodes_of(model), solution.hops and solution.hops + (root_of(model) is None)
         if not names or settings.backend == "numba" or not native.core():
             raise NoProof(f"beyond {recurrence.MOST_NODES} nodes, that needs the C core")
         if all(type(arc.cost) is int for arc in solution.arcs) and _only_integers(instance):
@@ -118,16 +119,14 @@ class _Search:
         # The first arc of a path carries all of its nodes, which may make the hop limit idle.
         sums = itertools.accumulate(sorted(prices.weights))
         deepest = sum(weight <= prices.heaviest for weight in sums)
-        top["layers"] = layers = solution.hops if solution.hops and solution.hops < deepest else 0
+        top["layers"] = layers = hops if hops and hops < deepest else 0
         self.whole = Columns(prices, layers)
         if solution.cost is None:
             self.limit = ceiling(self.whole)
         else:
-            if prices.step.denominator > 1 and prices.step < _tolerance(solution):
-                top["tolerance"] = _tolerance(solution)
-            pairs = [(arc.tail, arc.head) for arc in solution.arcs]
-            cost = checker.audit(instance, pairs, None).cost or 0
-            self.limit = limit_for(prices, cost, exact(top["tolerance"]))
+            if prices.step.denominator > 1 and prices.step < _tolerance(tree):
+                top["tolerance"] = _tolerance(tree)
+            self.limit = limit_for(prices, tree.cost or 0, exact(top["tolerance"]))
         if not self.whole.settled(self.limit):
             self.adviser = Adviser(prices, self.whole, layers, settings, watch)
         heaviest, total = self.whole.table.shape[1] - 1, sum(prices.weights)
@@ -152,7 +151,8 @@ class _Search:
             texts[at] = json.dumps(part, separators=(",", ":"))
             if (size := size + len(texts[at]) + 2) > MOST_BYTES:
                 raise NoProof(f"it would be larger than {MOST_BYTES >> 20} MiB")
-            if columns.size <= recurrence.MOST_NODES and len(texts) > FEW_PARTS:
+            small = columns.size <= recurrence.MOST_NODES and not self.model.rules
+            if small and len(texts) > FEW_PARTS:
                 raise NoProof("the recurrence is shorter")
         return texts
 
@@ -162,7 +162,10 @@ class _Search:
         """Take steps while they pay. The advice splits what is left, if anything is."""
         best: tuple[int, Advice] | None = None
         # The whole problem tries both kinds of bound, and its parts go on with the higher.
-        for own in [hint] if hint else [Hint(self.by_cuts), Hint(not self.by_cuts)]:
+        kinds = (
+            [True] if self.model.rules else [self.by_cuts, not self.by_cuts]
+        )  # only cuts see rules
+        for own in [hint] if hint else map(Hint, kinds):
             gap = math.inf
             while not columns.settled(self.limit):
                 advice = self.adviser.advise(columns, self.limit, own)
@@ -186,6 +189,10 @@ def _only_integers(instance: Instance) -> bool:
     """A guess, which affects only the size of the multipliers."""
     model = model_of(instance)
     costs = {cost if isinstance(cost, str) else "?" for cost in map(model.cost_of, instance.arcs)}
-    numbers = [*model.demands.values(), *(v for a in instance.arcs for v in a.attributes.values())]
+    numbers = [
+        *model.demands.values(),
+        *model.prizes.values(),
+        *(v for a in instance.arcs for v in a.attributes.values()),
+    ]
     plain_words = all(not re.search(r"[./?]|sqrt|log|exp", cost) for cost in costs)
     return plain_words and all(number % 1 == 0 for number in numbers if number < math.inf)

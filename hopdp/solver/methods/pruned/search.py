@@ -78,7 +78,9 @@ class Search(EntryTable):
     @cached_property
     def _rules(self) -> tuple[object, object]:
         """A `hopdp_rules`, and what owns its arrays."""
-        fields = rule_fields(self.pricer, self.origins)
+        fields = rule_fields(
+            self.pricer.model.rules, self.network.ids, self.origins, self.pricer.watch
+        )
         return self.core.ffi.new("hopdp_rules *", fields), fields
 
     def fields(self, hops: int | None, memory: int) -> dict[str, object]:
