@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -82,8 +82,20 @@ def on_array(term: Term, values: Mapping[str, Estimate]) -> Floats:
 
 def on_ranges(term: Term, constants: Mapping[str, Estimate], x: Band) -> Band:
     """The band of `term` on each of the ranges of flow in `x`, which has no slope."""
+    return each_on_ranges([term], constants, x)[0]
+
+
+def each_on_ranges(terms: Sequence[Term], constants: Mapping[str, Estimate], x: Band) -> list[Band]:
+    """The same for several terms. If one is a part of another, it is worked out once."""
+    wanted: dict[int, Band | None] = dict.fromkeys(map(id, terms))
 
     def visit(term: Term) -> Band:
+        band = wanted.get(id(term)) or work_out(term)
+        if id(term) in wanted:
+            wanted[id(term)] = band
+        return band
+
+    def work_out(term: Term) -> Band:
         if isinstance(term, str):
             return Band(0.0, 0.0, 1.0, x.whole) if term == "x" else Band.around(constants[term])
         if not isinstance(term, Operation):
@@ -100,4 +112,4 @@ def on_ranges(term: Term, constants: Mapping[str, Estimate], x: Band) -> Band:
         return band if divisor is None else interval.remainder(x, band, visit(divisor))
 
     with np.errstate(all="ignore"):
-        return visit(term)
+        return list(map(visit, terms))

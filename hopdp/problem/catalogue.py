@@ -54,8 +54,8 @@ def valid_catalogue(given: Any) -> tuple[Size, ...]:
 
 def size_for(sizes: Sequence[Size], flow: Number) -> Size | None:
     """The cheapest that carries the flow, and of those the smallest."""
-    fitting = (size for size in sizes if exact(size.capacity) >= flow)
-    return min(fitting, key=lambda size: (size.price, size.capacity), default=None)
+    by_price = sorted(sizes, key=lambda size: (size.price, size.capacity))
+    return next((size for size in by_price if exact(size.capacity) >= flow), None)
 
 
 class Priced(Formula):

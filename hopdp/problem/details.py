@@ -26,7 +26,9 @@ def with_details(instance: Instance, solution: Solution) -> Solution:
         tail, head, flow = used.tail, used.head, flows[used.head]
         flows[tail] += flow
         arcs = model.links[tail, head]
-        costs = [model.price(arc, tail, head, flow) for arc in arcs]
+        costs = (
+            [model.price(arc, tail, head, flow) for arc in arcs] if arcs[1:] else [exact(used.cost)]
+        )
         size, arc = size_for(instance.catalogue, flow), arcs[costs.index(min(costs))]
         if size:
             length = arc.attributes.get("c", arc.attributes.get("length", 0))

@@ -98,12 +98,13 @@ class Pricer:
             low, high = np.zeros_like(group.limits), group.limits
             cost = self.model.cost_of(group.arcs[0])
             top = Band.around(self.amounts(high)).high
+            middle = high  # most often nothing is forbidden
             while isinstance(cost, str) and "inf" in cost.lower() and (low < high).any():
-                middle = (low + high + 1) // 2
                 x = Band(Band.around(self.amounts(middle)).low, top)
                 band = evaluate.on_ranges(parse(cost).root, group.constants, x)
                 closed = (band.low == np.inf) & np.logical_not(band.suspect) & (low < high)
                 low, high = np.where(closed, low, middle), np.where(closed, middle - 1, high)
+                middle = (low + high + 1) // 2
             most[group.rows] = np.maximum(most[group.rows], high[:, 0])
         return most
 

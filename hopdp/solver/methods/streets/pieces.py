@@ -113,19 +113,23 @@ class _Divider:
         start, end = (replace(Band.around(each), whole=False) for each in ends)
         span, single = (ends[1].value - ends[0].value)[0], (low == high) & (blur == 0)
 
-        def band(term: Term, x: Band = Band(start.low, end.high)) -> list[Array]:  # noqa: B008
-            own = interval.level(x, evaluate.on_ranges(term, constants, x))
+        def bands(x: Band, *terms: Term) -> list[list[Array]]:
+            level = (interval.level(x, own) for own in evaluate.each_on_ranges(terms, constants, x))
             return [
-                np.broadcast_to(each, x.low.shape)[0] for each in (own.low, own.high, own.suspect)
+                [np.broadcast_to(each, x.low.shape)[0] for each in (b.low, b.high, b.suspect)]
+                for b in level
             ]
 
-        least, most, suspect = band(self.term)
-        first, final = band(self.term, start)[0], band(self.term, end)[0]
-        flattest, steepest, _ = band(self.slope)
+        whole, (flattest, steepest, _), *jumps = bands(
+            Band(start.low, end.high), self.term, self.slope, *self.jumps
+        )
+        least, most, suspect = whole
+        # Without a slope, no chord is better than the least value.
+        first, final = (bands(x, self.term)[0][0] if self.slope else least for x in (start, end))
         sag, size = span * (steepest - flattest) / 4, np.maximum(abs(first), abs(final))
         slope = (final - first) / span
         smooth = ~suspect & ~single & np.isfinite(slope) & (sag < most - least)
-        for lower, upper, _ in map(band, self.jumps):
+        for lower, upper, _ in jumps:
             smooth &= lower == upper
         # A true flow is below its weight by 0 at least, and by the blur at most.
         chord = first - sag + np.minimum(0, 2 * slope * blur * unit) - SLACK * size
