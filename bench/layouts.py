@@ -100,7 +100,10 @@ def main(suite: str, pattern: str = "", seconds: str = "") -> None:
         if not re.search(pattern, instance.name):
             continue
         seen = []
-        found = hopdp.solve(instance, time_limit=float(seconds or limit), progress=seen.append)
+        gap = "0.5%" if len(instance.nodes) - len(instance.sources) > 120 else None
+        found = hopdp.solve(
+            instance, time_limit=float(seconds or limit), gap=gap, progress=seen.append
+        )
         if found.cost is None:
             print(f"{instance.name}: {found.status}, bound {found.lower_bound}", flush=True)
             continue

@@ -52,7 +52,11 @@ def cases(root: Path):
 
 def outcome(found: hopdp.Solution) -> str:
     gap = 1 - found.lower_bound / found.cost
-    return f"{found.seconds:.2f} s" if found.status == "optimal" else f"gap {gap:.2%}"
+    return (
+        f"{found.seconds:.2f} s"
+        if found.status == "optimal"
+        else f"gap {gap:.2%} at {found.seconds:.1f} s"
+    )
 
 
 def real() -> None:
@@ -88,9 +92,7 @@ def towns() -> None:
             hopdp.generate(nodes, kind="town", cycles=200), gap="2%", time_limit=LIMIT
         )
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-        print(
-            f"{nodes} nodes: {outcome(found)} in {found.seconds:.1f} s, {peak:.0f} MB", flush=True
-        )
+        print(f"{nodes} nodes: {outcome(found)}, {peak:.0f} MB", flush=True)
 
 
 def thin_graphs() -> None:

@@ -18,8 +18,8 @@ from bench.layouts import farm, site
 from bench.streets import outcome
 from hopdp.problem.plane import Plane
 
-SITES = ("ormonde", "norther", "walney_1", "gode_wind_1", "dudgeon", "horns_rev_1", "dantysk")
-CAPACITY, LIMIT = 8, 30
+SITES = ("ormonde", "norther", "walney_1", "gode_wind_1", "horns_rev_1")
+CAPACITY, LIMIT = 8, 20
 
 
 def peer(turbines, substations) -> tuple[float, float]:

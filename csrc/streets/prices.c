@@ -92,7 +92,7 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
     for (int row = 1; from->commodities && row <= r->t->problem->rows; row++)
         v[row] = from->slots[row].price;
     if (from->commodities) inherit(r, from, v, owner);
-    else start_from_slopes(r, best, v, owner);
+    else start_from_slopes(r, best, v, owner), add_moats(r, v, owner);
 }
 
 prices copy_prices(const prices *from, arena *owner) {

@@ -88,6 +88,7 @@ double share_before(const town *t, struct commodity k, int position);
 /* Multipliers from those of a wider domain or, with none, from the curves' slopes. */
 void load_prices(const relaxation *r, const prices *from, const tree *best, double *v,
                  arena *owner);
+void add_moats(const relaxation *r, double *v, arena *owner);
 prices save_prices(const relaxation *r, const double *v, arena *owner);
 prices copy_prices(const prices *from, arena *owner);
 
