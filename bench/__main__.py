@@ -19,6 +19,7 @@ SECTIONS = {
     "peers": lambda: peers.report(PAGE.with_name("peers.png")),
     "models": models.report,
     "flow-indexed": flow_indexed.report,
+    "flow-indexed-longer": flow_indexed.report_on_longer,
 }
 
 for name in sys.argv[1:] or SECTIONS:

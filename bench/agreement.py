@@ -4,6 +4,7 @@ python -m bench.agreement [COUNT [FIRST_SEED [MODE ...]]]
 
 The coarse modes run only on request, and on up to eight nodes: they are too crude to prove more.
 The mode `streets` compares that method instead, and `rules` compares both with `mip`.
+The mode `packed` is for the bound by branches, on instances that make it work.
 """
 
 import math
@@ -15,8 +16,10 @@ from unittest import mock
 
 import hopdp
 from hopdp.solver.methods.pruned import coarse, method
+from hopdp.solver.run.switches import switched
 from tests.layouts import checked, ruled_instance
 from tests.reference import (
+    packed_instance,
     random_instance,
     same_cost,
     solve_switched,
@@ -29,13 +32,18 @@ from tests.reference import (
 MODES = {
     "default": {},
     "split": {"state_budget": 1, "cuts": False},
-    "cuts": {"cuts": True},
+    "cuts": {"cuts": True, "branches": False},
+    "branches": {"cuts": True, "branches": True},
+    "split-branches": {"cuts": True, "branches": True, "state_budget": 1},
     "coarse": {"cuts": False},
-    "coarse-cuts": {"cuts": True},
+    "coarse-cuts": {"cuts": True, "branches": False},
+    "coarse-branches": {"cuts": True, "branches": True},
 }
 RULE_MODES = [
     ("pruned", {}),
     ("pruned", {"cuts": False}),
+    ("pruned", {"branches": True}),
+    ("pruned", {"branches": True, "state_budget": 1}),
     ("streets", {}),
     ("streets", {"state_budget": 1}),
 ]
@@ -96,10 +104,32 @@ def rule_disagreements(seed: int) -> list[str]:
     return wrong
 
 
+def branch_disagreements(seed: int) -> list[str]:
+    """The bound by branches on tight packings, against `full` or, under rules, the bound by
+    cuts."""
+    ruled = seed % 3 == 2
+    instance = packed_instance(seed, 9 + seed % 4 if ruled else 11 + seed % 5, ruled)
+    with switched(branches=False):
+        expected = hopdp.solve(instance, method="pruned" if ruled else "full", threads=1)
+    wrong = []
+    for mode in ("branches", "split-branches"):
+        found = checked(instance, "pruned", expected, **MODES[mode])
+        if not same_cost(found, expected.cost):
+            wrong.append(f"seed {seed}, {mode}: {found.status} {found.cost}, not {expected.cost}")
+    return wrong
+
+
+FAMILIES = {
+    "streets": street_disagreements,
+    "rules": rule_disagreements,
+    "packed": branch_disagreements,
+}
+
+
 def main(count: int = 2000, first: int = 0, modes: Sequence[str] = tuple(MODES)) -> int:
     wrong = 0
     for seed in range(first, first + count):
-        other = {"streets": street_disagreements, "rules": rule_disagreements}.get(modes[0])
+        other = FAMILIES.get(modes[0])
         for line in other(seed) if other else disagreements(seed, modes):
             print(line, flush=True)
             wrong += 1
@@ -108,4 +138,8 @@ def main(count: int = 2000, first: int = 0, modes: Sequence[str] = tuple(MODES))
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:3]), modes=sys.argv[3:] or ("default", "split", "cuts")))
+    sys.exit(
+        main(
+            *map(int, sys.argv[1:3]), modes=sys.argv[3:] or ("default", "split", "cuts", "branches")
+        )
+    )

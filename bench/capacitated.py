@@ -5,16 +5,13 @@ python -m bench.capacitated [SUITE ...]
 
 import itertools
 import math
-import os
 import resource
 import statistics
 import sys
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import hopdp
 from bench.cases import capmst, data, published, wind_farm
-from hopdp.solver.run.resources import usable_cpus
 
 Case = tuple[hopdp.Instance, int | None, int | None]  # with its capacity and hop limit
 EARLY = 10
@@ -45,39 +42,31 @@ SUITES = {
     "40": (lambda: grid(gouveia(40), (3, 5, 10)), 2),
     "80-tight": (lambda: grid(gouveia(80), (3, 5)), 5),
     "80-loose": (lambda: grid(gouveia(80), (10, 20)), 120),
-    "120": (lambda: grid(gouveia(120, [1]), [5]), 120),
-    "cm50": (lambda: grid((f"cm50r{i}" for i in range(1, 6)), (200, 400, 800)), 120),
+    "120": (lambda: grid(gouveia(120, [1]), (5, 10, 20)), 120),
+    "cm50": (lambda: grid((f"cm50r{i}" for i in range(1, 6)), (200, 400, 800)), 30),
+    "cm100": (lambda: grid((f"cm100r{i}" for i in range(1, 6)), (200, 400, 800)), 300),
     "40-hops": (lambda: grid(gouveia(40), (5, 10), (3, 4)), 5),
-    "80-hops": (lambda: grid(gouveia(80), (5, 10), (3, 4)), 60),
+    "80-hops": (lambda: grid(gouveia(80), (5, 10), (3, 4)), 45),
     "wind-small": (lambda: farms(1, 67), 2),
     "wind-large": (lambda: farms(68, 128), 60),
-    "trees": (lambda: published_rows(1, 512), EARLY),
-    "100-200": (lambda: published_rows(99, 200), 120),
+    "trees": (lambda: published_rows(128, 512), EARLY),
 }
 
 
-def solve(case: Case, limit: int, threads: int | None = None) -> tuple[hopdp.Solution, float]:
+def solve(case: Case, limit: int) -> tuple[hopdp.Solution, float]:
     """The solution, and the cost of the best tree after EARLY seconds."""
     instance, _, hops = case
     reports: list[hopdp.Progress] = []
-    found = hopdp.solve(instance, hops, threads=threads, time_limit=limit, progress=reports.append)
+    found = hopdp.solve(instance, hops, time_limit=limit, progress=reports.append)
     early = [each.cost for each in reports if each.seconds <= EARLY and each.cost is not None]
     return found, found.cost if found.seconds < EARLY + 1 else min(early, default=math.inf)
-
-
-def solved(cases: list[Case], limit: int) -> Iterator[tuple[Case, tuple[hopdp.Solution, float]]]:
-    """One at a time on all cores or, with HOPDP_SIDE_BY_SIDE set, one on each core."""
-    if not os.environ.get("HOPDP_SIDE_BY_SIDE"):
-        yield from ((case, solve(case, limit)) for case in cases)
-        return
-    with ThreadPoolExecutor(usable_cpus()) as pool:
-        yield from zip(cases, pool.map(lambda case: solve(case, limit, 1), cases), strict=True)
 
 
 def run(suite: str) -> None:
     cases, limit = SUITES[suite]
     values, seconds, above, proven = published(), [], [0.0], 0
-    for (instance, capacity, hops), (found, early) in solved(list(cases()), limit):
+    for case in cases():
+        (instance, capacity, hops), (found, early) = case, solve(case, limit)
         value = None if hops else values.get((instance.name, capacity))
         print(
             f"  {instance.name}, capacity {capacity}, H = {hops}: bound {found.lower_bound}, tree "

@@ -102,6 +102,15 @@ def compare(
 def report() -> str:
     sample = [("tc40-1", 5), ("te40-1", 5), ("te40-1", 10), ("tc40-2", 3), ("tc80-1", 5)]
     sample += [("te80-1", 5), ("tc80-2", 20)]
+    return table(sample)
+
+
+def report_on_longer() -> str:
+    """Cases that take hopdp more than a second."""
+    return table([("te80-2", 10), ("te80-3", 20), ("tc120-1", 5), ("te120-1", 5), ("cm50r2", 200)])
+
+
+def table(sample: list[tuple[str, int]]) -> str:
     cases = {f"{name}, capacity {capacity}": capmst(name, capacity) for name, capacity in sample}
     lines = [
         "| Case | hopdp (s) | Fastest peer | Its time (s) | Ratio |",

@@ -207,6 +207,7 @@ typedef struct {
     int64_t memory;   /* in bytes */
     int state_budget; /* a subproblem that needs more states at one place is split */
     int cuts;         /* 0 bounds by cuts where that pays; for tests, 1 is always and -1 never */
+    int branches;     /* the same for the bound by branches, which follows that by cuts */
     const int32_t *witness;   /* the checked mode: each node's link in an optimal tree; or NULL */
     const hopdp_rules *rules; /* or NULL */
 } hopdp_problem;

@@ -107,6 +107,50 @@ def stepped_instance(seed, size):
     return Instance(0, nodes, arcs, cost=cost, directed=False, name=f"steps-{seed}-{size}")
 
 
+PACKED_COSTS = [
+    "c",
+    "c*(2 if x <= {low} else 3)",
+    "c*(1 + sqrt(x))",
+    "c*(1 + (x/{low})**2)",
+    "c - 12 - x",
+    "inf if {low} < x < {low} + 1 else c + x % 3",
+]
+
+
+def packed_instance(seed, size, ruled=False):
+    """Unequal demands that barely fit a few dear feeders, so that branches are hard to choose."""
+    rng = random.Random(f"packed {seed} {size}")
+    digits, prize = rng.choice([0, 0, 0, 4]), rng.choice([None, None, None, 40])
+    heaviest = rng.choice([1, 3, 9, 30])
+    nodes = [
+        Node(
+            i,
+            round(rng.uniform(1, heaviest), digits) if i else None,
+            position=(rng.randint(0, 20), rng.randint(0, 20)),
+            prize=prize if i and rng.random() < 0.3 else None,
+        )
+        for i in range(size + 1)
+    ]
+    demands = [node.demand for node in nodes[1:]]
+    capacity = max(*demands, math.ceil(sum(demands) / rng.uniform(2.5, 5)))
+    flat, feeder = rng.random() < 0.5, rng.choice([0, 10, 40])
+    arcs = [
+        Arc(a.id, b.id, {"c": length + (feeder if a.id == 0 else 0)}, capacity=capacity)
+        for a, b in itertools.combinations(nodes, 2)
+        for length in [rng.randint(1, 25) if flat else 1 + round(math.dist(a.position, b.position))]
+    ]
+    rules = {"crossings": False, "feeders": rng.randint(5, 6), "children": rng.randint(1, 2)}
+    return Instance(
+        0,
+        nodes,
+        arcs,
+        cost=rng.choice(PACKED_COSTS).format(low=math.ceil(capacity / 2)),
+        directed=False,
+        hops=rng.choice([None, None, 2, 3, 4]),
+        **dict(rng.sample(list(rules.items()), rng.randint(1, 3) * ruled)),
+    )
+
+
 STREET_COSTS = [
     "c",
     "c*(5 + 0.3*x)",

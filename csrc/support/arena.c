@@ -56,6 +56,10 @@ void *arena_grow(arena *owner, void *block, size_t count, size_t size) {
     return larger;
 }
 
+void arena_moved(arena *owner) {
+    if (owner->chunks) owner->chunks->previous = &owner->chunks;
+}
+
 void arena_clear(arena *owner) {
     while (owner->chunks) arena_release(owner, owner->chunks + 1);
     owner->failed = false;

@@ -28,5 +28,8 @@ void arena_release(arena *owner, void *block);
 /* A larger copy of a block, which is released. On failure it is kept, and NULL is returned. */
 void *arena_grow(arena *owner, void *block, size_t count, size_t size);
 
+/* Call after copying an arena to where it will now be. */
+void arena_moved(arena *owner);
+
 /* Free everything. The arena can be used again. */
 void arena_clear(arena *owner);

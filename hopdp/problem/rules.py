@@ -1,10 +1,11 @@
 """An instance's layout rules, gathered from its fields, nodes and arcs."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hopdp.problem.parts import Arc, Node
 from hopdp.problem.plane import Pair, Plane
+from hopdp.support.errors import FieldError, quote
 from hopdp.support.numeric import Number, exact
 
 
@@ -53,3 +54,32 @@ def required_ways(links: Mapping[Pair, Sequence[Arc]]) -> list[list[Pair]]:
         if arcs[0].required:
             ways.setdefault(frozenset(ends), []).append(ends)
     return list(ways.values())
+
+
+def require_positions(rule: str, arcs: Iterable[Arc], nodes: Iterable[Node]) -> None:
+    placed = {node.id for node in nodes if node.position}
+    for name in (end for arc in arcs for end in (arc.tail, arc.head) if end not in placed):
+        raise FieldError(
+            (rule,),
+            f"this rule needs the position of every node, and {quote(name)} has none; give the "
+            "nodes x and y, or lat and lon",
+        )
+
+
+def check_required(arcs: Iterable[Arc], sources: Collection[Hashable], directed: bool) -> None:
+    required = [(index, arc) for index, arc in enumerate(arcs) if arc.required]
+    both_ways, seen = {(arc.tail, arc.head) for _, arc in required}, set()
+    for index, arc in required:
+        tail, head = arc.tail, arc.head
+        ends = (tail, head) if directed else frozenset((tail, head))
+        if tail == head or (tail in sources and head in sources):
+            fault = "is a loop" if tail == head else "joins two sources"
+        elif directed and head in sources and (head, tail) not in both_ways:
+            fault = "enters a source; turn it round, or pass --undirected"
+        elif ends in seen:
+            fault = "has another required arc beside it"
+        else:
+            seen.add(ends)
+            continue
+        problem = f"no tree can have the required arc {quote(tail)} -> {quote(head)}, which {fault}"
+        raise FieldError(("arcs", index), problem)

@@ -9,6 +9,7 @@ from hopdp.costs import FAMILIES, Cost, parse
 from hopdp.costs.formula import VARIABLES
 from hopdp.problem.catalogue import USUAL_COST, valid_catalogue
 from hopdp.problem.parts import Arc, Attributes, Node
+from hopdp.problem.rules import check_required, require_positions
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 from hopdp.support.numeric import Number, as_number
@@ -47,7 +48,7 @@ def validated(**fields: Any) -> dict[str, Any]:
     if not isinstance(fields["name"], str):
         raise expected(("name",), "text", fields["name"])
     crossings = _flag(("crossings",), fields["crossings"])
-    _check_required(arcs, sources, _flag(("directed",), fields["directed"]))
+    check_required(arcs, sources, _flag(("directed",), fields["directed"]))
     if not crossings:
         require_positions("crossings", arcs, nodes.values())
     return {
@@ -76,35 +77,6 @@ def _sources(given: object, kept: tuple[Hashable, ...]) -> dict[Hashable, Hashab
     if not given or len(sources) < len(given):
         raise expected(("source",), "one or more different nodes", given)
     return sources
-
-
-def require_positions(rule: str, arcs: Iterable[Arc], nodes: Iterable[Node]) -> None:
-    placed = {node.id for node in nodes if node.position}
-    for name in (end for arc in arcs for end in (arc.tail, arc.head) if end not in placed):
-        raise FieldError(
-            (rule,),
-            f"this rule needs the position of every node, and {quote(name)} has none; give the "
-            "nodes x and y, or lat and lon",
-        )
-
-
-def _check_required(arcs: Iterable[Arc], sources: Collection[Hashable], directed: bool) -> None:
-    required = [(index, arc) for index, arc in enumerate(arcs) if arc.required]
-    both_ways, seen = {(arc.tail, arc.head) for _, arc in required}, set()
-    for index, arc in required:
-        tail, head = arc.tail, arc.head
-        ends = (tail, head) if directed else frozenset((tail, head))
-        if tail == head or (tail in sources and head in sources):
-            fault = "is a loop" if tail == head else "joins two sources"
-        elif directed and head in sources and (head, tail) not in both_ways:
-            fault = "enters a source; turn it round, or pass --undirected"
-        elif ends in seen:
-            fault = "has another required arc beside it"
-        else:
-            seen.add(ends)
-            continue
-        problem = f"no tree can have the required arc {quote(tail)} -> {quote(head)}, which {fault}"
-        raise FieldError(("arcs", index), problem)
 
 
 def in_degrees(position: tuple[float, ...]) -> bool:

@@ -125,6 +125,18 @@ static int pruned(hopdp_run *run, int hops, int state_budget, bool estimates, in
     return hopdp_pruned(run, &problem, result);
 }
 
+/* By branches, if those are `wanted`, under a capacity. */
+static int branches(hopdp_run *run, int wanted, bool estimates, hopdp_result *result) {
+    static double envelopes[LINKS * FLOWS];
+    enum { CAPACITY = 4 };
+    hopdp_problem problem = problem_for(0, estimates ? 1000 : 1, estimates, 1);
+    for (int i = 0; i < LINKS * (CAPACITY + 1); i++)
+        envelopes[i] = problem.envelope[i / (CAPACITY + 1) * FLOWS + i % (CAPACITY + 1)];
+    problem.envelope = envelopes, problem.heaviest = CAPACITY, problem.branches = wanted;
+    result->link[0] = -1;
+    return hopdp_pruned(run, &problem, result);
+}
+
 /* Under layout rules: every node has at most one child. */
 static int strings(hopdp_run *run, hopdp_result *result) {
     int32_t most[NODES + 2];
@@ -239,7 +251,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
     return status;
 }
 
-enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, MODES };
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, BRANCHES, PRICED_BRANCHES, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -255,6 +267,7 @@ static int fail_in_turn(int mode, double optimum) {
         else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
         else if (run && mode == STREETS) status = streets(run, &result);
         else if (run && mode == STRINGS) status = strings(run, &result);
+        else if (run && mode >= BRANCHES) status = branches(run, 1, mode == PRICED_BRANCHES, &result);
         else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
         else if (run)
             status = pruned(run, mode >= UNLIMITED ? 0 : HOPS, mode == SPLITTING ? 1 : 1000, mode == ESTIMATING,
@@ -269,7 +282,7 @@ static int fail_in_turn(int mode, double optimum) {
 int main(int argument_count, char **arguments) {
     (void)arguments;
     double optimum = NAN;
-    hopdp_result split, whole, unlimited, spanning, ruled;
+    hopdp_result split, whole, unlimited, spanning, ruled, packed;
     for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
         hopdp_run *run = hopdp_run_new(THREADS, isa);
         CHECK(full(run, &optimum) == HOPDP_OK);
@@ -279,13 +292,15 @@ int main(int argument_count, char **arguments) {
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
         CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
         CHECK(streets(run, &whole) == HOPDP_OK && whole.cost == optimum);
+        CHECK(branches(run, -1, false, &packed) == HOPDP_OK && packed.cost > unlimited.cost);
+        CHECK(branches(run, 1, true, &whole) == HOPDP_OK && whole.cost == packed.cost);
         CHECK(strings(run, &ruled) == HOPDP_OK && ruled.cost > optimum);
         CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         hopdp_run_free(run);
     }
     int faults = 0;
     for (int mode = 0; argument_count > 1 && mode < MODES; mode++)
-        faults += fail_in_turn(mode, mode == STRINGS ? ruled.cost : mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
+        faults += fail_in_turn(mode, mode >= BRANCHES ? packed.cost : mode == STRINGS ? ruled.cost : mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
     printf("the methods give %g; %d injected faults ended cleanly\n", optimum, faults);
     return 0;
 }

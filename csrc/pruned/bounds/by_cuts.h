@@ -47,6 +47,11 @@ double column_surplus(const valuation *v, const arc *a, column c);
 /* After the bound: set each arc's excess, and drop the weights whose excess is above `gap`. */
 void eliminate_by_cuts(valuation *v, arena *owner, double gap);
 
+/* After the bound, for any node duals: by place and weight, a lower bound on the excesses of the
+ * rest of a branch at the source, if a forest of that weight hangs from that place. No weight may
+ * be 0. NULL if memory fails. */
+double *rest_of_branch(valuation *v, arena *owner);
+
 /* After the bound: make the arcs' values their envelopes, for the relaxations by commodity. No
  * tree's envelopes then add up to more than they did. It lasts until the next bound, or
  * `undiscount`. */

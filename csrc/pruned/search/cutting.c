@@ -4,17 +4,18 @@
 
 /* These settings affect only speed. Cutting stops when some rounds have closed too little of the
  * gap: MEMORY rounds for the whole problem, and one for a part. */
-enum { MEMORY = 4, RULE_ROUNDS = 3, PIVOTS_A_PRICING = 400 };
-static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, DUALS_FOR_ASCENT = 0.6;
+enum { MEMORY = 4, RULE_ROUNDS = 3, PIVOTS_A_PRICING = 400, LARGEST_BRANCH = 24 };
+static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, DUALS_FOR_ASCENT = 0.6, CUTS_FIRST = 4e8;
 
 typedef struct {
     explorer *x;
     program p;
     /* CONFUSED: the program cannot help, as its numbers fail or its solution is a tree already. */
     enum { GOING, STALLED, ENDED, CONFUSED } state;
-    double trimmed;            /* the gap at the last elimination */
-    double history[MEMORY][2]; /* the program's optimum, and the bound, in the last rounds */
-    int rounds, slow_rounds;
+    double trimmed;                  /* the gap at the last elimination */
+    double history[MEMORY][2];       /* the program's optimum, and the bound, in the last rounds */
+    int rounds, slow_rounds, sliced; /* the last is the rounds before this slice */
+    int64_t last;                    /* the effort of a round in the last slice */
 } cutter;
 
 static margin error_of(const cutter *c) { return cuts_margin(&c->p.v); }
@@ -78,31 +79,42 @@ static void advance(cutter *c) {
         c->state = STALLED;
 }
 
-/* The bound is one thread's work, so another looks for trees meanwhile. */
-typedef struct {
-    cutter *c;
-    int64_t effort;
-    tree found;
-} slice;
-
-static void slice_task(void *context, int64_t index, int worker) {
-    (void)worker;
-    slice *s = context;
-    const int64_t end = index ? 0 : program_effort(&s->c->p) + s->effort;
-    if (index) primal_run(s->c->x->own.primal, s->effort * 4 / 5, &s->found);
-    else
-        while (s->c->state == GOING && !s->c->x->paused && program_effort(&s->c->p) < end)
-            advance(s->c);
+/* Whether whole branches should take over as the columns. They must be small and have weight at
+ * each node. The cuts first run for as long as some dozens of pricings would take, since most
+ * problems end by then, and the rest lose many arcs. */
+static bool suits_branches(const cutter *c) {
+    const graph *g = &c->x->g;
+    const model *m = g->m;
+    if (c->x->part->depth || c->x->part->beam || !c->rounds || m->problem->branches < 0)
+        return false;
+    for (int node = 0; node < m->nodes; node++)
+        if (!m->weight[node]) return false;
+    double branches = 0, pricing = 0;
+    for (const arc *a = g->arcs; a < g->arcs + g->count; a++)
+        branches += a->from == m->source && level_at(m, a->to) < m->levels ? a->use : 0;
+    for (int at = 1; at < g->live; at++)
+        pricing += (double)g->room[g->order[at]] * g->room[g->order[at]];
+    const bool due =
+        c->state == STALLED || (double)program_effort(&c->p) > CUTS_FIRST + 15 * pricing;
+    return m->problem->branches || (due && branches > 2.5 && m->nodes < LARGEST_BRANCH * branches);
 }
 
+static void advance_by(void *context, int64_t effort) {
+    cutter *c = context;
+    const int64_t end = program_effort(&c->p) + effort;
+    while (c->state == GOING && !c->x->paused && program_effort(&c->p) < end && !suits_branches(c))
+        advance(c);
+}
+
+/* The first slice is as long as a large problem needs for a fair tree. */
 static void advance_beside_primal(cutter *c) {
-    explorer *x = c->x;
-    assert(x->own.primal);
-    slice s = {c, 2000 * x->m->nodes + program_effort(&c->p) / 3, *x->best};
+    const int64_t nodes = c->x->m->nodes, start = program_effort(&c->p);
+    const int64_t first = nodes > 100 ? 8 * graph_columns(&c->x->g) : 0;
     const support solution = program_support(&c->p);
-    primal_guide(x->own.primal, &solution, s.effort);
-    pool_for(x->own.team, 2, slice_task, &s);
-    if (s.found.cost < x->best->cost) *x->best = s.found;
+    beside_primal(c->x, &solution, c->rounds ? MAX(c->last, start / 3) : 2000 * nodes + first,
+                  advance_by, c);
+    c->last = (program_effort(&c->p) - start) / MAX(1, c->rounds - c->sliced);
+    c->sliced = c->rounds;
 }
 
 /* Hand the relaxations by commodity a part of the rounding cuts' cut duals. With all of them, or
@@ -123,20 +135,29 @@ static void prepare_ascent(cutter *c) {
     x->part->discounts = cuts_margin(v);
 }
 
+static bool save(cutter *c) {
+    subproblem *part = c->x->part;
+    arena_release(&part->memory, part->program);
+    return (part->program = program_save(&c->p, &part->memory));
+}
+
 static bool narrow_down(cutter *c) {
     explorer *x = c->x;
     subproblem *part = x->part;
-    while (c->state == GOING && !x->paused) (part->depth ? advance : advance_beside_primal)(c);
-    if (c->state == ENDED || c->state == CONFUSED || !converge(c, 0)) return false;
+    while (c->state == GOING && !x->paused && !suits_branches(c))
+        (part->depth ? advance : advance_beside_primal)(c);
+    if (c->state == ENDED || c->state == CONFUSED) return false;
+    part->by_branches = !x->paused && suits_branches(c);
+    if (!converge(c, part->by_branches ? x->m->nodes : 0)) return false;
+    if (part->by_branches) return eliminate(c, INFINITY) && save(c);
     improve(&x->g, NULL, 0, &part->random, x->best);
     if (!raise_bound(x, c->p.v.bound, error_of(c), "the bound by cuts")) return false;
     if (!eliminate(c, INFINITY) || !converge(c, 0)) return false;
     if (!x->paused && !strongest_question(&c->p, to_beat(x->m, x->best), part->depth, &x->split))
         c->state = CONFUSED;
-    arena_release(&part->memory, part->program);
-    part->program = program_save(&c->p, &part->memory);
+    if (!save(c)) return false;
     if (!part->depth && !x->paused && x->m->layered && !x->m->rules) prepare_ascent(c);
-    return part->program && !x->memory.failed;
+    return !x->memory.failed;
 }
 
 bool explore_by_cuts(explorer *x) {
@@ -151,6 +172,6 @@ bool explore_by_cuts(explorer *x) {
     const bool open = !x->memory.failed && narrow_down(&c);
     x->effort += program_effort(&c.p);
     if (c.state != CONFUSED) return open;
-    part->by_cuts = x->paused = false;
+    part->by_cuts = part->by_branches = x->paused = false;
     return !x->memory.failed;
 }

@@ -1,4 +1,4 @@
-/* Explore a subproblem by cuts, by ascent, or by both in turn. */
+/* Explore a subproblem by ascent, by cuts, by branches, or by two of them in turn. */
 #include "explorer.h"
 #include "pruned/trees/heuristics.h"
 
@@ -19,7 +19,12 @@ static bool narrow_down(explorer *x) {
     subproblem *part = x->part;
     if (!tighten(x)) return false;
     if (!part->by_cuts) return explore_by_ascent(x);
-    if (!explore_by_cuts(x)) return false;
+    if (!part->by_branches && !explore_by_cuts(x)) return false;
+    if (part->by_branches) {
+        if (!explore_by_branches(x)) return false;
+        if (part->by_branches) return true;
+        if (!tighten(x) || !explore_by_cuts(x)) return false;
+    }
     if (x->paused || (part->by_cuts && !part->discounts.rate)) return true;
     /* Only cuts see the rules, so they go on after a subproblem in which they could not help. */
     if (x->m->rules) return part->by_cuts = explore_by_ascent(x);

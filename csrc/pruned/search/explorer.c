@@ -6,7 +6,11 @@ double limit(const explorer *x, margin error) {
 }
 
 bool holds_witness(const explorer *x) {
-    return witness_among(x->m, x->g.arcs, x->g.count, x->best);
+    bool held = witness_among(x->m, x->g.arcs, x->g.count, x->best);
+    for (int node = 0; held && node < x->m->nodes; node++)
+        if (x->m->problem->tail[x->m->witness->link[node]] >= x->m->nodes)
+            held = keeps_pairs(x->part->pairs, x->m->witness->load[node], true);
+    return held;
 }
 
 bool raise_bound(explorer *x, double bound, margin error, const char *rule) {
@@ -31,4 +35,29 @@ bool tighten(explorer *x) {
     for (int a = 0; a < x->g.count; a++) last.link[x->g.arcs[a].head] = x->g.arcs[a].link;
     offer(x->m, &last, x->best);
     return false;
+}
+
+typedef struct {
+    primal *primal;
+    void (*work)(void *context, int64_t effort);
+    void *context;
+    int64_t effort;
+    tree found;
+} slice;
+
+static void slice_task(void *context, int64_t index, int worker) {
+    (void)worker;
+    slice *s = context;
+    if (index) primal_run(s->primal, s->effort * 4 / 5, &s->found);
+    else s->work(s->context, s->effort);
+}
+
+void beside_primal(explorer *x, const support *solution, int64_t effort,
+                   void work(void *context, int64_t effort), void *context) {
+    assert(x->own.primal);
+    slice s = {x->own.primal, work, context, effort, *x->best};
+    if (solution) primal_guide(s.primal, solution, effort);
+    pool_for(x->own.team, 2, slice_task, &s);
+    if (s.found.cost < x->best->cost) *x->best = s.found;
+    report(x->m->run, x->best->cost, x->part->bound);
 }

@@ -1,4 +1,4 @@
-/* What the two ways of exploring a subproblem share. Each function returns whether to go on: the
+/* What the three ways of exploring a subproblem share. Each function returns whether to go on: the
  * subproblem is still open, and so is the run. */
 #pragma once
 
@@ -17,9 +17,10 @@ typedef struct {
     int64_t effort;
 } explorer;
 
-/* ascent.c and cutting.c. Only explore.c calls them, and they call only what follows. */
+/* ascent.c, cutting.c and pricing.c. Only explore.c calls them, and they call only what follows. */
 bool explore_by_ascent(explorer *x);
 bool explore_by_cuts(explorer *x);
+bool explore_by_branches(explorer *x);
 
 /* The highest computed bound that a better tree can have. */
 double limit(const explorer *x, margin error);
@@ -28,6 +29,11 @@ double limit(const explorer *x, margin error);
 bool raise_bound(explorer *x, double bound, margin error, const char *rule);
 
 bool tighten(explorer *x);
+
+/* The bound of the whole problem is one thread's `work`, so another looks for trees meanwhile, with
+ * about this effort. A relaxed `solution` guides it; with none, the last one does. */
+void beside_primal(explorer *x, const support *solution, int64_t effort,
+                   void work(void *context, int64_t effort), void *context);
 
 /* The checked mode: whether the graph holds a witness that is better than the best tree. */
 bool holds_witness(const explorer *x);

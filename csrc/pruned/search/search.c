@@ -75,6 +75,10 @@ static subproblem *create(search *s, const subproblem *like) {
         part->v = duplicate(own, like->v, (size_t)dimension(m) * sizeof(double));
         if (like->program)
             part->program = duplicate(own, like->program, snapshot_bytes(like->program));
+        if (like->ledger) part->ledger = duplicate(own, like->ledger, ledger_bytes(like->ledger));
+        part->pairs.at = TAKE(own, like->pairs.count + 1, pairing); /* with room for a split */
+        for (int i = 0; part->pairs.at && i < like->pairs.count; i++)
+            part->pairs.at[i] = like->pairs.at[i];
     } else {
         part->arcs = all_arcs(m, own, &part->count);
         part->by_cuts =
@@ -104,20 +108,25 @@ static bool reserve(search *s) {
 
 /* Queue both halves. If memory fails, queue the whole again and return false. */
 static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
-    subproblem *halves[2] = {part, create(s, part)};
-    if (!halves[1]) {
+    const bool by_pair = q.rule == &BY_PAIR;
+    subproblem *halves[2] = {by_pair ? create(s, part) : part, create(s, part)};
+    if (!halves[0] || !halves[1]) {
+        discard(s, by_pair ? halves[0] : NULL), discard(s, halves[1]);
         enqueue(s, part);
         return false;
     }
     int held = witness_among(&s->m, part->arcs, part->count, &s->best);
     for (int yes = 0; yes < 2; yes++) {
-        answer(&s->m, halves[yes]->arcs, halves[yes]->count, q, yes);
+        pairings *pairs = &halves[yes]->pairs;
+        if (by_pair) pairs->at[pairs->count++] = (pairing){(int16_t)q.node, (int16_t)q.value, yes};
+        else answer(&s->m, halves[yes]->arcs, halves[yes]->count, q, yes);
         held -= witness_among(&s->m, halves[yes]->arcs, halves[yes]->count, &s->best);
         halves[yes]->depth++;
         halves[yes]->random += (uint64_t)yes;
         enqueue(s, halves[yes]);
     }
-    witness_expect(&s->m, held == 0, q.rule->name);
+    witness_expect(&s->m, held == 0 || by_pair, q.rule->name);
+    if (by_pair) discard(s, part);
     ++*splits;
     return true;
 }

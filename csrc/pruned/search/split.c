@@ -105,6 +105,8 @@ static void narrow_level(const model *m, arc *a, int value, bool yes) {
 static const split_rule BY_LEVEL = {"a split by level", HOPDP_BY_LEVEL, ask_about_level,
                                     narrow_level};
 
+const split_rule BY_PAIR = {.name = "a split by pair"};
+
 /* Doubt about a node counts with the square of what it carries, as the error of a chord does.
  * Without flows, it counts for more the higher the node lies. */
 static double stake_at(const graph *g, int node) {

@@ -1,7 +1,7 @@
 /* Splitting a subproblem in two, by a question about one node's entering arc. */
 #pragma once
 
-#include "pruned/bounds/program.h"
+#include "pruned/partition/master.h"
 
 typedef struct {
     const struct split_rule *rule;
@@ -25,6 +25,9 @@ typedef struct split_rule {
     void (*narrow)(const model *m, arc *a, int value, bool yes);
 } split_rule;
 
+/* "Do this node and that one lie in one branch?" It narrows no arc. */
+extern const split_rule BY_PAIR;
+
 /* List the questions on which the graph's uses are most divided. There is none only if each node
  * has one arc left. */
 void list_questions(const graph *g, shortlist *list);
@@ -32,6 +35,13 @@ void list_questions(const graph *g, shortlist *list);
 /* Of the best of those, the one whose two answers raise the program's optimum most. It has no
  * rule if the program cannot tell. Returns false if its solution leaves no doubt to ask about. */
 bool strongest_question(program *p, double limit, int depth, question *best);
+
+/* The same for a solved master program, and questions about pairs too. */
+question strongest_for_master(master *p, double limit, bool about_arcs);
+
+/* About two nodes that one live branch has and another divides. It has no rule if there are none.
+ */
+question any_pair(const stock *list);
 
 /* "This link?" about one of these that breaks a rule. It has no rule if none is in doubt. */
 question question_on_breach(const graph *g, const int32_t *links);

@@ -3,6 +3,7 @@
 
 #include "pruned/bounds/program.h"
 #include "pruned/bounds/relaxation.h"
+#include "pruned/partition/master.h"
 #include "pruned/trees/primal.h"
 #include "split.h"
 
@@ -21,6 +22,12 @@ typedef struct {
     const bound_rule *rule;
     margin discounts; /* of its arcs' envelopes */
     snapshot *program;
+    /* Once it is bounded by branches, splits may also decide on pairs of nodes. */
+    bool by_branches;
+    ledger *ledger;
+    pairings pairs;
+    int beam;
+    double unlisted; /* the last gap at which its branches were too many to list, or 0 */
 } subproblem;
 
 typedef struct {

@@ -86,16 +86,19 @@ static double cutoff(const partition *p) {
     return (to_beat(p->s->m, p->best) - p->s->m->base) / p->scale + 1e-4;
 }
 
+static double reduced_cost(const partition *p, int branch) {
+    double cost = scaled_cost(p, branch) - p->duals[p->s->m->nodes];
+    FOR_NODES(node, p->s->at[branch].nodes) cost -= p->duals[node];
+    return feeder_row(p, branch) ? cost + p->duals[feeder_row(p, branch)] : cost;
+}
+
 /* Take in the branches from order[first] on whose excess is below `most`, the cheapest first. */
 static int take_branches(partition *p, int most_new, double most) {
     simplex *lp = &p->lp;
     const int first = lp->columns;
     int end = first;
     for (int i = first; i < p->s->count; i++) {
-        ranked own = {scaled_cost(p, p->order[i].index) - p->duals[p->s->m->nodes],
-                      p->order[i].index, 0};
-        FOR_NODES(node, p->s->at[own.index].nodes) own.key -= p->duals[node];
-        if (feeder_row(p, own.index)) own.key += p->duals[feeder_row(p, own.index)];
+        const ranked own = {reduced_cost(p, p->order[i].index), p->order[i].index, 0};
         if (own.key < most) p->order[i] = p->order[end], p->order[end++] = own;
     }
     qsort(p->order + first, (size_t)(end - first), sizeof *p->order, by_key);
@@ -233,6 +236,24 @@ static void solve(partition *p) {
     for (int refusals = 0; !p->memory.failed && dive(p, 1, refusals);) refusals++;
 }
 
+/* Make room in a pool that is nearly full: only the half of least reduced cost stays. */
+static void thin_out(partition *p, branch_pool *s) {
+    if (4 * s->count < 3 * s->capacity && 4 * s->used < 3 * s->room) return;
+    branch_pool kept;
+    branches_init(&kept, s->m, s->capacity);
+    for (int i = 0; i < s->count; i++) p->order[i] = (ranked){reduced_cost(p, i), i, 0};
+    qsort(p->order, (size_t)s->count, sizeof *p->order, by_key);
+    for (int i = 0; i < s->count / 2; i++) {
+        const struct branch *own = &s->at[p->order[i].index];
+        spell_out(s, own, p->links);
+        branches_add(&kept, own->nodes, own->cost, p->links);
+    }
+    p->lp.effort += 500 * s->count;
+    arena_clear(&s->memory);
+    *s = kept;
+    arena_moved(&s->memory);
+}
+
 int64_t recombine(branch_pool *s, int64_t effort, tree *best) {
     const model *m = s->m;
     if (best->cost == INFINITY || best->cost <= m->base) return 0;
@@ -245,6 +266,7 @@ int64_t recombine(branch_pool *s, int64_t effort, tree *best) {
     p.banned_at = TAKE(&p.memory, most_columns, int);
     p.order = TAKE(&p.memory, s->count, ranked);
     if (!p.memory.failed) solve(&p);
+    if (!p.memory.failed) thin_out(&p, s);
     arena_clear(&p.memory);
     return p.lp.effort;
 }

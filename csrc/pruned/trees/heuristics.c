@@ -8,6 +8,8 @@ void suggest(const model *m, tree *candidate, tree *best) {
     if (!m->witness || m->witness->cost <= to_beat(m, &kept)) *best = kept;
 }
 
+enum { FEEDER_RANK = 6 }; /* the lowest, among a node's options */
+
 static double appeal(const arc *a) { return a->use > 1e-3 ? a->use : -MIN(a->excess, DBL_MAX); }
 
 static void list_options(guide *own, const graph *g) {
@@ -20,6 +22,8 @@ static void list_options(guide *own, const graph *g) {
             double *best = &score[g->arcs[a].link - m->first_link[node]];
             *best = MAX(*best, appeal(&g->arcs[a]));
         }
+        /* Any node may have to start a branch, however dear that is. */
+        const int feeder = link_from(m, m->nodes, node) - m->first_link[node];
         /* Links that no better tree uses still help as steps on the way, if they are few. */
         for (int i = 0; i < count && count <= OPTIONS / 2; i++) score[i] = MAX(score[i], -DBL_MAX);
         while (own->options[node] < OPTIONS) {
@@ -27,6 +31,8 @@ static void list_options(guide *own, const graph *g) {
             for (int i = 1; i < count; i++)
                 if (score[i] > score[top]) top = i;
             if (score[top] == -INFINITY) break;
+            if (own->options[node] == FEEDER_RANK && feeder >= 0 && score[feeder] > -INFINITY)
+                top = feeder;
             score[top] = -INFINITY;
             own->option[node][own->options[node]++] = m->first_link[node] + top;
         }

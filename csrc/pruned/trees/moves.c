@@ -10,11 +10,10 @@ static int below(annealer *f, int limit) { return random_below(&f->random, limit
  * of a node's weight, since even a small one takes a whole node to mend. */
 static inline double cost_at(const model *m, int link, int weight, double demand, int *overload) {
     const int most = m->capacity[link];
-    *overload = 0;
-    if (weight <= most && envelope_of(m, link)[weight] < INFINITY)
-        return estimate(m, link, weight, demand);
-    *overload = weight > most ? weight - most + 3 * m->total / (10 * m->nodes) : 1;
-    return most < 0 ? m->spread : estimate(m, link, most, demand);
+    const double cost = weight <= most ? estimate(m, link, weight, demand) : INFINITY;
+    *overload = cost < INFINITY ? 0 : MAX(1, weight - most) + 3 * m->total / (10 * m->nodes);
+    if (cost < INFINITY) return cost;
+    return most < 0 ? m->spread : least_cost(m, link, most);
 }
 
 static inline struct tree_entry *touch(annealer *f, int node) {

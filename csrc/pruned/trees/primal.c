@@ -3,9 +3,9 @@
 #include "moves.h"
 
 /* Temperatures are in typical steps. The penalty adapts each PERIOD moves, so that the tree is
- * valid for the share VALID of them, and the fine for broken rules likewise. It grows with the
- * whole overload, or a branch would melt away into the others to save its first arc. A move that
- * loses less than NEARLY temperatures is pooled.
+ * valid for a share of them that rises to VALID, and the fine for broken rules likewise. It grows
+ * with the whole overload, or a branch would melt away into the others to save its first arc. A
+ * move that loses less than NEARLY temperatures is pooled.
  */
 enum { PERIOD = 512, BRANCHES_A_NODE = 600 };
 static const double HOT = 0.65, COLD = 0.05, VALID = 0.55, LAWFUL = 0.7, CROWDING = 0.4,
@@ -42,6 +42,11 @@ void primal_guide(primal *s, const support *solution, int64_t effort) {
     }
     branches_samples(&s->branches, solution, (int)MIN(effort / 2000, 1000 * m->nodes), &s->random);
     guide_init(&s->hints, solution->g);
+    s->feeders = 0;
+    for (int i = 0; i < solution->count; i++)
+        s->feeders += (m->problem->tail[solution->columns[i].link] == m->nodes) * solution->use[i];
+    if (solution->count && m->total)
+        s->feeders = MAX(s->feeders, (m->total + m->heaviest - 1) / m->heaviest);
 }
 
 /* Stock the valid branches that start at these nodes. */
@@ -63,7 +68,8 @@ static void take_stock(primal *s, annealer *f, set nodes) {
 static void try_move(primal *s, annealer *f, int node, double heat) {
     const double cost = f->cost;
     const int overload = f->overload, breaches = f->breaches;
-    const bool made = annealer_move(f, node);
+    const int branches = MAX(s->most_branches, set_size(f->children[f->m->nodes]));
+    const bool made = annealer_move(f, node) && set_size(f->children[f->m->nodes]) <= branches;
     const double crowd = 1 + CROWDING * (f->overload + overload) / mean_weight(f->m);
     double rise = f->cost - cost + f->penalty * crowd * (f->overload - overload);
     if (made && f->m->rules && rise - f->fine * MIN(breaches, 2) < NEARLY * heat)
@@ -85,8 +91,8 @@ static void anneal(primal *s, annealer *f, set nodes, int64_t effort, tree *best
     FOR_NODES(node, nodes) focus[count++] = node;
     double record = best->cost;
     for (const int64_t end = f->effort + effort; f->effort < end && !stopped(m->run);) {
-        const double heat =
-            s->step * (COLD + (HOT - COLD) * (double)(end - f->effort) / (double)effort);
+        const double left = (double)(end - f->effort) / (double)effort;
+        const double heat = s->step * (COLD + (HOT - COLD) * left);
         int valid = 0, lawful = 0;
         for (int move = 0; move < PERIOD; move++) {
             try_move(s, f, focus[random_below(&f->random, count)], heat);
@@ -101,7 +107,7 @@ static void anneal(primal *s, annealer *f, set nodes, int64_t effort, tree *best
         const double pace = MIN(0.2, 8e5 / (double)effort + 0.002);
         f->fine *= 1 + pace * (LAWFUL - (double)lawful / PERIOD);
         f->fine = MAX(0.1 * s->step, MIN(f->fine, 1e9 * s->step));
-        f->penalty *= 1 + pace * (VALID - (double)valid / PERIOD);
+        f->penalty *= 1 + pace * (VALID * (1 - 0.7 * left) - (double)valid / PERIOD);
         f->penalty = MAX(0.1 * s->step / mean_weight(m), MIN(f->penalty, 1e9 * s->step));
     }
 }
@@ -126,16 +132,21 @@ void primal_run(primal *s, int64_t effort, tree *best) {
         .m = m, .hints = &s->hints, .random = s->random, .penalty = s->penalty, .fine = s->fine};
     s->spent += effort;
     const int64_t annealing = effort * 3 / 5,
-                  length = (int64_t)sqrt(1e4 * (double)s->spent * m->nodes);
+                  length = (int64_t)sqrt(4e4 * (double)s->spent * m->nodes);
     if (best->cost < INFINITY) annealer_load(&f, best->link), take_stock(s, &f, m->everyone);
     while (f.effort < annealing && !stopped(m->run)) {
         const bool afresh = s->runs++ % 2 == 0 || best->cost == INFINITY;
         annealer_load(&f, afresh ? s->hints.rounded : best->link);
         take_stock(s, &f, m->everyone);
+        /* Overloads are soonest mended by a branch too many, which no move takes back. */
+        const bool capped =
+            afresh && s->feeders >= 1 && best->cost < INFINITY && random_below(&f.random, 2);
+        s->most_branches =
+            capped ? (int)(s->feeders + random_below(&f.random, 100) / 100.0) : m->nodes;
         const set nodes =
             afresh ? m->everyone : neighbourhood(&f, 12 + random_below(&f.random, 24));
         const int64_t own = afresh ? length : length * set_size(nodes) / (2 * m->nodes);
-        anneal(s, &f, nodes, 1 + MIN(own, annealing), best);
+        anneal(s, &f, nodes, 1 + MIN(own, annealing - f.effort), best);
     }
     s->random = f.random, s->penalty = f.penalty, s->fine = f.fine;
     s->recombining += effort - annealing;

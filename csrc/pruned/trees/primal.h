@@ -12,7 +12,8 @@ typedef struct {
     int64_t spent, recombining; /* effort: in all, and what recombining is owed */
     double step, penalty;       /* a typical difference in cost, and the price of an overload */
     double fine;                /* the price of a broken rule */
-    int runs;
+    double feeders;             /* the relaxed solution's number of branches */
+    int runs, most_branches;    /* so far; for this run */
 } primal;
 
 /* Take hints and branches from a relaxed solution, ahead of a run of this effort. */

@@ -27,7 +27,8 @@ class Rooted:
     def __init__(self, given: Instance) -> None:
         self.given = self.instance = given
         model = model_of(given)
-        self.deeper = int(len(model.sources) > 1 or bool(model.rules.supply))
+        supply = {n: own for n, own in model.rules.supply.items() if own < model.constants["total"]}
+        self.deeper = int(len(model.sources) > 1 or bool(supply))
         if not model.rules and not self.deeper:
             return
         links, needed = _usable(model), {n for ways in model.rules.required for n in ways[0]}
@@ -39,7 +40,7 @@ class Rooted:
         rules = _binding(model, links)
         for name in model.sources * self.deeper:
             nodes.append(Node(name, 0))
-            links |= stand_in(ROOT, name, 0, model.rules.supply.get(name))
+            links |= stand_in(ROOT, name, 0, supply.get(name))
         self.instance = part_of(given, ROOT if self.deeper else given.source, nodes, links, rules)
 
     def limit(self, hops: int | None) -> int | None:

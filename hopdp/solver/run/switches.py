@@ -10,6 +10,7 @@ class Switches(NamedTuple):
     isa: int | None = None  # a `hopdp_isa` in place of the best one
     state_budget: int = 1 << 22  # states at one place of `pruned`; at 1, `streets` hurries too
     cuts: bool | None = None  # whether `pruned` bounds by cuts, in place of finding out
+    branches: bool | None = None  # the same for the bound by branches, which follows cuts
     witness: Mapping[Hashable, Hashable] | None = None  # the checked mode: an optimum's `parents`
 
 

@@ -104,6 +104,7 @@ class Search(EntryTable):
             "memory": memory,
             "state_budget": self.switches.state_budget,
             "cuts": {None: 0, True: 1, False: -1}[self.switches.cuts],
+            "branches": {None: 0, True: 1, False: -1}[self.switches.branches],
             "witness": pointer("int32_t", self._witness()),
             "rules": self._rules[0] if self.pricer.model.rules else self.core.ffi.NULL,
         }

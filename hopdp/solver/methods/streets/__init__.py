@@ -51,13 +51,10 @@ class Streets(Method):
                 last = Outcome("streets", lower_bound=last.lower_bound)
             if not last.proven:
                 tree = last.parents if last.cost < math.inf else start
-                tree = (
-                    None
-                    if tree is None or depth_of(tree) > hops
-                    else prizes.lowered(network, tree)
-                    if deeper
-                    else tree
-                )
+                if tree is not None and depth_of(tree) > hops:
+                    tree = None
+                if tree is not None and deeper:
+                    tree = prizes.lowered(network, tree)
                 found = search.run(hops + deeper if hops < network.size else None, tree)
                 last = replace(found, parents=prizes.restored(network, found.parents)).after(last)
             yield hops, last

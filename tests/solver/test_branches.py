@@ -1,0 +1,70 @@
+"""`pruned` with whole branches as columns."""
+
+import dataclasses
+
+import pytest
+
+import hopdp
+from bench import agreement
+from bench.instances import plane
+from hopdp.solver.run import native
+from hopdp.solver.run.switches import switched
+from tests.reference import packed_instance, same_cost
+from tests.solver.test_pruned import search
+
+FORCED = {"cuts": True, "branches": True}
+
+
+@pytest.mark.parametrize("first", [0, 13, 54, 67])
+def test_branches_never_lose_an_optimum_of_a_tight_packing(first):
+    seeds = range(first, first + 12)
+    assert [line for seed in seeds for line in agreement.branch_disagreements(seed)] == []
+
+
+def test_branches_never_lose_an_optimum_under_odd_costs():
+    modes = ["branches", "split-branches", "coarse-branches"]
+    assert [line for seed in range(100, 200) for line in agreement.disagreements(seed, modes)] == []
+
+
+def bins(size, seed):
+    """Demands of which two to five fill a feeder, where rounding cuts are weak."""
+    instance = hopdp.generate(size, kind="corner", seed=seed, max_demand=60).replace(cost="c")
+    return instance.replace(arcs=[dataclasses.replace(arc, capacity=100) for arc in instance.arcs])
+
+
+def test_branches_save_splits():
+    by_branches, by_arcs = (search(bins(24, 1), None, threads=2, branches=b) for b in (True, False))
+    assert by_branches.cost == by_branches.bound == by_arcs.cost
+    assert 4 * by_branches.splits < by_arcs.splits
+
+
+def test_every_variant_takes_the_same_path():
+    isas = range(native.core().lib.hopdp_best_isa() + 1)
+    first, *others = (
+        search(bins(40, 2), None, threads=t, isa=i, state_budget=1, **FORCED)
+        for i in isas
+        for t in (1, 3)
+    )
+    assert first.splits > 0 and first.cost == first.bound
+    assert all(other == first for other in others)
+
+
+@pytest.mark.parametrize(
+    "cost", ["c * (10 if x <= 11 else 13 if x <= 19 else inf)", "c * (1 + 0.02 * x**2)"]
+)
+@pytest.mark.parametrize("hops", [None, 2])
+def test_branches_are_priced_at_their_true_demands(cost, hops):
+    instance = plane(15, 6).replace(cost=cost)
+    expected = hopdp.solve(instance, hops, method="full")
+    with switched(witness=expected.parents, **FORCED):
+        assert same_cost(hopdp.solve(instance, hops, method="pruned"), expected.cost)
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0.05}, {"gap": 0.02}, {"memory_limit": "12MB"}])
+def test_a_limit_leaves_a_valid_bound(limit):
+    instance = packed_instance(4, 16)
+    optimum = hopdp.solve(instance, method="full").cost
+    with switched(state_budget=1, **FORCED):
+        found = hopdp.solve(instance, method="pruned", **limit)
+    assert found.lower_bound is None or found.lower_bound <= optimum + 1e-9
+    assert found.cost is None or hopdp.verify(instance, found).gap >= 0
