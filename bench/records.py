@@ -21,8 +21,8 @@ def attempt(name: str, capacity: int, seconds: float, threads: int) -> str:
         rows = (f"{node},{parent}\n" for node, parent in sorted(found.parents.items()))
         path.write_text("".join(["node,parent\n", *rows]), encoding="utf-8")
     return (
-        f"{name} at {capacity}: {found.status} in {found.seconds:.0f} s, bound {found.lower_bound}, "
-        f"tree {found.cost}, published {value}"
+        f"{name} at {capacity}: {found.status} in {found.seconds:.0f} s, "
+        f"bound {found.lower_bound}, tree {found.cost}, published {value}"
     )
 
 

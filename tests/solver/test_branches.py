@@ -33,7 +33,10 @@ def bins(size, seed):
 
 
 def test_branches_save_splits():
-    by_branches, by_arcs = (search(bins(24, 1), None, threads=2, branches=b) for b in (True, False))
+    by_branches, by_arcs = (
+        search(bins(30, 3), None, threads=2, cuts=True, branches=b, state_budget=1)
+        for b in (True, False)
+    )
     assert by_branches.cost == by_branches.bound == by_arcs.cost
     assert 4 * by_branches.splits < by_arcs.splits
 
@@ -41,7 +44,7 @@ def test_branches_save_splits():
 def test_every_variant_takes_the_same_path():
     isas = range(native.core().lib.hopdp_best_isa() + 1)
     first, *others = (
-        search(bins(40, 2), None, threads=t, isa=i, state_budget=1, **FORCED)
+        search(bins(36, 2), None, threads=t, isa=i, state_budget=1, **FORCED)
         for i in isas
         for t in (1, 3)
     )

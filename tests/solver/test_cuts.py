@@ -34,7 +34,7 @@ def test_the_checked_mode_at_a_size_where_the_program_splits(seed, hops):
 def test_every_variant_takes_the_same_path(hops):
     isas = range(native.core().lib.hopdp_best_isa() + 1)
     first, *others = (
-        search(cables(26, 7), hops or None, threads=t, isa=i, state_budget=1)
+        search(cables(26, 7), hops or None, threads=t, isa=i, state_budget=1, branches=False)
         for i in isas
         for t in (1, 3)
     )
