@@ -161,6 +161,45 @@ typedef struct {
 
 int hopdp_solve_streets(hopdp_run *run, hopdp_streets *problem);
 
+/* One place to cut a chain. Each pair is by side. */
+typedef struct {
+    double cost, load[2];
+    int32_t depth[2]; /* of what it hangs from that end; 0 if nothing */
+} hopdp_cut;
+
+typedef struct {
+    int32_t chain;       /* -1 for a crossroad's */
+    int32_t first, last; /* the cuts on either side of its stops; or the crossroad, twice */
+    int32_t first_slot;  /* its prices end where the next one's begin */
+} hopdp_commodity;
+
+typedef struct {
+    int32_t node; /* or the number of crossroads, for the price of a hop */
+    float price;
+} hopdp_slot;
+
+/* One part of a certificate by chains. Its costs take the place of the problem's terms. */
+typedef struct {
+    const hopdp_cut *cuts;      /* by chain and position */
+    const int32_t *first_piece; /* by side: the cost of carrying flow through from there */
+    const hopdp_piece *piece;
+    double *flows;    /* by side: the least and the most that are left */
+    uint8_t *may_cut; /* as `cuts` */
+    int32_t *best;    /* the claimed tree, unless `limit` is infinite */
+    double limit, bound, slack;
+    int steps, careful;
+    /* Where the ascent starts, and then where it ends. With a count of -1 it starts afresh. */
+    int count, room;
+    hopdp_commodity *commodities; /* and one more */
+    hopdp_slot *prices;           /* price 0 is unused, and the rows' follow */
+    float *arc_use;
+    double stride;
+    int chain, value; /* the split, or a chain of -1 */
+} hopdp_chain_advice;
+
+int hopdp_advise_on_chains(hopdp_run *run, const hopdp_streets *problem,
+                           hopdp_chain_advice *advice);
+
 /* ---- The pruned method, for as many nodes as this build's sets hold: 64 in each of its WORDS. */
 
 /* Sets costs[i] to the cost of links[i] when it feeds the nodes in the words at loads[WORDS * i].

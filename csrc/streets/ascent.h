@@ -29,3 +29,6 @@ void climb(ascent *a, int steps, bool careful, double target, double enough);
 
 /* The share of the solutions in which an open chain has this option. */
 double use_of(const ascent *a, int c, int32_t option);
+
+/* The same for every arc. */
+void note_uses(const ascent *a, float *arc_use);

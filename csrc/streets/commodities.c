@@ -18,7 +18,7 @@ static double load_at(const town *t, int c, int position) {
     return cut_of(t, c, position)->load[0];
 }
 
-double share_before(const town *t, struct commodity k, int position) {
+double share_before(const town *t, commodity k, int position) {
     position = MAX(k.first, MIN(k.last, position));
     const double start = load_at(t, k.chain, k.first), all = load_at(t, k.chain, k.last) - start;
     return all > 0 ? (load_at(t, k.chain, position) - start) / all
@@ -36,13 +36,13 @@ static void list_runs(relaxation *r, int c, int most, int *offers) {
     for (int p = own.first + 1, first = own.first, passed = 0, made = 0; made < runs; p++) {
         if ((passed += may_cut[p] || p == own.last) * runs < (made + 1) * gaps) continue;
         r->demand[r->layout.count] = load_at(t, c, p) - load_at(t, c, first);
-        r->layout.commodities[r->layout.count++] = (struct commodity){c, first, p, 0};
+        r->layout.commodities[r->layout.count++] = (commodity){c, first, p, 0};
         first = p, made++;
     }
     r->first_run[c + 1] = r->layout.count;
     for (int p = own.first, run = 0; p <= own.last; p++) {
         if (!may_cut[p]) continue;
-        const struct commodity *k = r->layout.commodities + r->first_run[c];
+        const commodity *k = r->layout.commodities + r->first_run[c];
         while (run < runs && k[run].last <= p) run++;
         const double share = run < runs ? share_before(t, k[run], p) : 0;
         r->offers[(*offers)++] =
@@ -66,7 +66,7 @@ static void list_commodities(relaxation *r) {
         }
         if (settled) continue;
         r->demand[r->layout.count] = r->s->dominated[node];
-        r->layout.commodities[r->layout.count++] = (struct commodity){-1, node, node, 0};
+        r->layout.commodities[r->layout.count++] = (commodity){-1, node, node, 0};
     }
     for (int c = 0; c < t->chains; c++) undecided += r->s->choice[c].options > 1;
     const int most = (int)MAX(1, MIN(MOST_RUNS, MANY_PAIRS / undecided / MAX(1, arcs)));
@@ -74,13 +74,13 @@ static void list_commodities(relaxation *r) {
     for (int c = 0; c < t->chains; c++) list_runs(r, c, most, &offers);
 }
 
-int origin_of(const relaxation *r, struct commodity k) {
+int origin_of(const relaxation *r, commodity k) {
     const int32_t *end = r->t->end;
     return k.chain < 0 ? r->s->dominator[k.first]
                        : common_dominator(r->s, end[2 * k.chain], end[2 * k.chain + 1]);
 }
 
-static bool is_whole(const relaxation *r, struct commodity k) {
+static bool is_whole(const relaxation *r, commodity k) {
     for (int p = k.first + 1; k.chain >= 0 && p < k.last; p++)
         if (r->d->may_cut[r->t->chain[k.chain].first_cut + p]) return false;
     return true;
@@ -98,7 +98,7 @@ static int visit(builder *b, int k, int node, int *count) {
  * cut. */
 static int limit_hops(builder *b, int k, int origin) {
     relaxation *r = b->r;
-    const struct commodity own = r->layout.commodities[k];
+    const commodity own = r->layout.commodities[k];
     const int room = r->t->hops - r->s->depth[origin],
               step = is_whole(r, own) ? own.last - own.first : 1;
     r->spare[k][0] = room - (own.chain < 0 ? r->s->height[own.first]
@@ -112,7 +112,7 @@ static int limit_hops(builder *b, int k, int origin) {
 static void trace(builder *b, int k) {
     relaxation *r = b->r;
     const town *t = r->t;
-    struct commodity *own = &r->layout.commodities[k];
+    commodity *own = &r->layout.commodities[k];
     const double demand = r->demand[k], least = is_whole(r, *own) ? demand : 0;
     const int origin = origin_of(r, *own), sink = own->chain < 0 ? own->first : -1;
     int count = 0;
@@ -191,7 +191,7 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
         **by_node[] = {&r->own_slot, &b.seen, &b.slot, &b.queue};
     for (int i = 0; i < 3; i++) *by_chain[i] = TAKE(owner, t->chains + 1, int);
     for (int i = 0; i < 4; i++) *by_node[i] = TAKE(owner, t->nodes, int);
-    r->layout.commodities = TAKE(owner, most, struct commodity);
+    r->layout.commodities = TAKE(owner, most, commodity);
     r->demand = TAKE(owner, most, double),
     r->ends = arena_take(owner, (size_t)most, sizeof *r->ends);
     r->hop_slot = TAKE(owner, most, int),
@@ -210,7 +210,7 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
         r->arcs[a].end = b.next[a] = (int)(pairs += b.next[a]);
     }
     r->cargo = TAKE(owner, pairs, struct cargo);
-    r->layout.slots = TAKE(owner, r->slots, struct saved), r->scale = TAKE(owner, r->slots, double);
+    r->layout.slots = TAKE(owner, r->slots, hopdp_slot), r->scale = TAKE(owner, r->slots, double);
     if (owner->failed || stopped(t->run)) return;
     b.counting = false;
     trace_all(&b);
@@ -222,7 +222,7 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
     double mean = 1e-9;
     for (int k = 0; k < r->layout.count; k++) mean += r->demand[k] / r->layout.count;
     for (int k = 0; k < r->layout.count; k++) {
-        const struct commodity *own = &r->layout.commodities[k];
+        const commodity *own = &r->layout.commodities[k];
         for (int i = own->first_slot; i < own[1].first_slot; i++)
             r->scale[i] = 0.3 + r->demand[k] / mean;
         if (own->chain < 0) r->scale[own->first_slot]++;

@@ -261,11 +261,20 @@ static void balance(propagator *p, int node) {
     }
 }
 
-bool propagate(const town *t, domain *d, structure *s) {
-    propagator p = {t, d, s, true, true};
+static propagator begin(const town *t, domain *d, structure *s) {
     for (int c = 0; c < t->chains; c++) s->choice[c] = (struct choice){0, t->chain[c].stops, 0};
     for (int node = 0; node < t->nodes; node++)
         s->height[node] = (int)MAX(0, t->problem->crossroad[node].height);
+    return (propagator){t, d, s, true, true};
+}
+
+bool describe(const town *t, domain *d, structure *s) {
+    propagator p = begin(t, d, s);
+    return list_choices(&p) && (find_dominators(&p), gather(&p));
+}
+
+bool propagate(const town *t, domain *d, structure *s) {
+    propagator p = begin(t, d, s);
     for (int passes = 0; p.changed || (p.narrowed && passes < FLOW_PASSES);) {
         p.changed = p.narrowed = false;
         if (!list_choices(&p)) return false;

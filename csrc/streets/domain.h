@@ -46,4 +46,7 @@ void structure_init(structure *s, const town *t, arena *owner);
 /* Drop the options that the others rule out, and describe the rest. False if no tree is left. */
 bool propagate(const town *t, domain *d, structure *s);
 
+/* Only describe them, where another has done the dropping. */
+bool describe(const town *t, domain *d, structure *s);
+
 int common_dominator(const structure *s, int a, int b);

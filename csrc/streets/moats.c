@@ -23,7 +23,7 @@ static void reach(moat *m, int node, double distance) {
 /* A run of stops has a sink at each end of its chain, and takes the cheaper. */
 static void start_at_sinks(moat *m, int k, const double *v) {
     const town *t = m->r->t;
-    const struct commodity own = m->r->layout.commodities[k];
+    const commodity own = m->r->layout.commodities[k];
     if (own.chain < 0) {
         if (m->r->s->required[own.first]) reach(m, own.first, 0);
         return;
@@ -37,7 +37,7 @@ static void start_at_sinks(moat *m, int k, const double *v) {
 static void widen(moat *m, int k, double width, double *v) {
     const relaxation *r = m->r;
     const town *t = r->t;
-    const struct commodity *own = &r->layout.commodities[k];
+    const commodity *own = &r->layout.commodities[k];
     const int origin = origin_of(r, *own);
     for (int node = 0; node < t->nodes; node++)
         m->slot[node] = node == origin ? 0 : -1, m->distance[node] = INFINITY;

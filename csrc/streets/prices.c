@@ -31,7 +31,7 @@ static void start_from_slopes(const relaxation *r, const tree *best, double *v, 
             }
     }
     for (int k = 0; k < r->layout.count; k++) {
-        const struct commodity *own = &r->layout.commodities[k];
+        const commodity *own = &r->layout.commodities[k];
         for (int i = own->first_slot; i < own[1].first_slot; i++)
             if (i != r->hop_slot[k])
                 v[i] = r->demand[k] *
@@ -39,7 +39,7 @@ static void start_from_slopes(const relaxation *r, const tree *best, double *v, 
     }
 }
 
-static void add_prices(double *row, const prices *from, const struct commodity *k, double share) {
+static void add_prices(double *row, const prices *from, const commodity *k, double share) {
     for (int i = k->first_slot; share > 0 && i < k[1].first_slot; i++)
         row[from->slots[i].node] += share * from->slots[i].price;
 }
@@ -49,7 +49,7 @@ static void add_prices(double *row, const prices *from, const struct commodity *
 static void inherit(const relaxation *r, const prices *from, double *v, arena *owner) {
     const town *t = r->t;
     const structure *s = r->s;
-    const struct commodity *now = r->layout.commodities;
+    const commodity *now = r->layout.commodities;
     const int64_t width = t->nodes + 1;
     int *row_of = TAKE(owner, t->nodes, int), count = 1 + r->layout.count - r->first_run[0];
     for (int node = 0; row_of && node < t->nodes; node++)
@@ -58,7 +58,7 @@ static void inherit(const relaxation *r, const prices *from, double *v, arena *o
     if (owner->failed) return;
 #define AT(node) (rows + row_of[node] * width)
 #define OF(k) (now[k].chain < 0 ? AT(now[k].first) : rows + (1 + (k) - r->first_run[0]) * width)
-    for (const struct commodity *old = from->commodities; old < from->commodities + from->count;
+    for (const commodity *old = from->commodities; old < from->commodities + from->count;
          old++) {
         const int c = old->chain;
         if (c < 0) {
@@ -97,8 +97,8 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
 
 prices copy_prices(const prices *from, arena *owner) {
     const size_t slots = (size_t)from->commodities[from->count].first_slot;
-    const prices own = {from->count, TAKE(owner, from->count + 1, struct commodity),
-                        TAKE(owner, slots, struct saved)};
+    const prices own = {from->count, TAKE(owner, from->count + 1, commodity),
+                        TAKE(owner, slots, hopdp_slot)};
     if (owner->failed) return own;
     memcpy(own.commodities, from->commodities, (size_t)(own.count + 1) * sizeof *own.commodities);
     memcpy(own.slots, from->slots, slots * sizeof *own.slots);

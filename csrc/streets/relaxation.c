@@ -140,7 +140,7 @@ double evaluate(relaxation *r, const double *v, double *gradient) {
         bound += r->picks[*c].value;
     }
     for (int k = 0; k < r->first_run[0]; k++) {
-        const struct commodity own = r->layout.commodities[k];
+        const commodity own = r->layout.commodities[k];
         const bool entered = r->s->required[own.first] || v[own.first_slot] < 0;
         bound += entered * v[own.first_slot], gradient[own.first_slot] += entered;
         bound -= v[r->hop_slot[k]] * r->spare[k][0], gradient[r->hop_slot[k]] -= r->spare[k][0];

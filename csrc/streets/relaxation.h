@@ -16,18 +16,13 @@
 #include "domain.h"
 #include "knapsack.h"
 
+typedef hopdp_commodity commodity;
+
 /* Multipliers that outlive their relaxation, to start a narrower one. */
 typedef struct {
     int count;
-    struct commodity {
-        int chain;       /* -1 for a crossroad's */
-        int first, last; /* the cuts on either side of its stops; or the crossroad, twice */
-        int first_slot;
-    } *commodities; /* and one more, to end the slots */
-    struct saved {
-        int32_t node; /* or the number of crossroads, for the price of a hop */
-        float price;
-    } *slots;
+    commodity *commodities; /* and one more, to end the slots */
+    hopdp_slot *slots;
 } prices;
 
 typedef struct {
@@ -80,10 +75,10 @@ typedef struct {
 void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double slack,
              arena *owner);
 
-int origin_of(const relaxation *r, struct commodity k);
+int origin_of(const relaxation *r, commodity k);
 
 /* The share of a run that lies before this cut: by demand or, if it has none, by number. */
-double share_before(const town *t, struct commodity k, int position);
+double share_before(const town *t, commodity k, int position);
 
 /* Multipliers from those of a wider domain or, with none, from the curves' slopes. */
 void load_prices(const relaxation *r, const prices *from, const tree *best, double *v,

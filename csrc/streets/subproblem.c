@@ -1,7 +1,6 @@
 #include "subproblem.h"
 
 #include "anneal.h"
-#include "ascent.h"
 
 /* These settings affect only speed. A round is slow if it closes less than this share of the gap.
  * The whole problem's first rounds are short and rough. */
@@ -21,8 +20,7 @@ static double taken_at(const ascent *a, int c, int place, double *share) {
     return place < 0 ? -flow : flow + t->chain[c].load;
 }
 
-/* Where the solutions are most divided, and the two halves differ most in what they take. */
-static split choose_split(const ascent *a) {
+split choose_split(const ascent *a) {
     const town *t = a->r.t;
     split best = {-1, 0};
     double most = -1, share;
@@ -64,14 +62,11 @@ static void round_uses(const ascent *a, subproblem *part, int32_t *option, tree 
                        arena *scratch) {
     const relaxation *r = &a->r;
     const town *t = r->t;
-    for (int s = 0; s < 2 * t->chains; s++) {
-        part->arc_use[s] = r->picks[s / 2].option == through_option(s);
-        option[s / 2] = r->s->choice[s / 2].first;
-    }
+    note_uses(a, part->arc_use);
+    for (int c = 0; c < t->chains; c++) option[c] = r->s->choice[c].first;
     for (const int *c = r->open; c < r->open + r->open_count; c++)
-        for (int32_t own = HOPDP_BACKWARD; own <= t->chain[*c].stops; own++)
-            if (own < 0) part->arc_use[arc_of(*c, own)] = (float)use_of(a, *c, own);
-            else if (use_of(a, *c, own) > use_of(a, *c, option[*c])) option[*c] = own;
+        for (int32_t own = 0; own <= t->chain[*c].stops; own++)
+            if (use_of(a, *c, own) > use_of(a, *c, option[*c])) option[*c] = own;
     int *order = TAKE(scratch, t->nodes, int), *entering = TAKE(scratch, t->nodes, int);
     for (int i = span_by_use(r, part->arc_use, order, entering, scratch) - 1; i > 0; i--)
         option[entering[order[i]] / 2] = through_option(entering[order[i]]);

@@ -1,7 +1,7 @@
 /* One part of the search: bound it, shrink it, and otherwise choose its split. */
 #pragma once
 
-#include "relaxation.h"
+#include "ascent.h"
 
 /* A chain's options lie in the order of what it takes from its first end: backward, each cut, and
  * forward. A split cuts that order in two, after the cut `last`; -1 stands for backward. */
@@ -28,6 +28,9 @@ typedef enum { CLOSED, TO_SPLIT, PAUSED } verdict;
  * Check scratch->failed. */
 verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, int64_t until,
                 arena *scratch);
+
+/* Where the solutions are most divided, and the two halves differ most in what they take. */
+split choose_split(const ascent *a);
 
 /* Keep one half of the options. */
 void keep_half(const town *t, domain *d, split at, bool upper);

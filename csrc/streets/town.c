@@ -125,7 +125,7 @@ static void find_extremes(const town *t, const chain *c, double *least, double *
         }
 }
 
-static void measure(town *t) {
+void town_measure(town *t) {
     double size = 0, logs = 0, counted = 1e-9, least, most;
     const double usual = t->total / sqrt(t->nodes) / 2;
     for (const chain *c = t->chain; c < t->chain + t->chains; c++) {
@@ -141,7 +141,7 @@ static void measure(town *t) {
     t->typical = exp(logs / counted), t->ceiling = 1.001 * t->ceiling + t->typical;
 }
 
-int town_init(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner, pool *team) {
+bool town_outline(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner) {
     *t = (town){p, run, owner->allowance, p->crossroads, p->chains, .end = p->ends};
     t->hops = p->hops ? p->hops : INT32_MAX / 4;
     t->chain = TAKE(owner, t->chains, chain);
@@ -149,7 +149,7 @@ int town_init(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner, poo
     t->first_row = TAKE(owner, 2 * t->chains + 2, int);
     t->row_of = TAKE(owner, p->rows ? p->row[p->rows].first : 0, int);
     t->arenas = TAKE(owner, run->threads, arena);
-    if (owner->failed) return HOPDP_NO_MEMORY;
+    if (owner->failed) return false;
     index_sides(t), index_rows(t);
     for (int node = 1; node < t->nodes; node++) t->total += p->crossroad[node].demand;
     for (int i = 0; i < t->chains; i++) {
@@ -159,13 +159,18 @@ int town_init(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner, poo
             c->stops += p->stop[edge].height >= 0, c->load += p->stop[edge].demand;
         t->cut_count += c->stops + 1, t->total += c->load;
     }
-    if (!(t->cuts = TAKE(owner, t->cut_count, cut))) return HOPDP_NO_MEMORY;
+    t->cuts = TAKE(owner, t->cut_count, cut);
+    return !owner->failed;
+}
+
+int town_init(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner, pool *team) {
+    if (!town_outline(t, p, run, owner)) return HOPDP_NO_MEMORY;
     for (int i = 0; i < run->threads; i++) t->arenas[i].allowance = t->allowance;
     pool_for(team, t->chains, chain_task, t);
     for (int i = 0; i < run->threads; i++)
         if (t->arenas[i].failed) return HOPDP_NO_MEMORY;
     if (stopped(run)) return HOPDP_STOPPED;
-    measure(t);
+    town_measure(t);
     return HOPDP_OK;
 }
 

@@ -9,11 +9,7 @@
 #include "curve.h"
 #include "support/run.h"
 
-/* One place to cut a chain. Each pair is by side. */
-typedef struct {
-    double cost, load[2];
-    int depth[2]; /* of what it hangs from that end; 0 if nothing */
-} cut;
+typedef hopdp_cut cut;
 
 typedef struct {
     int stops, first_cut; /* it has stops + 1 cuts */
@@ -52,6 +48,10 @@ typedef struct {
 /* Returns a hopdp_status. Call town_clear whatever that is. */
 int town_init(town *t, const hopdp_streets *problem, hopdp_run *run, arena *owner, pool *team);
 void town_clear(town *t);
+
+/* Its steps before and after the chains get their costs. False if memory fails. */
+bool town_outline(town *t, const hopdp_streets *problem, hopdp_run *run, arena *owner);
+void town_measure(town *t);
 
 static inline const cut *cut_of(const town *t, int c, int position) {
     assert(0 <= position && position <= t->chain[c].stops);

@@ -5,15 +5,18 @@ docs/certificates.md defines the format.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from hopdp.problem import Instance, model_of
 from hopdp.proof import checker, recurrence
+from hopdp.proof.chains import commodities
+from hopdp.proof.chains.options import Options
+from hopdp.proof.chains.town import Town
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import LARGEST, Field, Rejected, require
 from hopdp.proof.prices import NEVER, Prices, nodes_of, root_of
@@ -41,6 +44,20 @@ class Verdict:
         return self.holds
 
 
+T = TypeVar("T", bound="Trees")
+
+
+class Trees(Protocol):
+    """Those that one part of a proof has yet to rule out."""
+
+    @property
+    def count(self) -> int: ...
+
+    def settled(self, limit: int) -> bool: ...
+
+    def split(self: T, question: Field) -> tuple[T, T]: ...
+
+
 def label(name: Hashable) -> str | int | float:
     """A node's id as JSON holds it."""
     if isinstance(name, Integral):
@@ -54,6 +71,8 @@ def judge(instance: Instance, data: Any, hops: int | None = None) -> Verdict:
     try:
         hops = top["hops"].integer(1, 2**63) if hops is None and top["hops"] else hops
         cost, tolerance = _proven(instance, top, hops)
+    except OverflowError:
+        return Verdict(holds=False, hops=hops, reason="a scaled cost is too large")
     except Rejected as fault:
         return Verdict(holds=False, hops=hops, reason=str(fault))
     cost = None if cost is None else plain(cost)
@@ -73,7 +92,12 @@ def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | 
     depth = min(hops + (root_of(model) is None) if hops else len(names), len(names))
     if cost is None and any(model.depths.get(n, math.inf) > (hops or depth) for n in model.needed):
         return None, 0
-    prices = Prices(instance, names, Fraction(2) ** top["scale"].integer(-1100, 1100), hops)
+    bits = top["scale"].integer(-1100, 1100)
+    if top["by"].value == "chains":
+        town = Town(instance, names, hops, None if cost is None else cost - tolerance, bits)
+        _walk(Options(town), commodities.bound, top["parts"].items(), town.limit, bits)
+        return cost, tolerance
+    prices = Prices(instance, names, Fraction(2) ** bits, hops)
     if not top["parts"]:
         least = recurrence.least_cost(prices, depth)
         limit = NEVER // 2 if cost is None else limit_for(prices, cost, tolerance)
@@ -83,7 +107,7 @@ def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | 
         require(not 0 < layers < depth, f"layers: the proof covers only {layers} hops, not {depth}")
         columns = Columns(prices, layers)
         limit = ceiling(columns) if cost is None else limit_for(prices, cost, tolerance)
-        _walk(columns, top["parts"].items(), limit, prices.scale)
+        _walk(columns, Columns.bound, top["parts"].items(), limit, bits)
     require(not tolerance or prices.step.denominator > 1, "tolerance: integer costs allow none")
     return cost, tolerance
 
@@ -123,23 +147,23 @@ def ceiling(columns: Columns) -> int:
     return columns.size * int(columns.table[columns.table <= LARGEST].max(initial=0))
 
 
-def _walk(whole: Columns, parts: list[Field], limit: int, scale: Fraction) -> None:
+def _walk(whole: T, take: Callable[[T, Field, int], tuple[Number, T]], parts: list[Field], limit: int, bits: int) -> None:
     """Each part's steps must settle it, or else its split hands both halves to later parts."""
     require(parts, "parts: there is none")
     pending, seen = [(0, whole)], set()
     while pending:
-        at, columns = pending.pop()
+        at, trees = pending.pop()
         require(at not in seen, f"parts[{at}] is used twice")
         seen.add(at)
         part, reached = parts[at], ""
         for step in part["steps"].items():
-            if not columns.settled(limit):
-                bound, columns = columns.bound(step, limit)
-                shown = Decimal(bound) / scale.numerator * scale.denominator
+            if not trees.settled(limit):
+                bound, trees = take(trees, step, limit)
+                shown = Decimal(str(bound)) / Decimal(2) ** bits
                 reached = f" after {step}, whose bound is {shown:.12g}"
-        if not columns.settled(limit):
+        if not trees.settled(limit):
             require(part["split"], f"{part} has no split, and is still open{reached}")
-            for answer, half in zip(("yes", "no"), columns.split(part["split"]), strict=True):
+            for answer, half in zip(("yes", "no"), trees.split(part["split"]), strict=True):
                 pending.append((part["split"][answer].integer(at + 1, len(parts) - 1), half))
-        held = sum(each.cost.size for _, each in pending)
-        require(held <= MOST_HELD, f"{part}: too many columns are waiting in open parts")
+        held = sum(each.count for _, each in pending)
+        require(held <= MOST_HELD, f"{part}: too many arcs are waiting in open parts")

@@ -72,6 +72,10 @@ class Columns:
     def head(self) -> Array:
         return self.end // self.levels
 
+    @property
+    def count(self) -> int:
+        return self.cost.size
+
     def without(self, dropped: Array) -> "Columns":
         rest = copy.copy(self)
         rest.cost = np.where(dropped, NEVER, self.cost)

@@ -36,24 +36,14 @@ class Prices:
         self.size, self.scale, self.names = len(names), scale, [*names, root_of(model)]
         require(self.size <= MOST_NODES, f"a certificate can have at most {MOST_NODES} nodes")
         number = {name: at for at, name in enumerate(self.names)}
-        self.links = sorted((number[head], number[tail]) for tail, head in _usable(model))
+        self.links = sorted((number[head], number[tail]) for tail, head in usable(model))
         """As (head, tail)."""
         self.links += [(number[name], self.size) for name in model.sources if name in names]
-        arcs = [arc for parallel in model.links.values() for arc in parallel]
-        costs, total = [model.cost_of(arc) for arc in arcs], model.constants["total"]
-        capacities = [total if arc.capacity is None else exact(arc.capacity) for arc in arcs]
-        if model.catalogue:
-            largest = exact(max(size.capacity for size in model.catalogue))
-            capacities = [min(capacity, largest) for capacity in capacities]
-        supplies = [model.rules.supply.get(name, total) for name in model.sources if name in names]
-        capacities += supplies
-        self.flat = min(capacities, default=total) >= total and not any(
-            callable(cost) or (isinstance(cost, str) and "x" in parse(cost).names) for cost in costs
-        )
-        demands = [0 if self.flat else model.demands.get(name, 0) for name in names]
-        self.unit = _divisor(demands) or Fraction(1)
+        flat = is_flat(model)
+        demands = [0 if flat else model.demands.get(name, 0) for name in names]
+        self.unit = divisor(demands) or Fraction(1)
         self.weights = [int(Fraction(demand) / self.unit) for demand in demands]
-        self.heaviest = min(sum(self.weights), int(max(capacities, default=0) // self.unit))
+        self.heaviest = min(sum(self.weights), int(max(_capacities(model), default=0) // self.unit))
         self.tick: Callable[[], object] = lambda: None
         """Called now and then, so that a caller can give up."""
         self._costs: set[Number] = set()
@@ -120,7 +110,24 @@ class Prices:
     @property
     def step(self) -> Fraction:
         """Every tree's cost is a multiple of this, once all rows are priced."""
-        return _divisor(self._costs) or Fraction(1)
+        return divisor(self._costs) or Fraction(1)
+
+
+def _capacities(model: Model) -> list[Number]:
+    """The most that each arc can carry, and that each source below a new one can supply."""
+    total = model.constants["total"]
+    largest = exact(max((size.capacity for size in model.catalogue), default=math.inf))
+    arcs = (arc for parallel in model.links.values() for arc in parallel)
+    own = [min(largest, total if arc.capacity is None else exact(arc.capacity)) for arc in arcs]
+    return own + [model.rules.supply.get(s, total) for s in model.sources if root_of(model) is None]
+
+
+def is_flat(model: Model) -> bool:
+    """Whether flows make no difference."""
+    costs = (model.cost_of(arc) for parallel in model.links.values() for arc in parallel)
+    return all(most >= model.constants["total"] for most in _capacities(model)) and not any(
+        callable(cost) or (isinstance(cost, str) and "x" in parse(cost).names) for cost in costs
+    )
 
 
 def root_of(model: Model) -> Hashable:
@@ -132,14 +139,14 @@ def nodes_of(model: Model) -> list[Hashable]:
     return [*model.demands, *model.sources * (root_of(model) is None)]
 
 
-def _usable(model: Model) -> list[tuple[Hashable, Hashable]]:
+def usable(model: Model) -> list[tuple[Hashable, Hashable]]:
     """No link leaves a leaf, or enters the head of a required one-way arc beside that arc."""
     rules = model.rules
     parents = {ways[0][1]: ways[0][0] for ways in rules.required if len(ways) == 1}
     return [(t, h) for t, h in model.links if rules.children.get(t) != 0 and parents.get(h, t) == t]
 
 
-def _divisor(values: Collection[Number]) -> Fraction:
+def divisor(values: Collection[Number]) -> Fraction:
     ratios = [value.as_integer_ratio() for value in values]
     return Fraction(
         math.gcd(*(top for top, _ in ratios)), math.lcm(*{bottom for _, bottom in ratios})

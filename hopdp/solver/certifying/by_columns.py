@@ -1,5 +1,7 @@
-"""Multipliers and splits from the C core, as the steps of a certificate."""
+"""The parts of a proof by columns, with multipliers and splits from the C core."""
 
+import itertools
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -7,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from hopdp.proof.columns import Columns
-from hopdp.proof.fields import LARGEST
+from hopdp.proof.fields import LARGEST, Field
 from hopdp.proof.prices import NEVER, Prices
+from hopdp.solver.certifying.parts import Json, Narrowed, NoProof
 from hopdp.solver.methods.pruned.rules import rule_fields
 from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
@@ -19,6 +22,8 @@ from hopdp.solver.run.watch import Watch
 OUTSIDE = 2**15 - 1
 """The threshold of a place that is not in a cut, as in csrc/pruned/bounds/cuts.h."""
 RULES = ("children", "required", "crossing", "heavy child")
+PROGRESS = 0.75
+"""A part is bounded again if a step leaves at most this share of its columns."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +43,23 @@ class Advice:
     hint: Hint
 
 
-class Adviser:
+def layers_for(prices: Prices) -> int:
+    """The first arc of a path carries all of its nodes, which may make the hop limit idle."""
+    hops = prices.hops and prices.hops + (prices.names[-1] is None)
+    sums = itertools.accumulate(sorted(prices.weights))
+    return hops if hops and hops < sum(weight <= prices.heaviest for weight in sums) else 0
+
+
+class ByColumns:
     def __init__(
-        self, prices: Prices, whole: Columns, layers: int, settings: Settings, watch: Watch
+        self, whole: Columns, layers: int, limit: int, settings: Settings, watch: Watch
     ) -> None:
+        self.whole, self.limit, prices = whole, limit, whole.prices
+        heaviest, total = whole.table.shape[1] - 1, sum(prices.weights)
+        by_cuts = 2 * heaviest < total or not (total or layers)
+        self.kinds = [True] if prices.model.rules else [by_cuts, not by_cuts]  # only cuts see rules
+        if whole.settled(limit):
+            return
         size, width = whole.size, native.width_for(whole.size)
         self.core = native.core(width)
         self.run = native.Run(watch, settings.threads, width)
@@ -72,7 +90,33 @@ class Adviser:
         self.cuts = np.zeros((min(12 * size + 300, 3000), 4 + whole.source), np.int32)
         self.program = np.zeros(2 * self.cuts.size + 2000 * whole.source + 100_000, np.uint8)
 
-    def advise(self, columns: Columns, limit: int, hint: Hint) -> Advice:
+    def narrow(self, columns: Columns, hint: Hint | None, steps: list[Json]) -> Narrowed[Columns, Hint]:
+        best: tuple[int, Advice] | None = None
+        # The whole problem tries both kinds of bound, and its parts go on with the higher.
+        for own in [hint] if hint else map(Hint, self.kinds):
+            gap = math.inf
+            while not columns.settled(self.limit):
+                advice = self._advise(columns, own)
+                bound, rest = columns.bound(Field(advice.step), self.limit)
+                before, after = (int((each.cost < NEVER).sum()) for each in (columns, rest))
+                if after < 0.9 * before:
+                    columns = rest
+                    steps.append(advice.step)
+                if after > PROGRESS * before and (
+                    own.depth or own.by_cuts or self.limit - bound > gap / 2
+                ):
+                    break
+                gap, own = self.limit - bound, advice.hint
+            else:
+                return None
+            best = (bound, advice) if best is None or bound > best[0] else best
+        if not best or columns.settled(self.limit):
+            return None
+        if (advice := best[1]).split["node"] < 0:
+            raise NoProof("a tree remains that the checker's rounding cannot rule out")
+        return columns, advice.split, replace(advice.hint, depth=advice.hint.depth + 1)
+
+    def _advise(self, columns: Columns, hint: Hint) -> Advice:
         live, places, size = columns.cost < NEVER, columns.source + 1, columns.size
         weights = live.argmax(axis=1), live.shape[1] - 1 - live[:, ::-1].argmax(axis=1)
         arcs = np.stack([columns.link, columns.start, columns.end, *weights], axis=1)
@@ -84,7 +128,7 @@ class Adviser:
         fields = {
             "count": len(arcs),
             "arcs": pointer("int32_t", arcs.astype(np.int32)),
-            "limit": limit + size * (size + 2) // 4 + 1,  # with room for rounding to integers
+            "limit": self.limit + size * (size + 2) // 4 + 1,  # with room for rounding to integers
             "by_cuts": hint.by_cuts,
             "depth": hint.depth,
             "v": pointer("double", v),

@@ -1,0 +1,1 @@
+"""Proofs by chains, for street networks and for demands that are too fine to list."""

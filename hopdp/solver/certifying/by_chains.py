@@ -1,0 +1,211 @@
+"""The parts of a proof by chains, with prices and splits from the C core."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hopdp.problem.plane import Pair
+from hopdp.proof.chains import commodities
+from hopdp.proof.chains.options import Options
+from hopdp.proof.chains.town import Town
+from hopdp.proof.fields import Field
+from hopdp.solver.certifying.parts import Json, Narrowed
+from hopdp.solver.run import native
+from hopdp.solver.run.native import Array, pointer
+from hopdp.solver.run.resources import available_memory
+from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.watch import Watch
+
+STOP = np.dtype([("demand", "f8"), ("height", "i8")])
+CUT = np.dtype([("cost", "f8"), ("load", "f8", 2), ("depth", "i4", 2)])
+PRICE = np.dtype([("node", "i4"), ("price", "f4")])
+FORWARD, BACKWARD = -1, -2
+MOST_WEIGHT = 1 << 49
+"""The C core gets rounded weights if the total is above this."""
+PRICE_BITS = 32
+"""A price is written to this precision, relative to the cost of the tree."""
+import os
+def E(n,d): return float(os.environ.get(n,d))
+WHOLE_STEPS, PART_STEPS = int(E("WS",1000)), int(E("PS",300))
+SLOW_WHOLE, SLOW_PART = E("SW",0.05), E("SP",0.25)
+"""A part is split once a step closes less than this share of its gap."""
+
+
+@dataclass(frozen=True)
+class Hint:
+    """Where the ascent of a part goes on from."""
+
+    arc_use: Array
+    commodities: Array
+    prices: Array
+    bound: float = -math.inf
+    stride: float = 0.1
+    depth: int = 0
+
+
+class ByChains:
+    def __init__(
+        self, town: Town, tree: Sequence[Pair] | None, bits: int,
+        settings: Settings, watch: Watch,
+    ) -> None:
+        """The tree's scaled cost has about this many `bits`."""
+        self.town, self.limit, self.whole = town, town.limit, Options(town)
+        self.shift = bits - PRICE_BITS
+        self.unit, self.coarse = 1 << self.shift, town.total // MOST_WEIGHT + 1
+        if self.whole.settled(self.limit):
+            return
+        self.core, self.run = native.core(), native.Run(watch, 1)
+        self.ruled = [at for name, at in town.crossroads.items() if name in town.vacancies]
+        self._fields = self._outline() | {"memory": settings.memory_limit or available_memory() // 2}
+        self.problem = self.core.ffi.new("hopdp_streets *", self._fields)
+        self.first_cut = np.cumsum([0, *map(len, town.reaches[::2])]).tolist()
+        self.best = np.array(list(map(_option_in(town, set(tree or ())), range(len(town.paths) // 2))), np.int32)
+        most = len(town.sides) + 2 * len(town.paths) + 1
+        self.commodities = np.zeros((most, 4), np.int32)
+        self.prices = np.zeros(min(most * (len(town.sides) + 2), 1 << 25), PRICE)
+        self._costs = self._cost_fields() | {
+            "limit": math.inf if tree is None else self.limit / self.unit,
+            "best": pointer("int32_t", self.best),
+            "commodities": pointer("hopdp_commodity", self.commodities),
+            "prices": pointer("hopdp_slot", self.prices),
+            "room": len(self.prices),
+            "slack": E("SL",0.1),
+        }
+
+    def _outline(self) -> dict[str, Any]:
+        town = self.town
+
+        def stops(names: Any) -> Any:
+            rows = [(town.weight[name] / self.coarse, town.height[name]) for name in names]
+            return pointer("hopdp_stop", np.array(rows, STOP))
+
+        edges = [town.edges(side) for side in range(0, len(town.paths), 2)]
+        rows = [town.sides[node] for node in self.ruled]
+        limits = [*(town.vacancies[self.whole.names[node]] for node in self.ruled), 0]
+        return {
+            "crossroads": len(town.sides),
+            "chains": len(edges),
+            "hops": town.deepest if town.hops else 0,
+            "crossroad": stops(town.crossroads),
+            "ends": pointer("int32_t", np.array(town.ends, np.int32)),
+            "first_edge": pointer("int32_t", np.cumsum([0, *edges], dtype=np.int32)),
+            "stop": stops(node for path in town.paths[::2] for node in path[1:]),
+            "rows": len(rows),
+            "row": pointer("hopdp_row", np.column_stack([np.minimum(limits, len(town.paths)), np.cumsum([0, *map(len, rows)])]).astype(np.int32)),
+            "row_side": pointer("int32_t", np.array([*itertools.chain(*rows)], np.int32)),
+        }
+
+    def _cost_fields(self) -> dict[str, Any]:
+        town, unit, coarse = self.town, self.unit, self.coarse
+        cuts = [
+            (town.cut_cost(chain, at) / unit, (a.load / coarse, b.load / coarse), (a.depth, b.depth))
+            for chain in range(len(town.paths) // 2)
+            for at, (a, b) in enumerate(zip(*town.reaches[2 * chain : 2 * chain + 2], strict=True))
+        ]
+        curves = [
+            [
+                (low // coarse, (high + 1) // coarse - 1, (a + b * low) / unit, b * coarse / unit)
+                for low, high, a, b in curve
+                if (high + 1) // coarse > low // coarse
+            ]
+            for curve in town.through
+        ]
+        return {
+            "cuts": pointer("hopdp_cut", np.array(cuts, CUT)),
+            "first_piece": pointer("int32_t", np.cumsum([0, *map(len, curves)], dtype=np.int32)),
+            "piece": pointer("hopdp_piece", np.array([*itertools.chain(*curves)], float)),
+        }
+
+    def narrow(self, options: Options, hint: Hint | None, steps: list[Json]) -> Narrowed[Options, Hint]:
+        if options.settled(self.limit):
+            return None
+        if hint is None:
+            use = np.column_stack([self.best == FORWARD, self.best == BACKWARD]).astype(np.float32)
+            hint = Hint(use.ravel(), self.commodities[:0], self.prices[:0])
+        patience = 1 if hint.depth else 3
+        while patience:
+            before = hint.bound
+            split, hint = self._advise(options, hint)
+            step = self._step(hint)
+            bound, rest = commodities.bound(options, Field(step), self.limit)
+            if os.environ.get("V"): print(hint.depth, (self.limit-bound)/self.limit, options.count, rest.count, hint.stride)
+            if (rest.cuts, rest.flows) != (options.cuts, options.flows) or rest.empty:
+                steps.append(step)
+            if rest.settled(self.limit):
+                return None
+            options, hint = rest, replace(hint, bound=max(before, bound / self.unit))
+            gap, slow = self.limit / self.unit - before, SLOW_PART if hint.depth else SLOW_WHOLE
+            patience -= before > -math.inf and hint.bound - before <= slow * gap
+        return options, _dividing(options, split), replace(hint, depth=hint.depth + 1)
+
+    def _advise(self, options: Options, hint: Hint) -> tuple[tuple[int, int], Hint]:
+        flows, blur = np.tile([1.0, 0.0], (len(self.town.paths), 1)), self.coarse > 1
+        for arc, (low, high) in options.flows.items():
+            flows[arc] = low // self.coarse - blur, high // self.coarse + blur
+        may_cut = np.zeros(self.first_cut[-1], np.uint8)
+        may_cut[[first + cut for first, cuts in zip(self.first_cut, options.cuts, strict=False) for cut in cuts]] = 1
+        use = hint.arc_use.copy()
+        self.commodities[: len(hint.commodities)] = hint.commodities
+        self.prices[: len(hint.prices)] = hint.prices
+        fields = self._costs | {
+            "flows": pointer("double", flows),
+            "may_cut": pointer("uint8_t", may_cut),
+            "arc_use": pointer("float", use),
+            "count": len(hint.commodities) - 1,
+            "bound": hint.bound,
+            "stride": hint.stride,
+            "steps": PART_STEPS if hint.depth else WHOLE_STEPS,
+            "careful": not hint.depth and len(hint.prices) > 0,
+        }
+        own = self.core.ffi.new("hopdp_chain_advice *", fields)
+        self.run.call(self.core.lib.hopdp_advise_on_chains, self.problem, own)
+        listed = self.commodities[: own.count + 1].copy()
+        prices = self.prices[: listed[-1, 3] if len(listed) else 0].copy()
+        found = replace(hint, arc_use=use, commodities=listed, prices=prices, stride=max(own.stride, 0.01))
+        return (own.chain, own.value), found
+
+    def _step(self, hint: Hint) -> Json:
+        most = commodities.LARGEST / 2
+        prices = np.rint(np.nan_to_num(hint.prices["price"]).clip(-most, most)).astype(np.int64).tolist()
+        nodes, entries = hint.prices["node"].tolist(), []
+        for (chain, _, place, first), (*_, end) in itertools.pairwise(hint.commodities.tolist()):
+            own = {node: price for node, price in zip(nodes[first:end], prices[first:end], strict=True) if price}
+            hop = own.pop(len(self.town.sides), 0)
+            entries += [[chain, place, hop, [*own], [*own.values()]]] * bool(own or hop)
+        fees = [[node, fee] for node, fee in zip(self.ruled, prices[1:], strict=False) if fee]
+        return {"shift": self.shift, "commodities": entries} | ({"children": fees} if fees else {})
+
+
+def _option_in(town: Town, arcs: set[Pair]) -> Any:
+    """For each chain, what this tree does with it."""
+    supplied = {head for _, head in arcs}
+
+    def has(tail: Any, head: Any) -> bool:
+        return (tail, head) in arcs or (tail is None and head not in supplied)
+
+    def option(chain: int) -> int:
+        for back, path in enumerate(town.paths[2 * chain : 2 * chain + 2]):
+            if all(itertools.starmap(has, itertools.pairwise(path))):
+                return BACKWARD if back else FORWARD
+        path = town.paths[2 * chain]
+        return sum(has(*path[own.edges - 1 : own.edges + 1]) for own in town.reaches[2 * chain][1:])
+
+    return option
+
+
+def _dividing(options: Options, advised: tuple[int, int]) -> Json:
+    """The advised split; or another, if the last step has emptied one of its halves."""
+
+    def places(chain: int) -> list[int]:
+        back, forward = (arc in options.flows for arc in (2 * chain + 1, 2 * chain))
+        return [-1] * back + options.cuts[chain] + [options.town.passing(2 * chain) + 1] * forward
+
+    chain, value = advised
+    if chain < 0 or len(places(chain)) < 2:
+        chain = max(range(len(options.cuts)), key=lambda chain: len(places(chain)))
+    own = places(chain)
+    return {"chain": chain, "value": max(own[0], min(own[-2], value))}
