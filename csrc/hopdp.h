@@ -183,10 +183,10 @@ typedef struct {
     const hopdp_cut *cuts;      /* by chain and position */
     const int32_t *first_piece; /* by side: the cost of carrying flow through from there */
     const hopdp_piece *piece;
-    double *flows;    /* by side: the least and the most that are left */
-    uint8_t *may_cut; /* as `cuts` */
-    int32_t *best;    /* the claimed tree, unless `limit` is infinite */
-    double limit, bound, slack;
+    double *flows;       /* by side: the least and the most that are left */
+    uint8_t *may_cut;    /* as `cuts` */
+    int32_t *best;       /* the claimed tree, unless `limit` is infinite */
+    double limit, bound; /* a bound above the first is enough, and the second is known */
     int steps, careful;
     /* Where the ascent starts, and then where it ends. With a count of -1 it starts afresh. */
     int count, room;
@@ -286,6 +286,8 @@ typedef struct {
     /* The linear program to start from, if `saved` is above 0; and the same for the next call. */
     void *program;
     int64_t saved, room;
+    int repriced; /* whether costs have changed since, so that its basis is of no use */
+    double *use;  /* by link: its share in the relaxed solution is added */
     int question, node, value; /* a split; the node is -1 if there is none */
 } hopdp_advice;
 

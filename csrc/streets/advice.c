@@ -4,6 +4,8 @@
 
 #include "subproblem.h"
 
+static const double CURVES_SHARE = 0.1; /* of the gap, which they may lose by having fewer pieces */
+
 static void adopt_costs(town *t, const hopdp_chain_advice *advice) {
     memcpy(t->cuts, advice->cuts, (size_t)t->cut_count * sizeof(cut));
     for (int side = 0; side < 2 * t->chains; side++) {
@@ -22,7 +24,7 @@ static void advise(const town *t, hopdp_chain_advice *advice, arena *memory) {
     const double limit = cutoff(t, &best), before = MAX(advice->bound, t->base),
                  gap = MAX(limit - before, 1e-9 * t->typical);
     ascent a = {.stride = advice->stride};
-    lay_out(&a.r, t, &d, &s, advice->slack * gap / t->chains, memory);
+    lay_out(&a.r, t, &d, &s, CURVES_SHARE * gap / t->chains, memory);
     if (!memory->failed && !stopped(t->run)) ascent_init(&a, advice->arc_use, memory);
     if (memory->failed || stopped(t->run)) return;
     const prices start = {advice->count, advice->count < 0 ? NULL : advice->commodities,
@@ -46,7 +48,8 @@ int hopdp_advise_on_chains(hopdp_run *run, const hopdp_streets *problem,
     arena memory = {.allowance = &allowed};
     town t;
     advice->chain = -1;
-    if (town_outline(&t, problem, run, &memory)) adopt_costs(&t, advice), advise(&t, advice, &memory);
+    if (town_outline(&t, problem, run, &memory))
+        adopt_costs(&t, advice), advise(&t, advice, &memory);
     const int status = memory.failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
     arena_clear(&memory);
     return status;

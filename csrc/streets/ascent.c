@@ -68,7 +68,8 @@ void note_uses(const ascent *a, float *arc_use) {
     for (int s = 0; s < 2 * r->t->chains; s++)
         arc_use[s] = r->picks[s / 2].option == through_option(s);
     for (const int *c = r->open; c < r->open + r->open_count; c++)
-        for (int s = 2 * *c; s < 2 * *c + 2; s++) arc_use[s] = (float)use_of(a, *c, through_option(s));
+        for (int s = 2 * *c; s < 2 * *c + 2; s++)
+            arc_use[s] = (float)use_of(a, *c, through_option(s));
 }
 
 static void count_uses(ascent *a, double weight) {

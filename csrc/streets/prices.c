@@ -58,8 +58,7 @@ static void inherit(const relaxation *r, const prices *from, double *v, arena *o
     if (owner->failed) return;
 #define AT(node) (rows + row_of[node] * width)
 #define OF(k) (now[k].chain < 0 ? AT(now[k].first) : rows + (1 + (k) - r->first_run[0]) * width)
-    for (const commodity *old = from->commodities; old < from->commodities + from->count;
-         old++) {
+    for (const commodity *old = from->commodities; old < from->commodities + from->count; old++) {
         const int c = old->chain;
         if (c < 0) {
             add_prices(AT(old->first), from, old, 1);

@@ -20,6 +20,7 @@ from hopdp.proof.chains.town import Town
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import LARGEST, Field, Rejected, require
 from hopdp.proof.prices import NEVER, Prices, nodes_of, root_of
+from hopdp.proof.rounded import LinkCurves, RoundedColumns
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_number, exact, plain
 
@@ -92,23 +93,30 @@ def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | 
     depth = min(hops + (root_of(model) is None) if hops else len(names), len(names))
     if cost is None and any(model.depths.get(n, math.inf) > (hops or depth) for n in model.needed):
         return None, 0
-    bits = top["scale"].integer(-1100, 1100)
+    bits, parts = top["scale"].integer(-1100, 1100), top["parts"].items()
+    claim = None if cost is None else cost - tolerance
     if top["by"].value == "chains":
-        town = Town(instance, names, hops, None if cost is None else cost - tolerance, bits)
-        _walk(Options(town), commodities.bound, top["parts"].items(), town.limit, bits)
+        town = Town(instance, names, hops, claim, bits)
+        _walk(Options(town), commodities.bound, parts, town.limit, bits)
         return cost, tolerance
-    prices = Prices(instance, names, Fraction(2) ** bits, hops)
+    rounded = bool(parts and top["weights"])
+    scale = Fraction(0 if rounded and claim is None else Fraction(2) ** bits)
+    prices = Prices(instance, names, scale, hops)
     if not top["parts"]:
         least = recurrence.least_cost(prices, depth)
-        limit = NEVER // 2 if cost is None else limit_for(prices, cost, tolerance)
+        limit = NEVER // 2 if claim is None else prices.limit(claim)
         require(least > min(limit, NEVER // 2), "the recurrence does not confirm the claim")
     else:
         layers = top["layers"].integer(0, len(names))
         require(not 0 < layers < depth, f"layers: the proof covers only {layers} hops, not {depth}")
-        columns = Columns(prices, layers)
-        limit = ceiling(columns) if cost is None else limit_for(prices, cost, tolerance)
-        _walk(columns, Columns.bound, top["parts"].items(), limit, bits)
-    require(not tolerance or prices.step.denominator > 1, "tolerance: integer costs allow none")
+        if rounded:
+            weights = top["weights"].integers(len(names), 0, LARGEST)
+            columns: Columns = RoundedColumns(LinkCurves(prices), layers, weights)
+        else:
+            columns = Columns(prices, layers, prices.weights, prices.heaviest)
+        _walk(columns, Columns.bound, parts, columns.limit(claim), bits)
+    whole = prices.step.denominator == 1 and not rounded
+    require(not tolerance or not whole, "tolerance: integer costs allow none")
     return cost, tolerance
 
 
@@ -136,18 +144,13 @@ def most_tolerance(tree: checker.Audit) -> Fraction:
     return TOLERANCE * Fraction(tree.size)
 
 
-def limit_for(prices: Prices, cost: Number, tolerance: Number) -> int:
-    """The most that a tree can cost, in scaled integers, if it refutes the claim."""
-    step = prices.step
-    return math.floor((math.ceil(Fraction(cost - tolerance) / step) - 1) * step * prices.scale)
-
-
-def ceiling(columns: Columns) -> int:
-    """No tree costs more, in scaled integers."""
-    return columns.size * int(columns.table[columns.table <= LARGEST].max(initial=0))
-
-
-def _walk(whole: T, take: Callable[[T, Field, int], tuple[Number, T]], parts: list[Field], limit: int, bits: int) -> None:
+def _walk(
+    whole: T,
+    take: Callable[[T, Field, int], tuple[Number, T]],
+    parts: list[Field],
+    limit: int,
+    bits: int,
+) -> None:
     """Each part's steps must settle it, or else its split hands both halves to later parts."""
     require(parts, "parts: there is none")
     pending, seen = [(0, whole)], set()

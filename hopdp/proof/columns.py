@@ -5,6 +5,7 @@ weight. A tree takes one column into each node. See docs/certificates.md for why
 """
 
 import copy
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from hopdp.proof.cuts import MOST_WEIGHT
 from hopdp.proof.fields import LARGEST, Field, require
 from hopdp.proof.prices import NEVER, Prices
 from hopdp.proof.rules import breaches
+from hopdp.support.numeric import Number
 
 Array = NDArray[Any]
 
@@ -24,29 +26,29 @@ MOST_PRICES, MOST_COLUMNS = 5_000_000, 40_000_000
 class Columns:
     """`layers` is the hop limit, or 0 to ignore depth. The last level stands for being left out."""
 
-    def __init__(self, prices: Prices, layers: int) -> None:
+    def __init__(self, prices: Prices, layers: int, weights: Sequence[int], heaviest: int) -> None:
         self.prices = prices
         self.size, self.levels = size, levels = prices.size, max(1, layers) + 1
-        self.source, width = size * levels, prices.heaviest + 1
+        self.source, width = size * levels, heaviest + 1
         count = len(prices.links) * width
         require(
-            sum(prices.weights) <= 4 * MOST_WEIGHT
+            sum(weights) <= 4 * MOST_WEIGHT
             and width <= MOST_WEIGHT
             and count <= MOST_PRICES
             and count * max(1, layers) <= MOST_COLUMNS,
             "the arcs can carry too many different flows to price each",
         )
-        self.weights = np.array(prices.weights, np.int64)
+        self.weights = np.array(weights, np.int64)
         self.links = sorted([*prices.links, *((node, size + 1) for node in prices.omission)])
         self._tails = np.array([tail for _, tail in self.links], np.int64)
         self.table = np.full((len(self.links), width), NEVER, np.int64)
-        flows, arcs = [self._flows(head, width) for head in range(size)], []
+        self._sums, arcs = [self._flows(head, width) for head in range(size)], []
         for link, (head, tail) in enumerate(self.links):
             if tail > size:
                 self.table[link, self.weights[head]] = prices.omission[head]
                 arcs.append((head * levels + levels - 1, link, self.source))
                 continue
-            self.table[link, list(flows[head])] = prices.row(tail, head, flows[head])
+            self.table[link] = self._row(tail, head, width)
             for level in [0] if tail == size or not layers else range(1, layers):
                 start = self.source if tail == size else tail * levels + level - bool(layers)
                 arcs.append((head * levels + level, link, start))
@@ -56,6 +58,11 @@ class Columns:
         self.end, self.link, self.start = np.array(sorted(arcs), np.int64).reshape(-1, 3).T
         self.cost = self.table[self.link]
         self._narrow()
+
+    def _row(self, tail: int, head: int, width: int) -> Array:
+        row = np.full(width, NEVER)
+        row[list(self._sums[head])] = self.prices.row(tail, head, self._sums[head])
+        return row
 
     def _flows(self, head: int, width: int) -> tuple[int, ...]:
         """The weights of the sets that have this node."""
@@ -75,6 +82,11 @@ class Columns:
     @property
     def count(self) -> int:
         return self.cost.size
+
+    def limit(self, claim: Number | None) -> int:
+        """The most that a tree can cost if it refutes the claimed cost, or that there is none."""
+        dearest = int(self.table[self.table <= LARGEST].max(initial=0))
+        return self.size * dearest if claim is None else self.prices.limit(claim)
 
     def without(self, dropped: Array) -> "Columns":
         rest = copy.copy(self)

@@ -53,7 +53,8 @@ def _rounding(cut: Field, arcs: Arcs, value: Array, reward: int) -> int:
     require(residue, f"{cut} is no cut: the weight of its nodes leaves no residue")
     own = np.array([[0], [1], [-1]]) * np.arange(value.shape[1]) * times % modulus
     rounded = np.maximum(-reward * own // residue, -reward * (modulus - own) // (modulus - residue))
-    value += rounded[inside[arcs.head] - inside[arcs.start // arcs.levels]]
+    sign = inside[arcs.head] - inside[arcs.start // arcs.levels]
+    value[sign != 0] += rounded[sign[sign != 0]]
     return 1
 
 

@@ -29,7 +29,12 @@ class Prices:
     """
 
     def __init__(
-        self, instance: Instance, names: Sequence[Hashable], scale: Fraction, hops: int | None
+        self,
+        instance: Instance,
+        names: Sequence[Hashable],
+        scale: Fraction,
+        hops: int | None,
+        tick: Callable[[], object] = lambda: None,
     ) -> None:
         self.model = model = model_of(instance)
         self.hops = hops
@@ -44,7 +49,7 @@ class Prices:
         self.unit = divisor(demands) or Fraction(1)
         self.weights = [int(Fraction(demand) / self.unit) for demand in demands]
         self.heaviest = min(sum(self.weights), int(max(_capacities(model), default=0) // self.unit))
-        self.tick: Callable[[], object] = lambda: None
+        self.tick = tick
         """Called now and then, so that a caller can give up."""
         self._costs: set[Number] = set()
         self._rows: dict[Hashable, list[int]] = {}
@@ -111,6 +116,10 @@ class Prices:
     def step(self) -> Fraction:
         """Every tree's cost is a multiple of this, once all rows are priced."""
         return divisor(self._costs) or Fraction(1)
+
+    def limit(self, claim: Number) -> int:
+        """The most that a tree can cost, in scaled integers, if it is below the claim."""
+        return math.floor((math.ceil(Fraction(claim) / self.step) - 1) * self.step * self.scale)
 
 
 def _capacities(model: Model) -> list[Number]:

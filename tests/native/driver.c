@@ -207,7 +207,27 @@ static int price_tree(void *unused, const int32_t *options, double *cost_and_siz
     return 0;
 }
 
-static int streets(hopdp_run *run, hopdp_result *result) {
+/* Advice on all the options, which leaves much to split. */
+static int advise_on_chains(hopdp_run *run, const hopdp_streets *p, double optimum, hopdp_result *result) {
+    enum { ROOM = NODES * NODES * NODES };
+    static const hopdp_cut cuts[CHAINS];
+    static double flows[2 * CHAINS][2];
+    static uint8_t may_cut[CHAINS];
+    static hopdp_commodity commodities[NODES + 1];
+    static hopdp_slot prices[ROOM];
+    static float use[2 * CHAINS];
+    for (int side = 0; side < 2 * CHAINS; side++) flows[side][0] = may_cut[side / 2] = 1, flows[side][1] = ends[side ^ 1] ? NODES : 0;
+    hopdp_chain_advice advice = {cuts, p->first_piece, p->piece, flows[0], may_cut, .limit = INFINITY, .steps = 20, .count = -1, .room = ROOM,
+                                 .commodities = commodities, .prices = prices, .arc_use = use, .stride = 0.1};
+    int status = hopdp_advise_on_chains(run, p, &advice);
+    if (status == HOPDP_OK) status = hopdp_advise_on_chains(run, p, &advice);
+    CHECK(status != HOPDP_OK || (advice.chain >= 0 && advice.count == NODES));
+    result->cost = optimum;
+    return status;
+}
+
+/* Given the optimum, it only advises. */
+static int streets(hopdp_run *run, double optimum, hopdp_result *result) {
     static hopdp_stop crossroads[NODES + 1], stops[CHAINS];
     static int32_t rising[2 * CHAINS + 1], first_piece[2 * CHAINS + 1], best[CHAINS];
     static hopdp_term terms[2 * CHAINS];
@@ -222,6 +242,7 @@ static int streets(hopdp_run *run, hopdp_result *result) {
     }
     hopdp_streets p = {NODES + 1, CHAINS, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, .price = price_tree,
                        .step = 1, .memory = 1 << 30, .best = best, .cost = INFINITY};
+    if (!isnan(optimum)) return advise_on_chains(run, &p, optimum, result);
     const int status = hopdp_solve_streets(run, &p);
     result->cost = p.cost, result->bound = p.bound;
     return status;
@@ -251,7 +272,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
     return status;
 }
 
-enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, BRANCHES, PRICED_BRANCHES, MODES };
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, ADVICE_ON_CHAINS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, BRANCHES, PRICED_BRANCHES, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -265,7 +286,7 @@ static int fail_in_turn(int mode, double optimum) {
         if (run && mode == FULL) status = full(run, &result.cost);
         else if (run && mode == JUNCTIONS) status = junctions(run, &result.cost);
         else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
-        else if (run && mode == STREETS) status = streets(run, &result);
+        else if (run && mode <= STREETS) status = streets(run, mode == STREETS ? NAN : optimum, &result);
         else if (run && mode == STRINGS) status = strings(run, &result);
         else if (run && mode >= BRANCHES) status = branches(run, 1, mode == PRICED_BRANCHES, &result);
         else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
@@ -291,7 +312,7 @@ int main(int argument_count, char **arguments) {
         CHECK(split.cost == optimum && whole.cost == optimum);
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
         CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
-        CHECK(streets(run, &whole) == HOPDP_OK && whole.cost == optimum);
+        CHECK(streets(run, NAN, &whole) == HOPDP_OK && whole.cost == optimum);
         CHECK(branches(run, -1, false, &packed) == HOPDP_OK && packed.cost > unlimited.cost);
         CHECK(branches(run, 1, true, &whole) == HOPDP_OK && whole.cost == packed.cost);
         CHECK(strings(run, &ruled) == HOPDP_OK && ruled.cost > optimum);

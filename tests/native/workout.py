@@ -4,7 +4,7 @@ from pathlib import Path
 
 import hopdp
 from bench import agreement
-from bench.instances import complete, streets
+from bench.instances import complete, plane, streets
 from hopdp.solver.run import native
 from tests.layouts import checked, ruled_instance, with_prizes
 from tests.reference import same_cost, solve_switched
@@ -36,7 +36,9 @@ if __name__ == "__main__":
     many = streets(9, 30).replace(cost="c")
     for hops in (None, 9):
         assert hopdp.solve(many, hops).cost == optimum(many, hops, "pruned", 2)
-    for instance, hops in ((cables(16, 5), None), (complete(14), 3)):
+    town = hopdp.generate(90, kind="town", cycles=6, cost="c*(2 + ceil(x/25))")
+    fine = plane(13, 3).replace(cost="c * (10 if x <= 15 else 13 if x <= 25 else inf)")
+    for instance, hops in ((cables(16, 5), None), (complete(14), 3), (town, 30), (fine, None)):
         assert (
             hopdp.certify(instance, "proof.json", hops).cost
             == hopdp.check(instance, "proof.json").cost

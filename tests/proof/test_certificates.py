@@ -218,17 +218,13 @@ def test_a_damaged_file_is_refused(save, stored, text, message):
         hopdp.check(stored[0], save(text))
 
 
-def test_fine_demands_have_a_proof_only_if_they_are_few(cli, tmp_path):
+def test_a_function_of_fine_demands_has_a_proof_only_if_they_are_few(tmp_path, caplog):
     proof = tmp_path / "proof.json"
-    for size, code in ((6, 0), (13, 3)):
-        hopdp.write(plane(size, 9).replace(cost="c*sqrt(x)"), path := tmp_path / "fine.json")
-        found, out, err = cli("solve", path, "--certificate", proof)
-        assert (found, "optimal" in out, proof.exists()) == (code, True, not code)
-        assert (
-            "too many different flows" in err
-            if code
-            else hopdp.check(hopdp.read(path), proof).tolerance
-        )
+    for size in (6, 13):
+        instance = plane(size, 9).replace(cost=lambda tail, head, x: (tail + 2 * head) * x**0.5)
+        assert hopdp.certify(instance, proof).status == "optimal"
+        assert hopdp.check(instance, proof).tolerance if size == 6 else not proof.exists()
+    assert "a Python function has no bound on a range of flows" in caplog.text
 
 
 def test_infeasibility_by_distance_and_by_capacity(prove):

@@ -76,6 +76,10 @@ static void by_cuts(graph *g, arena *memory, hopdp_advice *advice, question *spl
     program_init(&p, g, memory, advice->saved ? advice->program : NULL, &best);
     advice->cut_count = 0, advice->saved = 0;
     if (memory->failed) return;
+    for (int row = 0; advice->repriced && row < p.lp.rows; row++)
+        p.lp.variables[row].status = BASIC;
+    for (int j = 0; advice->repriced && j < p.lp.columns; j++)
+        column_of(&p.lp, j)->status = AT_LOWER;
     double optima[MOST_ROUNDS];
     bool open = true;
     for (int round = 0; round < MOST_ROUNDS && (open = converge(&p, advice->limit, m->nodes / 4));
@@ -122,6 +126,8 @@ int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *adv
         graph_describe(&g);
         if (advice->by_cuts) by_cuts(&g, &memory, advice, &split);
         else by_commodity(&g, &memory, team, advice);
+        for (const arc *a = g.arcs; advice->use && a < g.arcs + g.count; a++)
+            advice->use[a->link] += a->use;
         shortlist one = {&split, 0, 1};
         if (!split.rule) list_questions(&g, &one);
         advice->question = split.rule ? (int)split.rule->kind : 0;

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hopdp.costs.evaluate import at_point
 from hopdp.costs.formula import Operation, Term, operation
-from hopdp.support.numeric import Number
 
+Number = Any
+"""An int, a Fraction, or an infinity."""
 ROUNDING = Fraction(1, 2**40)
 """More than float64 can lose in a root, a logarithm or a power, relative to the result."""
+TINY = Fraction(1, 2**1000)
+"""Below this, it can lose more."""
 
 
 class Unsure(Exception):
@@ -32,11 +35,15 @@ class Band(NamedTuple):
     def sign(self) -> int:
         if self.spread and abs(self.middle) <= self.spread:
             raise Unsure
-        return (self.middle > 0) - (self.middle < 0)
+        return int(self.middle > 0) - int(self.middle < 0)
 
     def plus(self, other: "Band", times: int = 1) -> "Band":
         middle, tilt = self.middle + times * other.middle, self.tilt + times * other.tilt
-        return Band(middle) if abs(middle) == math.inf else Band(middle, tilt, self[2] + other[2])
+        return (
+            Band(middle)
+            if abs(middle) == math.inf
+            else Band(middle, tilt, self.radius + other.radius)
+        )
 
     def times(self, other: "Band") -> "Band":
         if math.inf in (abs(self.middle), abs(other.middle)):
@@ -83,7 +90,7 @@ def band_of(term: Term, values: Mapping[str, Number], x: Band) -> Band:
         case "min" | "max":
             apart = a.plus(b, -1)
             doubt = max(0, apart.spread - abs(apart.middle))
-            return bands[(apart.middle > 0) == (name == "min")].plus(Band(0, 0, doubt))
+            return (b if (apart.middle > 0) == (name == "min") else a).plus(Band(0, 0, doubt))
     return Band(_value(name, a.plus(b, -1).sign, 0))
 
 
@@ -98,11 +105,13 @@ def _curved(function: Callable[[Number], Number], inner: Band, signed: bool = Fa
         return Band(function(inner.middle))
     if signed:
         function(inner.sign)  # it has a value on all of that side, or on none
+        if abs(inner.middle) - inner.spread < TINY:
+            raise Unsure
     try:
         low, middle, high = (function(inner.middle + t * inner.spread) for t in (-1, 0, 1))
     except ArithmeticError:
         raise Unsure from None
     slope = Fraction(high - low) / (2 * inner.spread)
-    rounding = ROUNDING * (abs(low) + abs(high) + Fraction(1, 2**1000))
+    rounding = ROUNDING * (abs(low) + abs(high) + TINY)
     sag = abs(middle - Fraction(low + high) / 2)
     return Band(middle, slope * inner.tilt, abs(slope) * inner.radius + sag + rounding)

@@ -35,20 +35,26 @@ class Step:
         """By crossroad: what each of its children pays."""
         self.constant = town.fixed
         for pair in step["children"].items():
-            node, fee = pair.items(2)
-            if (name := options.names[at := node.integer(0, len(town.sides) - 1)]) in town.vacancies:
+            place, fee = pair.items(2)
+            if (
+                name := options.names[at := place.integer(0, len(town.sides) - 1)]
+            ) in town.vacancies:
                 self.fees[at] += (own := fee.integer(0, LARGEST) << shift)
                 self.constant -= own * town.vacancies[name]
         self._given: dict[int, dict[int, tuple[int, dict[int, int]]]] = {}
         for entry in step["commodities"].items():
             chain, place, hop, nodes, prices = entry.items(5)
             count = len(nodes.of_type("a list", list))
-            pairs = zip(nodes.integers(count, 0, LARGEST), prices.integers(count, -LARGEST, LARGEST), strict=True)
+            pairs = zip(
+                nodes.integers(count, 0, LARGEST),
+                prices.integers(count, -LARGEST, LARGEST),
+                strict=True,
+            )
             self._given.setdefault(chain.integer(-1, LARGEST), {})[place.integer(0, LARGEST)] = (
                 hop.integer(0, LARGEST) << shift,
                 {node: price << shift for node, price in pairs},
             )
-        self.toll = dict.fromkeys(options.flows, 0)
+        self.sure = dict.fromkeys(options.flows, 0)
         """By arc: the prices of what it surely carries, and of weightless cargo that pays."""
         self.cargo: dict[int, list[tuple[int, int]]] = {arc: [] for arc in options.flows}
         """By arc: the rate and the weight of each commodity that it may carry."""
@@ -76,8 +82,8 @@ class Step:
             return
         self.constant += (price := min(0, k.rates.get(node, 0)))
         for side in self.town.sides[node]:
-            if side ^ 1 in self.toll:
-                self.toll[side ^ 1] -= price
+            if side ^ 1 in self.sure:
+                self.sure[side ^ 1] -= price
 
     def _add_runs(self, chain: int) -> Iterator[tuple[Commodity, int, int]]:
         """The stops that either end may supply, as commodities between two cuts."""
@@ -101,13 +107,13 @@ class Step:
                     continue
                 rate = rates.get(tail, 0) - rates.get(head, 0) + k.hop_rate * town.edges(arc)
                 if head == sink:
-                    self.toll[arc] += rate * k.size
+                    self.sure[arc] += rate * k.size
                 elif load[head] + least > flows[arc][1]:
                     continue
                 elif k.weight:
                     self.cargo[arc].append((rate, k.weight))
                 else:
-                    self.toll[arc] += min(0, rate) * k.size
+                    self.sure[arc] += min(0, rate) * k.size
                 if tail not in seen:
                     seen.add(tail)
                     queue.append(tail)
@@ -131,7 +137,9 @@ class Step:
     def _arc_values(self, arc: int) -> Iterator[Segment]:
         """The cheapest way to make up a flow takes the cargo in the order of its rates."""
         town, (low, high) = self.town, self.options.flows[arc]
-        paid = self.toll[arc] + self.fees[town.ends[arc]] + self._prices(arc // 2, town.passing(arc))
+        paid = (
+            self.sure[arc] + self.fees[town.ends[arc]] + self._prices(arc // 2, town.passing(arc))
+        )
         curve, flow = town.through[arc], self.options.load[town.ends[arc ^ 1]]
         at = max(0, bisect.bisect_left(curve, (max(low, flow) + 1,)) - 1)
         for rate, weight in sorted(self.cargo[arc]) or [(0, 0)]:
@@ -139,7 +147,12 @@ class Step:
             while left <= right and at < len(curve) and curve[at][0] <= right:
                 start, end, a, b = curve[at]
                 if (start := max(left, start)) <= end:
-                    yield start, min(right, end), a + b * start + paid + rate * (start - flow), b + rate
+                    yield (
+                        start,
+                        min(right, end),
+                        a + b * start + paid + rate * (start - flow),
+                        b + rate,
+                    )
                 if end > right:
                     break
                 at += 1
@@ -147,7 +160,9 @@ class Step:
 
     def bound(self, limit: int) -> tuple[Number, Options]:
         """The bound, and the options that would not take it above the limit."""
-        cuts = [{cut: self._cut_value(c, cut) for cut in own} for c, own in enumerate(self.options.cuts)]
+        cuts = [
+            {cut: self._cut_value(c, cut) for cut in own} for c, own in enumerate(self.options.cuts)
+        ]
         arcs = {arc: list(self._arc_values(arc)) for arc in self.options.flows}
         least = [min(own.values(), default=math.inf) for own in cuts]
         for arc, segments in arcs.items():
@@ -155,7 +170,9 @@ class Step:
             least[arc // 2] = min(least[arc // 2], min(values, default=math.inf))
         bound = self.constant + sum(least)
         most = [-math.inf if bound > limit else each + limit - bound for each in least]
-        left = [[cut for cut in own if own[cut] <= top] for own, top in zip(cuts, most, strict=True)]
+        left = [
+            [cut for cut in own if own[cut] <= top] for own, top in zip(cuts, most, strict=True)
+        ]
         flows = {}
         for arc, segments in arcs.items():
             if kept := list(_within(segments, most[arc // 2])):

@@ -14,6 +14,7 @@ from hopdp.problem import Arc, value_of
 from hopdp.problem.model import Model
 from hopdp.proof.chains.bands import Band, Unsure, band_of
 from hopdp.proof.fields import require
+from hopdp.proof.prices import divisor
 from hopdp.support.numeric import Number, exact
 
 Curve = list[tuple[int, int, int, int]]
@@ -25,9 +26,23 @@ CLOSE = Fraction(1, 2**16)
 GUARD_BITS, MOST_RANGES, MOST_PIECES = 64, 200_000, 5_000_000
 
 
+def weighing(model: Model) -> tuple[Fraction, int]:
+    """The flow that has the weight 1, and the total weight."""
+    unit = divisor(model.demands.values()) or Fraction(1)
+    return unit, int(model.constants["total"] / unit)
+
+
 def cost_at(curve: Curve, weight: int) -> Number:
     at = bisect.bisect_left(curve, (weight + 1,)) - 1
     return curve[at][2] + curve[at][3] * weight if at >= 0 and weight <= curve[at][1] else math.inf
+
+
+def least_on(curve: Curve, low: int, high: int) -> Number:
+    first, end = (bisect.bisect_left(curve, (weight + 1,)) for weight in (low, high))
+    met = (piece for piece in curve[max(0, first - 1) : end] if piece[1] >= low)
+    return min(
+        (a + b * (max(low, p) if b > 0 else min(high, q)) for p, q, a, b in met), default=math.inf
+    )
 
 
 def added(curves: Sequence[Curve], shifts: Iterable[int], most: int) -> Curve:
@@ -47,11 +62,12 @@ def added(curves: Sequence[Curve], shifts: Iterable[int], most: int) -> Curve:
 
 
 class Curves:
-    """A weight is a flow in `unit`s. It is 0, or from `least` to `total`."""
+    """A weight is a flow in `unit`s. It is 0, or from the least demand to the `total`."""
 
-    def __init__(self, model: Model, scale: Fraction, unit: Fraction, least: int, total: int):
-        self.model, self.scale, self.unit, self.least, self.total = model, scale, unit, least, total
-        self.tick: Callable[[], object] = lambda: None
+    def __init__(self, model: Model, scale: Fraction, tick: Callable[[], object]) -> None:
+        self.model, self.scale, self.tick = model, scale, tick
+        self.unit, self.total = weighing(model)
+        self.least = int(min(filter(None, model.demands.values()), default=1) / self.unit)
         self._shapes: dict[Hashable, Curve] = {}
         self._products = functools.cache(lambda term: list(_products(term)))
         self._ranges = self._pieces = 0
@@ -64,7 +80,9 @@ class Curves:
         if len(parallel) > 1:
             limited = (
                 operation("if", operation("<=", "x", limit), _filled(*own), math.inf)
-                for own, limit in zip(terms, (self._capacity(a) * self.unit for a in parallel), strict=True)
+                for own, limit in zip(
+                    terms, (self._capacity(a) * self.unit for a in parallel), strict=True
+                )
             )
             term = functools.reduce(functools.partial(operation, "min"), limited)
         parts = [self._part(factor, shape, values) for factor, shape in self._products(term)]

@@ -109,7 +109,10 @@ class Options:
                 head, depth = town.ends[arc ^ 1], self.depth[tail] + town.edges(arc)
                 above = self.above.get(head, -1) & (self.above[tail] | 1 << head)
                 if above != self.above.get(head) or depth < self.depth[head]:
-                    self.above[head], self.depth[head] = above, min(depth, self.depth.get(head, depth))
+                    self.above[head], self.depth[head] = (
+                        above,
+                        min(depth, self.depth.get(head, depth)),
+                    )
                     queue.append(head)
         self._lowest = {above: node for node, above in self.above.items()}
 
@@ -126,7 +129,10 @@ class Options:
             if reaches[town.passing(side)].depth > room:
                 self.cuts[side // 2] = [c for c in self.cuts[side // 2] if reaches[c].depth <= room]
                 self.flows.pop(side, None)
-            if town.edges(side) + max(0, town.height[self.names[head]]) > room or self.above[end] >> head & 1:
+            if (
+                town.edges(side) + max(0, town.height[self.names[head]]) > room
+                or self.above[end] >> head & 1
+            ):
                 self.flows.pop(side, None)
 
     def _gather(self) -> None:

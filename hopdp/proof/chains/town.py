@@ -13,9 +13,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from hopdp.problem import Instance, model_of
-from hopdp.problem.model import Model, stand_in
-from hopdp.proof.chains.curves import Curve, Curves, added, cost_at
-from hopdp.proof.prices import divisor, usable
+from hopdp.problem.model import stand_in
+from hopdp.proof.chains.curves import Curve, Curves, added, cost_at, weighing
+from hopdp.proof.prices import usable
 from hopdp.support.errors import InputError
 from hopdp.support.numeric import Number
 
@@ -48,11 +48,9 @@ class Town:
         self.model = model = model_of(instance)
         order = list(dict.fromkeys([None, *names, model.source]))
         self.deepest = hops + 1 if hops else len(order)
-        self.unit, self.total = self.weights(model)
+        self.unit, self.total = weighing(model)
         self.weight = {name: int(model.demands.get(name, 0) / self.unit) for name in order}
-        least = min(filter(None, self.weight.values()), default=1)
-        self._curves = Curves(model, scale, self.unit, least, self.total)
-        self._curves.tick = tick
+        self._curves = Curves(model, scale, tick)
 
         tails = {name for name, depth in model.depths.items() if depth + 1 < self.deepest}
         self.links = {ends: model.links[ends] for ends in usable(model) if ends[0] in tails}
@@ -76,12 +74,6 @@ class Town:
         """By side and cut. Cut p leaves the first p of a chain's stops to its first end."""
         for own in self.reaches[1::2]:
             own.reverse()
-
-    @staticmethod
-    def weights(model: Model) -> tuple[Fraction, int]:
-        """The flow that has the weight 1, and the total weight."""
-        unit = divisor(model.demands.values()) or Fraction(1)
-        return unit, int(model.constants["total"] / unit)
 
     def _fold(self, order: list[Hashable], needed: set[Hashable]) -> None:
         near: dict[Hashable, set[Hashable]] = {name: set() for name in order}

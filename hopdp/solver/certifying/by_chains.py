@@ -13,7 +13,7 @@ from hopdp.proof.chains import commodities
 from hopdp.proof.chains.options import Options
 from hopdp.proof.chains.town import Town
 from hopdp.proof.fields import Field
-from hopdp.solver.certifying.parts import Json, Narrowed
+from hopdp.solver.certifying.parts import REMAINS, Json, Narrowed, NoProof
 from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
 from hopdp.solver.run.resources import available_memory
@@ -28,10 +28,8 @@ MOST_WEIGHT = 1 << 49
 """The C core gets rounded weights if the total is above this."""
 PRICE_BITS = 32
 """A price is written to this precision, relative to the cost of the tree."""
-import os
-def E(n,d): return float(os.environ.get(n,d))
-WHOLE_STEPS, PART_STEPS = int(E("WS",1000)), int(E("PS",300))
-SLOW_WHOLE, SLOW_PART = E("SW",0.05), E("SP",0.25)
+WHOLE_STEPS, PART_STEPS, WHOLE_PATIENCE = 1000, 300, 3
+SLOW_WHOLE, SLOW_PART = 0.05, 0.25
 """A part is split once a step closes less than this share of its gap."""
 
 
@@ -49,21 +47,29 @@ class Hint:
 
 class ByChains:
     def __init__(
-        self, town: Town, tree: Sequence[Pair] | None, bits: int,
-        settings: Settings, watch: Watch,
+        self,
+        town: Town,
+        tree: Sequence[Pair] | None,
+        bits: int,
+        settings: Settings,
+        watch: Watch,
     ) -> None:
         """The tree's scaled cost has about this many `bits`."""
         self.town, self.limit, self.whole = town, town.limit, Options(town)
         self.shift = bits - PRICE_BITS
         self.unit, self.coarse = 1 << self.shift, town.total // MOST_WEIGHT + 1
-        if self.whole.settled(self.limit):
+        if self._is_settled(self.whole):
             return
         self.core, self.run = native.core(), native.Run(watch, 1)
         self.ruled = [at for name, at in town.crossroads.items() if name in town.vacancies]
-        self._fields = self._outline() | {"memory": settings.memory_limit or available_memory() // 2}
+        self._fields = self._outline() | {
+            "memory": settings.memory_limit or available_memory() // 2
+        }
         self.problem = self.core.ffi.new("hopdp_streets *", self._fields)
         self.first_cut = np.cumsum([0, *map(len, town.reaches[::2])]).tolist()
-        self.best = np.array(list(map(_option_in(town, set(tree or ())), range(len(town.paths) // 2))), np.int32)
+        self.best = np.array(
+            list(map(_option_in(town, set(tree or ())), range(len(town.paths) // 2))), np.int32
+        )
         most = len(town.sides) + 2 * len(town.paths) + 1
         self.commodities = np.zeros((most, 4), np.int32)
         self.prices = np.zeros(min(most * (len(town.sides) + 2), 1 << 25), PRICE)
@@ -73,7 +79,6 @@ class ByChains:
             "commodities": pointer("hopdp_commodity", self.commodities),
             "prices": pointer("hopdp_slot", self.prices),
             "room": len(self.prices),
-            "slack": E("SL",0.1),
         }
 
     def _outline(self) -> dict[str, Any]:
@@ -95,14 +100,23 @@ class ByChains:
             "first_edge": pointer("int32_t", np.cumsum([0, *edges], dtype=np.int32)),
             "stop": stops(node for path in town.paths[::2] for node in path[1:]),
             "rows": len(rows),
-            "row": pointer("hopdp_row", np.column_stack([np.minimum(limits, len(town.paths)), np.cumsum([0, *map(len, rows)])]).astype(np.int32)),
+            "row": pointer(
+                "hopdp_row",
+                np.column_stack(
+                    [np.minimum(limits, len(town.paths)), np.cumsum([0, *map(len, rows)])]
+                ).astype(np.int32),
+            ),
             "row_side": pointer("int32_t", np.array([*itertools.chain(*rows)], np.int32)),
         }
 
     def _cost_fields(self) -> dict[str, Any]:
         town, unit, coarse = self.town, self.unit, self.coarse
         cuts = [
-            (town.cut_cost(chain, at) / unit, (a.load / coarse, b.load / coarse), (a.depth, b.depth))
+            (
+                town.cut_cost(chain, at) / unit,
+                (a.load / coarse, b.load / coarse),
+                (a.depth, b.depth),
+            )
             for chain in range(len(town.paths) // 2)
             for at, (a, b) in enumerate(zip(*town.reaches[2 * chain : 2 * chain + 2], strict=True))
         ]
@@ -120,34 +134,46 @@ class ByChains:
             "piece": pointer("hopdp_piece", np.array([*itertools.chain(*curves)], float)),
         }
 
-    def narrow(self, options: Options, hint: Hint | None, steps: list[Json]) -> Narrowed[Options, Hint]:
-        if options.settled(self.limit):
+    def narrow(
+        self, options: Options, hint: Hint | None, steps: list[Json]
+    ) -> Narrowed[Options, Hint]:
+        if self._is_settled(options):
             return None
         if hint is None:
             use = np.column_stack([self.best == FORWARD, self.best == BACKWARD]).astype(np.float32)
             hint = Hint(use.ravel(), self.commodities[:0], self.prices[:0])
-        patience = 1 if hint.depth else 3
+        patience = 1 if hint.depth else WHOLE_PATIENCE
         while patience:
             before = hint.bound
             split, hint = self._advise(options, hint)
             step = self._step(hint)
             bound, rest = commodities.bound(options, Field(step), self.limit)
-            if os.environ.get("V"): print(hint.depth, (self.limit-bound)/self.limit, options.count, rest.count, hint.stride)
             if (rest.cuts, rest.flows) != (options.cuts, options.flows) or rest.empty:
                 steps.append(step)
-            if rest.settled(self.limit):
+            if self._is_settled(rest):
                 return None
-            options, hint = rest, replace(hint, bound=max(before, bound / self.unit))
+            options, hint = rest, replace(hint, bound=max(before, float(bound / self.unit)))
             gap, slow = self.limit / self.unit - before, SLOW_PART if hint.depth else SLOW_WHOLE
             patience -= before > -math.inf and hint.bound - before <= slow * gap
         return options, _dividing(options, split), replace(hint, depth=hint.depth + 1)
+
+    def _is_settled(self, options: Options) -> bool:
+        if not (settled := options.settled(self.limit)) and options.count == len(options.cuts):
+            raise NoProof(REMAINS)
+        return settled
 
     def _advise(self, options: Options, hint: Hint) -> tuple[tuple[int, int], Hint]:
         flows, blur = np.tile([1.0, 0.0], (len(self.town.paths), 1)), self.coarse > 1
         for arc, (low, high) in options.flows.items():
             flows[arc] = low // self.coarse - blur, high // self.coarse + blur
         may_cut = np.zeros(self.first_cut[-1], np.uint8)
-        may_cut[[first + cut for first, cuts in zip(self.first_cut, options.cuts, strict=False) for cut in cuts]] = 1
+        may_cut[
+            [
+                first + cut
+                for first, cuts in zip(self.first_cut, options.cuts, strict=False)
+                for cut in cuts
+            ]
+        ] = 1
         use = hint.arc_use.copy()
         self.commodities[: len(hint.commodities)] = hint.commodities
         self.prices[: len(hint.prices)] = hint.prices
@@ -165,15 +191,23 @@ class ByChains:
         self.run.call(self.core.lib.hopdp_advise_on_chains, self.problem, own)
         listed = self.commodities[: own.count + 1].copy()
         prices = self.prices[: listed[-1, 3] if len(listed) else 0].copy()
-        found = replace(hint, arc_use=use, commodities=listed, prices=prices, stride=max(own.stride, 0.01))
+        found = replace(
+            hint, arc_use=use, commodities=listed, prices=prices, stride=max(own.stride, 0.01)
+        )
         return (own.chain, own.value), found
 
     def _step(self, hint: Hint) -> Json:
         most = commodities.LARGEST / 2
-        prices = np.rint(np.nan_to_num(hint.prices["price"]).clip(-most, most)).astype(np.int64).tolist()
+        prices = (
+            np.rint(np.nan_to_num(hint.prices["price"]).clip(-most, most)).astype(np.int64).tolist()
+        )
         nodes, entries = hint.prices["node"].tolist(), []
         for (chain, _, place, first), (*_, end) in itertools.pairwise(hint.commodities.tolist()):
-            own = {node: price for node, price in zip(nodes[first:end], prices[first:end], strict=True) if price}
+            own = {
+                node: price
+                for node, price in zip(nodes[first:end], prices[first:end], strict=True)
+                if price
+            }
             hop = own.pop(len(self.town.sides), 0)
             entries += [[chain, place, hop, [*own], [*own.values()]]] * bool(own or hop)
         fees = [[node, fee] for node, fee in zip(self.ruled, prices[1:], strict=False) if fee]

@@ -11,7 +11,9 @@ import numpy as np
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import LARGEST, Field
 from hopdp.proof.prices import NEVER, Prices
-from hopdp.solver.certifying.parts import Json, Narrowed, NoProof
+from hopdp.proof.rounded import RoundedColumns
+from hopdp.solver.certifying.parts import REMAINS, Json, Narrowed, NoProof
+from hopdp.solver.certifying.rounding import split_on_rounding
 from hopdp.solver.methods.pruned.rules import rule_fields
 from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
@@ -34,6 +36,8 @@ class Hint:
     depth: int = 0
     multipliers: Array | None = None
     program: bytes = b""
+    table: Array | None = None
+    """The costs for which that program was solved."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Advice:
     step: dict[str, Any]
     split: dict[str, Any]
     hint: Hint
+    use: Array
 
 
 def layers_for(prices: Prices) -> int:
@@ -55,7 +60,7 @@ class ByColumns:
         self, whole: Columns, layers: int, limit: int, settings: Settings, watch: Watch
     ) -> None:
         self.whole, self.limit, prices = whole, limit, whole.prices
-        heaviest, total = whole.table.shape[1] - 1, sum(prices.weights)
+        heaviest, total = whole.table.shape[1] - 1, int(whole.weights.sum())
         by_cuts = 2 * heaviest < total or not (total or layers)
         self.kinds = [True] if prices.model.rules else [by_cuts, not by_cuts]  # only cuts see rules
         if whole.settled(limit):
@@ -64,7 +69,7 @@ class ByColumns:
         self.core = native.core(width)
         self.run = native.Run(watch, settings.threads, width)
         self.heads, self.tails = np.array(whole.links, np.int32).T.copy()
-        dearest = np.zeros(size)
+        self.table, dearest = np.zeros(whole.table.shape), np.zeros(size)
         np.maximum.at(
             dearest, self.heads, np.where(whole.table < NEVER, whole.table, 0).max(axis=1)
         )
@@ -78,9 +83,11 @@ class ByColumns:
             "weight": pointer("int32_t", whole.weights.astype(np.int32)),
             "demand": pointer("double", whole.weights.astype(float)),
             "slope": pointer("double", np.zeros(len(whole.links))),
-            "envelope": pointer("double", np.where(whole.table < NEVER, whole.table, np.inf)),
+            "envelope": pointer("double", self.table),
             "dearest": pointer("double", dearest),
-            "step": float(min(prices.step * prices.scale, Fraction(LARGEST))),
+            "step": 0
+            if isinstance(whole, RoundedColumns)
+            else float(min(prices.step * prices.scale, Fraction(LARGEST))),
             "memory": settings.memory_limit or available_memory() // 2,
         }
         if prices.model.rules:
@@ -90,7 +97,9 @@ class ByColumns:
         self.cuts = np.zeros((min(12 * size + 300, 3000), 4 + whole.source), np.int32)
         self.program = np.zeros(2 * self.cuts.size + 2000 * whole.source + 100_000, np.uint8)
 
-    def narrow(self, columns: Columns, hint: Hint | None, steps: list[Json]) -> Narrowed[Columns, Hint]:
+    def narrow(
+        self, columns: Columns, hint: Hint | None, steps: list[Json]
+    ) -> Narrowed[Columns, Hint]:
         best: tuple[int, Advice] | None = None
         # The whole problem tries both kinds of bound, and its parts go on with the higher.
         for own in [hint] if hint else map(Hint, self.kinds):
@@ -112,14 +121,22 @@ class ByColumns:
             best = (bound, advice) if best is None or bound > best[0] else best
         if not best or columns.settled(self.limit):
             return None
-        if (advice := best[1]).split["node"] < 0:
-            raise NoProof("a tree remains that the checker's rounding cannot rule out")
-        return columns, advice.split, replace(advice.hint, depth=advice.hint.depth + 1)
+        bound, advice = best
+        split = advice.split
+        if isinstance(columns, RoundedColumns):
+            split = split_on_rounding(columns, advice.use, self.limit - bound) or split
+        if split["node"] < 0:
+            raise NoProof(REMAINS)
+        return columns, split, replace(advice.hint, depth=advice.hint.depth + 1)
 
     def _advise(self, columns: Columns, hint: Hint) -> Advice:
         live, places, size = columns.cost < NEVER, columns.source + 1, columns.size
         weights = live.argmax(axis=1), live.shape[1] - 1 - live[:, ::-1].argmax(axis=1)
         arcs = np.stack([columns.link, columns.start, columns.end, *weights], axis=1)
+        self.table[:], use = (
+            np.where(columns.table < NEVER, columns.table, np.inf),
+            np.zeros(len(self.table)),
+        )
         v = np.zeros((places + 1, -(-size // 8) * 8))
         if hint.multipliers is not None:
             v[:] = hint.multipliers
@@ -140,6 +157,8 @@ class ByColumns:
             "program": pointer("char", self.program),
             "saved": len(hint.program),
             "room": len(self.program),
+            "repriced": hint.table is not columns.table,
+            "use": pointer("double", use),
         }
         own = self.core.ffi.new("hopdp_advice *", fields)
         self.run.call(self.core.lib.hopdp_advise, self.problem, own)
@@ -152,11 +171,16 @@ class ByColumns:
             step: dict[str, Any] = {"cuts": [_cut(columns, row, r) for row, r in rows if r]}
             if potential.any():
                 step["potentials"] = _whole(potential[:-1], 16 * LARGEST // live.shape[1])
-            return Advice(step, split, replace(hint, program=self.program[: own.saved].tobytes()))
+            return Advice(
+                step,
+                split,
+                replace(hint, program=self.program[: own.saved].tobytes(), table=columns.table),
+                use,
+            )
         used = np.where(columns.below, v[:places, :size], 0)
         busy = np.flatnonzero(used.any(axis=1)).tolist()
         step = {"commodities": [[place, _whole(used[place], LARGEST)] for place in busy]}
-        return Advice(step, split, replace(hint, multipliers=v))
+        return Advice(step, split, replace(hint, multipliers=v), use)
 
 
 def _whole(values: Array, most: int) -> list[int]:

@@ -8,6 +8,7 @@ from hopdp.proof.fields import Field
 
 MOST_BYTES = 120 << 20
 """A little below what `check` reads."""
+REMAINS = "a tree remains that the checker's rounding cannot rule out"
 
 Json = dict[str, Any]
 T = TypeVar("T", bound=Trees)

@@ -1,10 +1,13 @@
 """Write a certificate, with the first kind of proof that suits the instance."""
 
+import contextlib
 import json
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.problem.model import edges_of
@@ -12,24 +15,25 @@ from hopdp.proof import checker, recurrence
 from hopdp.proof.certificate import (
     FORMAT,
     VERSION,
-    ceiling,
     judge,
     label,
-    limit_for,
     most_tolerance,
 )
+from hopdp.proof.chains.curves import weighing
 from hopdp.proof.chains.town import Town
 from hopdp.proof.columns import Columns
 from hopdp.proof.fields import Rejected
-from hopdp.proof.prices import Prices, is_flat, nodes_of, root_of
+from hopdp.proof.prices import MOST_NODES, Prices, nodes_of, root_of
+from hopdp.proof.rounded import LinkCurves, RoundedColumns
 from hopdp.solver.certifying.by_chains import ByChains
 from hopdp.solver.certifying.by_columns import ByColumns, layers_for
 from hopdp.solver.certifying.parts import Json, NoProof, parts_of
+from hopdp.solver.certifying.rounding import rounded_weights
 from hopdp.solver.run import native
 from hopdp.solver.run.outcome import out_of_reach
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import OutOfTime, Watch
-from hopdp.support.numeric import exact
+from hopdp.support.numeric import Number, exact
 
 FEW_PARTS = 30
 """Beyond this many, a problem that is small enough leaves the recurrence to the checker."""
@@ -37,6 +41,8 @@ FINE_BITS, COARSE_BITS = 44, 14
 """Scaled integers hold a tree's cost in so many bits; or one unit of cost, if all are integers."""
 FEW_NODES, EDGES_A_NODE = 64, 1.35
 """A graph with more nodes and fewer edges is tried by chains first."""
+FEW_PRICES = 500_000
+"""With more pairs of a link and a flow, ranges of flow are tried first."""
 
 
 def certificate_for(
@@ -45,14 +51,11 @@ def certificate_for(
     """The certificate as JSON, with one part on each line."""
     if solution.status not in ("optimal", "infeasible"):
         raise NoProof("the solve ended without a proof")
-    claim, model = _Claim(instance, solution, settings, watch), model_of(instance)
+    claim = _Claim(instance, solution, settings, watch)
     if out_of_reach(instance, solution.hops):
         return _text(claim.top)
-    size, kinds = len(claim.names), [claim.by_columns, claim.by_recurrence, claim.by_chains]
-    if size > FEW_NODES and len(edges_of(model.links)) < EDGES_A_NODE * size and not is_flat(model):
-        kinds.reverse()
     watch.status, causes = None, []
-    for kind in kinds:
+    for kind in claim.kinds():
         try:
             if text := kind():
                 return text
@@ -84,7 +87,7 @@ class _Claim:
         self.arcs = [(arc.tail, arc.head) for arc in solution.arcs]
         self.tree = checker.audit(self.instance, self.arcs, None)
         self.size = (feasible and self.tree.size) or 2**20
-        self.tolerance = feasible and float(most_tolerance(self.tree)) * 0.999
+        self.tolerance = float(most_tolerance(self.tree)) * 0.999 if feasible else 0
         number = {name: at for at, name in enumerate([*self.names, root_of(self.model)])}
         plain = not (self.model.rules or self.model.prizes or self.model.sources[1:])
         self.top: Json = {
@@ -102,6 +105,22 @@ class _Claim:
         if len(set(self.top["nodes"])) < len(self.names):
             raise NoProof("two of the nodes' ids cannot be told apart in a file")
 
+    def kinds(self) -> list[Callable[[], str | None]]:
+        """In the order in which they are likely to be quickest."""
+        model, size = self.model, len(self.names)
+        sparse = size > MOST_NODES or len(edges_of(model.links)) < EDGES_A_NODE * size
+        listed: list[Callable[[], str | None]] = [self.by_columns, self.by_recurrence]
+        ranged = [self.by_chains] if sparse else [self.by_ranges]
+        if size <= recurrence.MOST_NODES:
+            return [*listed, *ranged]
+        if size <= MOST_NODES:
+            flows = self._prices(Fraction(1)).heaviest
+            if flows * len(model.links) <= FEW_PRICES and not (
+                sparse and flows and size > FEW_NODES
+            ):
+                return [*listed, *ranged]
+        return [*ranged, *listed]
+
     def _require_core(self) -> None:
         if not self.names or self.settings.backend == "numba" or not native.core():
             raise NoProof(f"beyond {recurrence.MOST_NODES} nodes, that needs the C core")
@@ -109,7 +128,7 @@ class _Claim:
     def by_recurrence(self) -> str | None:
         if len(self.names) > recurrence.MOST_NODES:
             return None
-        for tolerance in (0, self.tolerance or 0):
+        for tolerance in (0, self.tolerance):
             if verdict := judge(self.instance, top := self.top | {"tolerance": tolerance}):
                 return _text(top)
         raise NoProof(verdict.reason)
@@ -119,33 +138,59 @@ class _Claim:
         top, solution = self.top.copy(), self.solution
         if all(type(arc.cost) is int for arc in solution.arcs) and _only_integers(self.instance):
             top["scale"] = min(top["scale"], COARSE_BITS + len(self.names).bit_length())
-        prices = Prices(self.instance, self.names, Fraction(2) ** top["scale"], solution.hops)
-        prices.tick = self.watch.check
+        prices = self._prices(Fraction(2) ** top["scale"])
         top["layers"] = layers_for(prices)
-        whole = Columns(prices, top["layers"])
-        if solution.cost is None:
-            limit = ceiling(whole)
-        else:
-            if prices.step.denominator > 1 and prices.step < self.tolerance:
-                top["tolerance"] = self.tolerance
-            limit = limit_for(prices, self.tree.cost or 0, exact(top["tolerance"]))
+        whole = Columns(prices, top["layers"], prices.weights, prices.heaviest)
+        if prices.step.denominator > 1 and prices.step < self.tolerance:
+            top["tolerance"] = self.tolerance
+        limit = whole.limit(self._claim(top["tolerance"]))
         prover = ByColumns(whole, top["layers"], limit, self.settings, self.watch)
         small = len(self.names) <= recurrence.MOST_NODES and not self.model.rules
         return _text(top, parts_of(prover, FEW_PARTS if small else None))
 
-    def by_chains(self) -> str:
+    def by_ranges(self) -> str:
+        """On a dense graph, chains end at once or not at all, since they have no cuts."""
+        curves = self._curves
+        if 2 * curves.largest_flow > sum(curves.prices.weights) and self.model.crossings:
+            with contextlib.suppress(NoProof, Rejected):
+                return self.by_chains(FEW_PARTS)
+        return self.by_rounding()
+
+    @cached_property
+    def _curves(self) -> LinkCurves:
         self._require_core()
-        cost = None if self.solution.cost is None else self.tree.cost or 0
-        # Below 1, a tolerance hides no tree where costs are integers.
-        tolerance = min(self.tolerance or 0, 0.5 if type(self.solution.cost) is int else math.inf)
+        feasible = self.solution.cost is not None
+        return LinkCurves(self._prices(Fraction(2) ** self.top["scale"] * feasible))
+
+    def by_rounding(self) -> str:
+        curves = self._curves
+        layers, weights = layers_for(curves.prices), rounded_weights(curves)
+        whole = RoundedColumns(curves, layers, weights)
+        top: Json = self._ranged() | {"layers": layers, "weights": weights}
+        limit = whole.limit(self._claim(top["tolerance"]))
+        return _text(top, parts_of(ByColumns(whole, layers, limit, self.settings, self.watch)))
+
+    def by_chains(self, most: int | None = None) -> str:
+        self._require_core()
+        top: Json = self._ranged() | {"by": "chains"}
         # A slope is rounded down too, and its error grows with the flow.
-        scale = self.top["scale"] + Town.weights(self.model)[1].bit_length()
-        claim = None if cost is None else cost - exact(tolerance)
-        town = Town(self.instance, self.names, self.solution.hops, claim, scale, self.watch.check)
-        tree = None if cost is None else self.arcs
-        prover = ByChains(town, tree, scale + math.frexp(self.size)[1], self.settings, self.watch)
-        own = {"version": VERSION, "tolerance": tolerance, "scale": scale, "by": "chains"}
-        return _text(self.top | own, parts_of(prover))
+        bits = top["scale"] = top["scale"] + weighing(self.model)[1].bit_length()
+        claim = self._claim(top["tolerance"])
+        town = Town(self.instance, self.names, self.solution.hops, claim, bits, self.watch.check)
+        tree = None if claim is None else self.arcs
+        prover = ByChains(town, tree, bits + math.frexp(self.size)[1], self.settings, self.watch)
+        return _text(top, parts_of(prover, most))
+
+    def _prices(self, scale: Fraction) -> Prices:
+        return Prices(self.instance, self.names, scale, self.solution.hops, self.watch.check)
+
+    def _ranged(self) -> Json:
+        """Ranges of flow need a tolerance. Below 1, it hides no tree where costs are integers."""
+        most = 0.5 if type(self.solution.cost) is int else math.inf
+        return self.top | {"version": VERSION, "tolerance": min(self.tolerance, most)}
+
+    def _claim(self, tolerance: float) -> Number | None:
+        return None if self.solution.cost is None else (self.tree.cost or 0) - exact(tolerance)
 
 
 def _only_integers(instance: Instance) -> bool:
