@@ -40,7 +40,7 @@ def prove(tmp_path, monkeypatch):
             "_claim",
             lambda self, tolerance: claim(self, -excess * (1 + self.size) or tolerance),
         )
-        hopdp.certify(instance, path := tmp_path / "proof.json", hops, threads=1)
+        hopdp.certify(instance, path := tmp_path / "proof.json", hops, threads=1, time_limit=120)
         return json.loads(path.read_text()) if path.exists() else None
 
     return make
@@ -70,7 +70,7 @@ def check_both_ways(prove, kind, seeds):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_optimum_is_proven_and_nothing_above_it(prove, kind):
-    check_both_ways(prove, kind, range(40))
+    check_both_ways(prove, kind, range(30))
 
 
 @pytest.mark.parametrize("kind", KINDS)

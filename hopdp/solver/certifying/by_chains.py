@@ -85,7 +85,7 @@ class ByChains:
         town = self.town
 
         def stops(names: Any) -> Any:
-            rows = [(town.weight[name] / self.coarse, town.height[name]) for name in names]
+            rows = [(town.weight[name] // self.coarse, town.height[name]) for name in names]
             return pointer("hopdp_stop", np.array(rows, STOP))
 
         edges = [town.edges(side) for side in range(0, len(town.paths), 2)]
@@ -114,7 +114,7 @@ class ByChains:
         cuts = [
             (
                 town.cut_cost(chain, at) / unit,
-                (a.load / coarse, b.load / coarse),
+                (a.load // coarse, b.load // coarse),
                 (a.depth, b.depth),
             )
             for chain in range(len(town.paths) // 2)
@@ -163,7 +163,10 @@ class ByChains:
         return settled
 
     def _advise(self, options: Options, hint: Hint) -> tuple[tuple[int, int], Hint]:
-        flows, blur = np.tile([1.0, 0.0], (len(self.town.paths), 1)), self.coarse > 1
+        flows, blur = (
+            np.tile([1.0, 0.0], (len(self.town.paths), 1)),
+            (self.coarse > 1) * 4 * len(self.town.paths),
+        )
         for arc, (low, high) in options.flows.items():
             flows[arc] = low // self.coarse - blur, high // self.coarse + blur
         may_cut = np.zeros(self.first_cut[-1], np.uint8)

@@ -112,7 +112,7 @@ class ByColumns:
                     columns = rest
                     steps.append(advice.step)
                 if after > PROGRESS * before and (
-                    own.depth or own.by_cuts or self.limit - bound > gap / 2
+                    own.depth or own.by_cuts or self.limit - bound >= gap / 2
                 ):
                     break
                 gap, own = self.limit - bound, advice.hint
