@@ -25,7 +25,7 @@ from bench.reach import LIMITS, PIECEWISE, SIZES
 
 TABLE = Path(__file__).parent.parent / "docs/optima.csv"
 COLUMNS = ("instance", "nodes", "cost_function", "hops", "capacity", "status", "cost")
-LIMIT, LONG_LIMIT = 60, 600
+LIMIT, LONG_LIMIT = 30, 100
 
 
 def free(cases):

@@ -96,6 +96,8 @@ class Town:
                     self.hanging.append((parent, node))
                 self.height[node] = -1
         self.fixed = sum(self._exactly(*ends, self.weight[ends[1]]) for ends in self.hanging)
+        if min(self.vacancies.values(), default=0) < 0:
+            self.fixed = math.inf
         staying |= {node for node, most in self.vacancies.items() if near[node] and most < 1}
         staying |= {n for n in order if len(near[n]) != 2 and (near[n] or self.height[n] >= 0)}
         self.crossroads = {n: at for at, n in enumerate(n for n in order if n in staying)}
