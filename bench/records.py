@@ -9,7 +9,7 @@ from pathlib import Path
 import hopdp
 from bench.cases import capmst, published
 
-RECORDS = Path(__file__).parent.parent / "records"
+RECORDS = Path(__file__).parent.parent / "docs/records"
 
 
 def attempt(name: str, capacity: int, seconds: float, threads: int) -> str:

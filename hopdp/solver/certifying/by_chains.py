@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,18 +13,15 @@ from hopdp.proof.chains.options import Options
 from hopdp.proof.chains.town import Town
 from hopdp.proof.fields import Field
 from hopdp.solver.certifying.parts import REMAINS, Json, Narrowed, NoProof
+from hopdp.solver.certifying.town_view import BACKWARD, FORWARD, TownView
 from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
 from hopdp.solver.run.resources import available_memory
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import Watch
 
-STOP = np.dtype([("demand", "f8"), ("height", "i8")])
-CUT = np.dtype([("cost", "f8"), ("load", "f8", 2), ("depth", "i4", 2)])
 PRICE = np.dtype([("node", "i4"), ("price", "f4")])
-FORWARD, BACKWARD = -1, -2
-MOST_WEIGHT = 1 << 49
-"""The C core gets rounded weights if the total is above this."""
+MOST_PRICES = 1 << 25
 PRICE_BITS = 32
 """A price is written to this precision, relative to the cost of the tree."""
 WHOLE_STEPS, PART_STEPS, WHOLE_PATIENCE = 1000, 300, 3
@@ -47,91 +43,28 @@ class Hint:
 
 class ByChains:
     def __init__(
-        self,
-        town: Town,
-        tree: Sequence[Pair] | None,
-        bits: int,
-        settings: Settings,
-        watch: Watch,
+        self, town: Town, tree: Sequence[Pair] | None, bits: int, settings: Settings, watch: Watch
     ) -> None:
         """The tree's scaled cost has about this many `bits`."""
         self.town, self.limit, self.whole = town, town.limit, Options(town)
-        self.shift = bits - PRICE_BITS
-        self.unit, self.coarse = 1 << self.shift, town.total // MOST_WEIGHT + 1
         if self._is_settled(self.whole):
             return
+        self.shift = bits - PRICE_BITS
+        self.unit, self.view = 1 << self.shift, TownView(town)
         self.core, self.run = native.core(), native.Run(watch, 1)
-        self.ruled = [at for name, at in town.crossroads.items() if name in town.vacancies]
-        self._fields = self._outline() | {
-            "memory": settings.memory_limit or available_memory() // 2
-        }
-        self.problem = self.core.ffi.new("hopdp_streets *", self._fields)
-        self.first_cut = np.cumsum([0, *map(len, town.reaches[::2])]).tolist()
-        self.best = np.array(
-            list(map(_option_in(town, set(tree or ())), range(len(town.paths) // 2))), np.int32
-        )
+        self._outline = self.view.outline()
+        self._outline["memory"] = settings.memory_limit or available_memory() // 2
+        self.problem = self.core.ffi.new("hopdp_streets *", self._outline)
+        self.best = self.view.options_in(set(tree or ()))
         most = len(town.sides) + 2 * len(town.paths) + 1
         self.commodities = np.zeros((most, 4), np.int32)
-        self.prices = np.zeros(min(most * (len(town.sides) + 2), 1 << 25), PRICE)
-        self._costs = self._cost_fields() | {
+        self.prices = np.zeros(min(most * (len(town.sides) + 2), MOST_PRICES), PRICE)
+        self._fields = self.view.costs(self.unit) | {
             "limit": math.inf if tree is None else self.limit / self.unit,
             "best": pointer("int32_t", self.best),
             "commodities": pointer("hopdp_commodity", self.commodities),
             "prices": pointer("hopdp_slot", self.prices),
             "room": len(self.prices),
-        }
-
-    def _outline(self) -> dict[str, Any]:
-        town = self.town
-
-        def stops(names: Any) -> Any:
-            rows = [(town.weight[name] // self.coarse, town.height[name]) for name in names]
-            return pointer("hopdp_stop", np.array(rows, STOP))
-
-        edges = [town.edges(side) for side in range(0, len(town.paths), 2)]
-        rows = [town.sides[node] for node in self.ruled]
-        limits = [*(town.vacancies[self.whole.names[node]] for node in self.ruled), 0]
-        return {
-            "crossroads": len(town.sides),
-            "chains": len(edges),
-            "hops": town.deepest if town.hops else 0,
-            "crossroad": stops(town.crossroads),
-            "ends": pointer("int32_t", np.array(town.ends, np.int32)),
-            "first_edge": pointer("int32_t", np.cumsum([0, *edges], dtype=np.int32)),
-            "stop": stops(node for path in town.paths[::2] for node in path[1:]),
-            "rows": len(rows),
-            "row": pointer(
-                "hopdp_row",
-                np.column_stack(
-                    [np.minimum(limits, len(town.paths)), np.cumsum([0, *map(len, rows)])]
-                ).astype(np.int32),
-            ),
-            "row_side": pointer("int32_t", np.array([*itertools.chain(*rows)], np.int32)),
-        }
-
-    def _cost_fields(self) -> dict[str, Any]:
-        town, unit, coarse = self.town, self.unit, self.coarse
-        cuts = [
-            (
-                town.cut_cost(chain, at) / unit,
-                (a.load // coarse, b.load // coarse),
-                (a.depth, b.depth),
-            )
-            for chain in range(len(town.paths) // 2)
-            for at, (a, b) in enumerate(zip(*town.reaches[2 * chain : 2 * chain + 2], strict=True))
-        ]
-        curves = [
-            [
-                (low // coarse, (high + 1) // coarse - 1, (a + b * low) / unit, b * coarse / unit)
-                for low, high, a, b in curve
-                if (high + 1) // coarse > low // coarse
-            ]
-            for curve in town.through
-        ]
-        return {
-            "cuts": pointer("hopdp_cut", np.array(cuts, CUT)),
-            "first_piece": pointer("int32_t", np.cumsum([0, *map(len, curves)], dtype=np.int32)),
-            "piece": pointer("hopdp_piece", np.array([*itertools.chain(*curves)], float)),
         }
 
     def narrow(
@@ -163,26 +96,11 @@ class ByChains:
         return settled
 
     def _advise(self, options: Options, hint: Hint) -> tuple[tuple[int, int], Hint]:
-        flows, blur = (
-            np.tile([1.0, 0.0], (len(self.town.paths), 1)),
-            (self.coarse > 1) * 4 * len(self.town.paths),
-        )
-        for arc, (low, high) in options.flows.items():
-            flows[arc] = low // self.coarse - blur, high // self.coarse + blur
-        may_cut = np.zeros(self.first_cut[-1], np.uint8)
-        may_cut[
-            [
-                first + cut
-                for first, cuts in zip(self.first_cut, options.cuts, strict=False)
-                for cut in cuts
-            ]
-        ] = 1
         use = hint.arc_use.copy()
         self.commodities[: len(hint.commodities)] = hint.commodities
         self.prices[: len(hint.prices)] = hint.prices
-        fields = self._costs | {
-            "flows": pointer("double", flows),
-            "may_cut": pointer("uint8_t", may_cut),
+        fields = self._fields | self.view.domain(options)
+        fields |= {
             "arc_use": pointer("float", use),
             "count": len(hint.commodities) - 1,
             "bound": hint.bound,
@@ -213,25 +131,8 @@ class ByChains:
             }
             hop = own.pop(len(self.town.sides), 0)
             entries += [[chain, place, hop, [*own], [*own.values()]]] * bool(own or hop)
-        fees = [[node, fee] for node, fee in zip(self.ruled, prices[1:], strict=False) if fee]
+        fees = [[node, fee] for node, fee in zip(self.view.ruled, prices[1:], strict=False) if fee]
         return {"shift": self.shift, "commodities": entries} | ({"children": fees} if fees else {})
-
-
-def _option_in(town: Town, arcs: set[Pair]) -> Any:
-    """For each chain, what this tree does with it."""
-    supplied = {head for _, head in arcs}
-
-    def has(tail: Any, head: Any) -> bool:
-        return (tail, head) in arcs or (tail is None and head not in supplied)
-
-    def option(chain: int) -> int:
-        for back, path in enumerate(town.paths[2 * chain : 2 * chain + 2]):
-            if all(itertools.starmap(has, itertools.pairwise(path))):
-                return BACKWARD if back else FORWARD
-        path = town.paths[2 * chain]
-        return sum(has(*path[own.edges - 1 : own.edges + 1]) for own in town.reaches[2 * chain][1:])
-
-    return option
 
 
 def _dividing(options: Options, advised: tuple[int, int]) -> Json:
