@@ -26,6 +26,7 @@ def in_process(monkeypatch):
         highs.optimise(program, scale, relaxed, 1, states.append)
         return states[-1]
 
+    highspy.Highs.resetGlobalScheduler(True)  # or it keeps an earlier test's number of threads
     monkeypatch.setattr(highs, "run", run)
 
 
