@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 import hopdp
@@ -40,3 +43,19 @@ def test_published_hmst_optima(data, name, optima):
 def test_published_steiner_optima(data, name, optimum):
     solution = hopdp.solve(hopdp.read(data / f"steinlib/{name}.stp"), time_limit=120)
     assert (solution.status, solution.cost) == ("optimal", optimum)
+
+
+def test_every_record_is_a_valid_tree_of_the_stated_cost(data):
+    docs = Path(__file__).parents[2] / "docs"
+    row = r"\| (\S+) \| (\d+) \| \d+ \| \[(\d+)\]\((\S+)\)"
+    rows = re.findall(row, (docs / "records.md").read_text(encoding="utf-8"))
+    assert {docs / tree for *_, tree in rows} == set(docs.glob("records/*"))
+    for name, capacity, cost, tree in rows:
+        if name.startswith("cm"):
+            instance = hopdp.read(
+                data / "capmst/capmst2.txt", instance=name, capacity=int(capacity)
+            )
+        else:
+            instance = hopdp.read(data / f"capmstnew/{name}.dat", capacity=int(capacity))
+        report = hopdp.verify(instance, docs / tree, solve=False)
+        assert (report.valid, report.cost) == (True, int(cost))
