@@ -23,7 +23,7 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES) $(C_HEADERS)
-	$(CC) $(C_WARNINGS) -Icsrc -fPIC -shared $(C_FILES) -o /dev/null
+	$(CC) $(C_WARNINGS) -Icsrc -fPIC -shared $(C_FILES) bench/root_cuts.c -o /dev/null
 
 sanitize package: $(INSTALLED)
 	.ci/$@

@@ -26,7 +26,7 @@ int root_cuts(const hopdp_problem *problem, int32_t *rows) {
             missing = program_add_columns(&p) || end == UNFINISHED;
         }
         idle = p.v.bound - last < 1e-4 * p.v.bound ? idle + 1 : 0;
-        if (idle == 4 || !program_add_cuts(&p, m.nodes * 7 / 10)) break;
+        if (idle == 4 || !program_add_cuts(&p, m.nodes * 7 / 10, false)) break;
         last = p.v.bound;
     }
     program_solve(&p, m.ceiling, 100000);
