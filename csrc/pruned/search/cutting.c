@@ -109,7 +109,7 @@ static void advance_by(void *context, int64_t effort) {
 /* The first slice is as long as a large problem needs for a fair tree. */
 static void advance_beside_primal(cutter *c) {
     const int64_t nodes = c->x->m->nodes, start = program_effort(&c->p);
-    const int64_t first = nodes > 100 ? 8 * graph_columns(&c->x->g) : 0;
+    const int64_t first = nodes > LARGE ? 8 * graph_columns(&c->x->g) : 0;
     const support solution = program_support(&c->p);
     beside_primal(c->x, &solution, c->rounds ? MAX(c->last, start / 3) : 2000 * nodes + first,
                   advance_by, c);

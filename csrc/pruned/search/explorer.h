@@ -5,6 +5,8 @@
 #include "pruned/witness.h"
 #include "subproblem.h"
 
+enum { LARGE = 100 }; /* with more nodes, the primal heuristic gets longer first slices */
+
 typedef struct {
     const model *m;
     subproblem *part;

@@ -198,6 +198,15 @@ static void advance(void *context, int64_t unused) {
         c->state = STALLED;
 }
 
+/* The effort of the primal heuristic beside the next round, which should not have to wait for it.
+ * The first round takes about one pricing for every few nodes, but a large problem needs longer
+ * than that for a fair tree. */
+static int64_t next_slice(const pricer *c, int64_t spent) {
+    const int64_t nodes = c->x->m->nodes, longest = 2 * c->x->effort;
+    if (c->rounds) return MIN(c->last_round, spent / (c->rounds + 1));
+    return nodes > LARGE ? longest : MIN(longest, spent * nodes / 8);
+}
+
 static void advance_beside_primal(pricer *c) {
     explorer *x = c->x;
     const int64_t start = effort_of(c);
@@ -205,7 +214,7 @@ static void advance_beside_primal(pricer *c) {
     arena memory = {.allowance = x->m->allowance};
     const support solution = c->rounds ? master_support(&c->p, &memory) : (support){0};
     if (c->rounds) share(c, &x->own.primal->branches, 30 * x->m->nodes);
-    const int64_t effort = c->rounds ? MIN(c->last_round, start / (c->rounds + 1)) : 2 * x->effort;
+    const int64_t effort = next_slice(c, start);
     beside_primal(x, c->rounds && !memory.failed ? &solution : NULL, effort, advance, c);
     arena_clear(&memory);
     c->last_round = effort_of(c) - start;
