@@ -23,10 +23,10 @@ def in_process(monkeypatch):
         if not program.names:
             return apart(program, watch, threads, memory, scale=scale)
         states = []
-        highs.optimise(program, scale, relaxed, 1, states.append)
+        # A process has one pool of threads, and HiGHS refuses any other number of them but 0.
+        highs.optimise(program, scale, relaxed, 0, states.append)
         return states[-1]
 
-    highspy.Highs.resetGlobalScheduler(True)  # or it keeps an earlier test's number of threads
     monkeypatch.setattr(highs, "run", run)
 
 
@@ -104,7 +104,6 @@ def test_exports_read_back_in_highs_and_scip(tmp_path, model, suffix):
     hopdp.export(instance, file, model=model)
     first, second = highspy.Highs(), pyscipopt.Model()
     first.silent()
-    first.setOptionValue("threads", 1)
     first.readModel(str(file))
     first.run()
     second.hideOutput()
