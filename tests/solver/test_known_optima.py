@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import hopdp
+from bench.cases import capmst
 from tests.known import disagreements, known_optima
 
 
@@ -45,17 +46,12 @@ def test_published_steiner_optima(data, name, optimum):
     assert (solution.status, solution.cost) == ("optimal", optimum)
 
 
-def test_every_record_is_a_valid_tree_of_the_stated_cost(data):
+@pytest.mark.usefixtures("data")
+def test_every_record_is_a_valid_tree_of_the_stated_cost():
     docs = Path(__file__).parents[2] / "docs"
     row = r"\| (\S+) \| (\d+) \| \d+ \| \[(\d+)\]\((\S+)\)"
     rows = re.findall(row, (docs / "records.md").read_text(encoding="utf-8"))
     assert {docs / tree for *_, tree in rows} == set(docs.glob("records/*"))
     for name, capacity, cost, tree in rows:
-        if name.startswith("cm"):
-            instance = hopdp.read(
-                data / "capmst/capmst2.txt", instance=name, capacity=int(capacity)
-            )
-        else:
-            instance = hopdp.read(data / f"capmstnew/{name}.dat", capacity=int(capacity))
-        report = hopdp.verify(instance, docs / tree, solve=False)
+        report = hopdp.verify(capmst(name, int(capacity)), docs / tree, solve=False)
         assert (report.valid, report.cost) == (True, int(cost))
