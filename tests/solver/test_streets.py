@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import threading
 from dataclasses import replace
 
 import networkx
@@ -109,6 +110,21 @@ def test_ctrl_c_keeps_the_tree(hard):
     with pytest.raises(hopdp.Interrupted) as stop:
         hopdp.solve(hard, progress=interrupt)
     assert stop.value.solution.lower_bound < stop.value.solution.cost
+
+
+def test_ctrl_c_on_the_thread_of_the_search_keeps_the_tree_and_the_bound(hard, monkeypatch):
+    monkeypatch.setattr("hopdp.solver.run.watch.TICK", 0)  # so each pricing of a tree reports
+    seen = []
+
+    def interrupt(progress):
+        if progress.lower_bound and threading.current_thread() is not threading.main_thread():
+            seen.append(progress)
+            raise KeyboardInterrupt
+
+    with pytest.raises(hopdp.Interrupted) as stop:
+        hopdp.solve(hard, progress=interrupt)
+    found, slack = stop.value.solution, 1 + 1e-9
+    assert seen[0].lower_bound / slack <= found.lower_bound < found.cost <= seen[0].cost * slack
 
 
 def test_the_checked_mode_blames_a_curve_that_is_too_high(monkeypatch):

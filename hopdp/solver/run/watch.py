@@ -61,7 +61,11 @@ class Watch:
             self.log(status.cost, status.lower_bound)
             if self._progress:
                 self.aborted = True  # until the caller's function has returned
-                self._progress(status)
+                try:
+                    self._progress(status)
+                except KeyboardInterrupt:  # on any thread, the search keeps what it has found
+                    self.interrupted = True
+                    raise OutOfTime from None
                 self.aborted = False
             if self.suffices(own.cost, own.lower_bound):
                 self.status = None  # so that a search for another hop limit can begin
