@@ -153,8 +153,9 @@ typedef struct {
     int64_t memory;
     int hurried;            /* for tests: split after a few steps of the ascent */
     const int32_t *witness; /* the checked mode: an optimal tree; or NULL */
+    int has_start;          /* whether `best` holds a tree to start from */
     /* The results, which hold whatever the status. */
-    int32_t *best; /* on entry a tree to start from, if `cost` is finite */
+    int32_t *best;
     double cost, bound;
     const char *fault; /* the checked mode: the rule that lost the witness; or NULL */
 } hopdp_streets;

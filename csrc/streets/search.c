@@ -161,7 +161,7 @@ static int run_search(search *s, pool *team, hopdp_streets *problem, witness *gi
     if (problem->witness) admit_witness(s, given);
     for (int i = 0; i <= DIVES; i++)
         s->round[i].best.option = TAKE(&s->memory, s->t.chains, int32_t);
-    if (problem->cost < INFINITY && !price_tree(&s->t, &s->best)) return HOPDP_STOPPED;
+    if (problem->has_start && !price_tree(&s->t, &s->best)) return HOPDP_STOPPED;
     if (s->memory.failed || !reserve(s) || !(s->open[0] = create(&s->t, NULL)))
         return HOPDP_NO_MEMORY;
     s->count = 1, problem->bound = s->t.base;

@@ -30,7 +30,8 @@ def answer(
         return conclude(instance, hops, outcome, (), settings.backend, watch.seconds)
 
     rooted, reasons = Rooted(instance), {hops: contradiction(instance, hops) for hops in limits}
-    settings = replace(settings, start=settings.start and rooted.parents(settings.start))
+    if settings.start is not None:
+        settings = replace(settings, start=rooted.parents(settings.start))
     left = [rooted.limit(hops) for hops in limits if not reasons[hops]]
     try:
         found = solve_reduced(rooted.instance, left, settings, watch) if left else []

@@ -112,7 +112,8 @@ class Search:
                 else np.array(kernel.options(kernel.network.numbered(witness)), np.int32),
             ),
             "best": pointer("int32_t", best),
-            "cost": math.inf if start is None else 0,
+            "has_start": start is not None,
+            "cost": math.inf,
             "bound": -math.inf,
         }
         problem, run = (
