@@ -1,7 +1,7 @@
 """The problem: a validated, immutable network with demands and arc costs."""
 
 import dataclasses
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -126,9 +126,11 @@ def part_of(
     nodes: Sequence[Node],
     links: Links,
     rules: Rules | None = None,
+    depths: Mapping[Hashable, int] | None = None,
 ) -> Instance:
     """A smaller problem, for the solver alone. Its formulas keep the whole's `total`, and it has
-    the whole's rules unless others are given."""
+    the whole's rules unless others are given. `depths` are the least at which its nodes can have
+    children, where the links alone would allow less."""
     part = dataclasses.replace(
         instance, source=source, sources=(), nodes=(), arcs=(), directed=True
     )
@@ -136,6 +138,8 @@ def part_of(
     whole = model_of(instance)
     rules = whole.rules if rules is None else rules
     vars(model_of(part)).update(links=links, constants=whole.constants, rules=rules)
+    if depths is not None:
+        vars(model_of(part)).update(depths=depths)
     return part
 
 

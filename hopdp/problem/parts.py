@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator, KeysView, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from hopdp.costs import Cost
@@ -54,6 +54,19 @@ class Node:
     """The most arcs that leave it, in place of the instance's `feeders` or `children`."""
     prize: Number | None = None
     """With one, the node may be left out, and the prize is then added to the cost."""
+
+    def made_necessary(self) -> "Node":
+        """The same node, which no tree may leave out."""
+        return replace(self, optional=False, prize=None)
+
+
+@dataclass(frozen=True)
+class Inlet(Node):
+    """A source, once the solver has put it below a root of its own.
+
+    Every tree has it, even with nothing to supply. It has a demand if a reduction has taken away
+    something that hangs from it. Other nodes may be children of that root too, and are no sources.
+    """
 
 
 @dataclass(frozen=True)

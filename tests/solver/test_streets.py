@@ -14,6 +14,8 @@ from bench import agreement
 from bench.instances import thin
 from hopdp import Arc, Instance, Node
 from hopdp.solver.methods.streets import listing, pieces
+from hopdp.solver.run import native
+from hopdp.solver.run.watch import OutOfTime
 from tests.reference import brute_force, random_instance, same_cost, solve_switched, street_instance
 
 PIPES = [("a", 20.5, 70), ("b", 61, 76), ("c", 150, 91), ("d", 400, 125), ("e", 2000, 180)]
@@ -187,3 +189,22 @@ def test_known_values_of_real_streets(data):
             found = hopdp.solve(instance)
             assert (found.status, found.method) == ("optimal", "streets")
             assert found.cost == pytest.approx(value, rel=1e-9), name
+
+
+def test_a_search_that_is_stopped_before_it_begins_claims_no_cost(monkeypatch):
+    def stopped(*_arguments):
+        raise OutOfTime
+
+    monkeypatch.setattr(native.Run, "call", stopped)
+    arcs = [Arc(node, (node + 1) % 6, {"c": 2}) for node in range(6)]
+    ring = Instance(0, map(Node, range(1, 6)), arcs, directed=False)
+    found = hopdp.solve(ring, method="streets", start={node + 1: node for node in range(5)})
+    assert (found.status, found.cost) == ("feasible", 10)
+
+
+def test_leaving_a_node_out_makes_no_other_flow_possible():
+    """Within three hops, nothing can hang below the arc from "prize" back to "near"."""
+    arcs = [Arc("well", "near", cost=4), Arc("near", "far", cost=4), Arc("near", "prize", cost=4)]
+    arcs.append(Arc("prize", "near", cost="1/(5 - x)"))
+    nodes = [Node("near", 2), Node("far", 3), Node("prize", 1, prize=20)]
+    assert hopdp.solve(Instance("well", nodes, arcs), 3, method="streets").cost == 12

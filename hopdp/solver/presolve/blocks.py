@@ -5,7 +5,7 @@ is a bridge, and one with no demand node in or beyond it is a dead end.
 """
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hopdp.problem import Instance, Node, model_of
 from hopdp.problem.model import Links
@@ -47,7 +47,7 @@ def needed_blocks(instance: Instance) -> list[Block] | None:
         home |= dict.fromkeys(members, block)
         if block.needed and root != instance.source:
             loads[root] += sum(loads[name] for name in members)
-            nodes[root] = Node(root, loads[root])
+            nodes[root] = replace(nodes[root].made_necessary(), demand=loads[root])
     for (tail, head), arcs in links.items():
         if (block := home[head]).root == tail or home.get(tail) is block:
             block.links[tail, head] = arcs

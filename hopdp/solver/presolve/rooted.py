@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
-from hopdp.problem import Instance, Node, Solution, model_of, part_of
+from hopdp.problem import Instance, Solution, model_of, part_of
 from hopdp.problem.model import Links, Model, edges_of, stand_in
+from hopdp.problem.parts import Inlet
 from hopdp.problem.rules import Rules
 from hopdp.proof import checker
 from hopdp.solver.pricing.network import ROOT
@@ -33,13 +34,13 @@ class Rooted:
             return
         links, needed = _usable(model), {n for ways in model.rules.required for n in ways[0]}
         nodes = [
-            Node(node.id, node.demand) if node.id in needed else replace(node, children=None)
+            node.made_necessary() if node.id in needed else node
             for node in given.nodes
             if node.id in model.demands
         ]
         rules = _binding(model, links)
         for name in model.sources * self.deeper:
-            nodes.append(Node(name, 0))
+            nodes.append(Inlet(name, 0))
             links |= stand_in(ROOT, name, 0, supply.get(name))
         self.instance = part_of(given, ROOT if self.deeper else given.source, nodes, links, rules)
 

@@ -5,7 +5,7 @@ the source for the prize. A tree that has the node loses nothing by supplying th
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hopdp.problem import Instance, Node, model_of, part_of
 from hopdp.problem.model import stand_in
@@ -18,9 +18,13 @@ class Twin:
 
 def with_twins(instance: Instance) -> Instance:
     model = model_of(instance)
-    nodes = [Node(n.id, 0, optional=True) if n.id in model.prizes else n for n in instance.nodes]
+    nodes = [_as_junction(node) if node.id in model.prizes else node for node in instance.nodes]
     links = dict(model.links)
     for name, prize in model.prizes.items():
         nodes.append(Node(twin := Twin(name), model.demands[name]))
         links |= stand_in(name, twin) | stand_in(instance.source, twin, prize)
     return part_of(instance, instance.source, nodes, links)
+
+
+def _as_junction(node: Node) -> Node:
+    return replace(node, demand=0, optional=True, prize=None)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hopdp.problem import Instance, model_of
+from hopdp.problem.parts import Inlet
 from hopdp.proof import checker
 from hopdp.support.bulk import in_bulk
 from hopdp.support.cached import cached_property
@@ -51,6 +52,7 @@ class Network:
         limit = len(instance.nodes) + 1 if hops is None else hops
         depths, prizes = self.model.depths, self.model.prizes
         nodes = [n for n in instance.nodes if 0 < depths.get(n.id, 0) <= limit or n.id in prizes]
+        self.nodes = nodes
         self.size = self.source = len(nodes)
         self.everyone = (1 << self.size) - 1
         self.hops = max(1, min(limit, self.size))
@@ -94,9 +96,12 @@ class Network:
 
     @cached_property
     def tops(self) -> list[int]:
-        """The user's sources."""
-        below_root = self.heads[self.first[self.source] :].tolist()
-        return below_root if self.ids[-1] is ROOT else [self.source]
+        """The sources that are below an added root; or else the source itself."""
+        return self.inlets or [self.source]
+
+    @cached_property
+    def inlets(self) -> list[int]:
+        return [at for at, node in enumerate(self.nodes) if isinstance(node, Inlet)]
 
     @cached_property
     def most_children(self) -> dict[int, int]:

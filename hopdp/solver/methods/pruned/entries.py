@@ -3,6 +3,7 @@
 import numpy as np
 
 from hopdp.solver.methods.pruned.envelopes import Envelopes
+from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.native import Array
 
@@ -28,10 +29,7 @@ class EntryTable:
         self.links = links[order]
         self.origins, self.heads = tails[order].astype(np.int32), heads[order].astype(np.int32)
         tops = network.tops
-        self.lifted = int(
-            tops != [size]
-            and all(arcs[0].capacity is None for arcs in network.arcs[network.first[size] :])
-        )
+        self.lifted = int(_can_lift(network))
         lifted = np.isin(self.origins, tops) & bool(self.lifted)
         self.tails = np.where(lifted, size, self.origins).astype(np.int32)
 
@@ -45,7 +43,10 @@ class EntryTable:
         self.envelope[omission], self.slope[omission] = np.inf, 0
         self.prizes = np.where(omission, network.omission[self.heads], 0)
         self.envelope[omission, envelopes.weights[optional]] = self.prizes[omission]
-        self.envelope[np.isin(self.heads, tops) & bool(self.lifted), 1:] = np.inf
+        if self.lifted:  # the link into a source is then left with that node's own weight
+            for entry in np.flatnonzero(np.isin(self.heads, tops)):
+                others = np.arange(self.heaviest + 1) != envelopes.weights[self.heads[entry]]
+                self.envelope[entry, others] = np.inf
         self.demands = pricer.amounts(network.demands).value
 
     def shortest(self, hops: int) -> Array:
@@ -55,3 +56,11 @@ class EntryTable:
         order = np.lexsort((depth, self.heads))
         firsts = np.searchsorted(self.heads[order], np.arange(self.network.size))
         return order[firsts].astype(np.int32)
+
+
+def _can_lift(network: Network) -> bool:
+    """Whether the root leads to sources alone, and none of them has a limit on its supply."""
+    from_root = slice(network.first[network.source], None)
+    only_sources = network.heads[from_root].tolist() == network.inlets
+    unlimited = all(arcs[0].capacity is None for arcs in network.arcs[from_root])
+    return bool(network.inlets) and only_sources and unlimited

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hopdp.solver.pricing.network import Root
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.native import Array
 from hopdp.support.bulk import in_bulk
@@ -42,8 +41,8 @@ class Kernel:
             near[tail][head] = near[head][tail] = None
         self.crossings = list(network.crossings())
         self._pinned = {end for edges in self.crossings for edge in edges for end in edge}
-        sources = {h for t, h in network.links if isinstance(network.ids[t], Root)} - {*prized}
-        needed = (n for n in range(network.size) if not network.optional[n] and n not in sources)
+        inlets = set(network.inlets)
+        needed = (n for n in range(network.size) if not network.optional[n] and n not in inlets)
         self.always_loaded = not self.gaining and all(self.demand[node] for node in needed)
         """Whether an arc without flow is of no use."""
         self.exposed = [] if self.always_loaded else list(prized)

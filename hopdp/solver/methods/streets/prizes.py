@@ -1,7 +1,10 @@
 """Prizes as arcs: a node is left out by hanging it from a new root, at the cost of its prize."""
 
-from hopdp.problem import Node, part_of
+from dataclasses import replace
+
+from hopdp.problem import part_of
 from hopdp.problem.model import stand_in
+from hopdp.problem.parts import Inlet
 from hopdp.solver.pricing.network import Network, Root
 from hopdp.solver.pricing.pricer import Pricer
 
@@ -9,18 +12,19 @@ from hopdp.solver.pricing.pricer import Pricer
 def with_omissions(pricer: Pricer) -> Pricer:
     """The same problem, one hop deeper. Each such arc carries only its own node's demand."""
     network, root = pricer.network, Root.LEFT_OUT
-    ids, demands, prizes = network.ids, network.model.demands, network.model.prizes
-    optional = [*network.optional, False]
-    nodes = [Node(n, demands.get(n, 0), optional=own) for n, own in zip(ids, optional, strict=True)]
+    ids, model = network.ids, network.model
+    nodes = [replace(node, prize=None) for node in network.nodes]
+    nodes.append(Inlet(ids[network.source], 0))
     links = {
         (ids[t], ids[h]): arcs for (t, h), arcs in zip(network.links, network.arcs, strict=True)
     }
-    links |= stand_in(root, ids[-1])
-    for name, prize in prizes.items():
-        links |= stand_in(root, name, prize, demands[name])
-    return Pricer(
-        Network(part_of(network.instance, root, nodes, links), network.hops + 1), pricer.watch
-    )
+    links |= stand_in(root, ids[network.source])
+    for name, prize in model.prizes.items():
+        links |= stand_in(root, name, prize, model.demands[name])
+    # A node that is left out has no children, so its arc from the root brings nothing nearer.
+    depths = {name: depth + 1 for name, depth in zip(ids, network.depths, strict=True)}
+    deeper = part_of(network.instance, root, nodes, links, depths={root: 0} | depths)
+    return Pricer(Network(deeper, network.hops + 1), pricer.watch)
 
 
 def lowered(network: Network, parents: dict[int, int]) -> dict[int, int]:
