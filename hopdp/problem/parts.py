@@ -55,10 +55,6 @@ class Node:
     prize: Number | None = None
     """With one, the node may be left out, and the prize is then added to the cost."""
 
-    def made_necessary(self) -> "Node":
-        """The same node, which no tree may leave out."""
-        return replace(self, optional=False, prize=None)
-
 
 @dataclass(frozen=True)
 class Inlet(Node):
@@ -83,6 +79,11 @@ class Arc:
     """Its own columns in the table that it came from, which the table of a tree repeats."""
     required: bool = False
     """Whether the tree must use it; an edge in either direction."""
+
+
+def made_necessary(node: Node) -> Node:
+    """The same node, which no tree may leave out."""
+    return replace(node, optional=False, prize=None)
 
 
 def value_of(arc: Arc, name: str) -> Number:

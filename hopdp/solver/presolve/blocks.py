@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from hopdp.problem import Instance, Node, model_of
 from hopdp.problem.model import Links
+from hopdp.problem.parts import made_necessary
 from hopdp.support.bulk import in_bulk
 
 
@@ -47,7 +48,7 @@ def needed_blocks(instance: Instance) -> list[Block] | None:
         home |= dict.fromkeys(members, block)
         if block.needed and root != instance.source:
             loads[root] += sum(loads[name] for name in members)
-            nodes[root] = replace(nodes[root].made_necessary(), demand=loads[root])
+            nodes[root] = replace(made_necessary(nodes[root]), demand=loads[root])
     for (tail, head), arcs in links.items():
         if (block := home[head]).root == tail or home.get(tail) is block:
             block.links[tail, head] = arcs

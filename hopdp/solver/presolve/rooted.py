@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from hopdp.problem import Instance, Solution, model_of, part_of
 from hopdp.problem.model import Links, Model, edges_of, stand_in
-from hopdp.problem.parts import Inlet
+from hopdp.problem.parts import Inlet, made_necessary
 from hopdp.problem.rules import Rules
 from hopdp.proof import checker
 from hopdp.solver.pricing.network import ROOT
@@ -34,7 +34,7 @@ class Rooted:
             return
         links, needed = _usable(model), {n for ways in model.rules.required for n in ways[0]}
         nodes = [
-            node.made_necessary() if node.id in needed else node
+            made_necessary(node) if node.id in needed else node
             for node in given.nodes
             if node.id in model.demands
         ]
