@@ -130,7 +130,7 @@ def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str
         return text + totals
     rows = list(_tree_rows(solution))
     if instance.catalogue:
-        sizes = iter(["size", *(each["size"] for each in solution.details)])
+        sizes = iter(["size", *(each["size"] or "" for each in solution.details)])
         rows = [(*row, "" if row[2] == "" else next(sizes)) for row in rows]
     return f"{text}\n\n{columns(rows, '<>>><'[: len(rows[0])])}{totals}"
 

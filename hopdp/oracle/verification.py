@@ -130,7 +130,7 @@ def verify(
         return report
     scale = max(scale, sum(abs(arc.cost) for arc in solution.arcs))
     tied = bound < math.inf and gaps.same(cost, bound, TOLERANCE, scale)
-    if cost < bound and not tied and not given.sizes:  # a formula may reward a dearer size
+    if cost < bound and not tied:
         raise InternalError(
             f"this valid tree costs {cost}, but method {solution.method} claims that none costs "
             f"less than {bound}. This is a bug in hopdp: please report it with the instance "

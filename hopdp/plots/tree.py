@@ -10,11 +10,11 @@ from hopdp.oracle.verification import Report
 from hopdp.plots.canvas import ACCENT, FAINT, INK, LITERAL, axes, set_title
 from hopdp.plots.places import Places, Sheet, by_depth, clear_of_each_other
 from hopdp.problem import Instance, Solution, TreeArc
-from hopdp.problem.catalogue import Size, size_for
+from hopdp.problem.catalogue import Size
 from hopdp.problem.plane import Pair
+from hopdp.proof import checker
 from hopdp.support.extras import require
 from hopdp.support.layout import printable
-from hopdp.support.numeric import exact
 
 CROWD = 30
 """From this many nodes on, labels on a map stand beside their nodes."""
@@ -22,6 +22,8 @@ THRONG = 300
 """Beyond this many, or along streets, only a FEW consumers would have labels."""
 FEW = 40
 STREET = "#c8cdd2"
+UNSIZED = Size("no size", -1, 0)
+"""How an arc in the ground is drawn: thinner than any that is to be built."""
 _BREAK = [(math.nan, math.nan)]
 
 
@@ -51,6 +53,12 @@ def _about(
     return "", verdict, list(dict.fromkeys(tops))
 
 
+def _sizes_of(arcs: Sequence[TreeArc], instance: Instance) -> list[Size]:
+    choices = checker.audit(instance, ((arc.tail, arc.head) for arc in arcs), None).choices
+    sizes = {head: choice.size for head, choice in choices.items()}
+    return [sizes.get(arc.head) or UNSIZED for arc in arcs]
+
+
 class _Picture:
     """`key` has an artist for each line of the legend. The `frame` has the places that must
     show."""
@@ -68,7 +76,7 @@ class _Picture:
         self.sheet = sheet if sheet and sheet.places.keys() >= self.in_tree else None
         self.places = self.sheet.places if self.sheet else by_depth(sources, arcs)
         nodes, self.routes = (instance.nodes, instance.arcs) if instance else ((), ())
-        self.sizes: Sequence[Size] = instance.catalogue if instance else ()
+        self.sizes = _sizes_of(arcs, instance) if instance and instance.catalogue else []
         self.consumers = [n.id for n in nodes if not n.optional and n.id in self.places]
         self.frame = np.array([self.places[name] for name in (*self.consumers, *self.in_tree)])
         along_streets = self.sheet and any("service" in a.attributes for a in self.routes[:1])
@@ -136,11 +144,10 @@ class _Picture:
 
     def _by_size(self) -> tuple[list[float], dict[float, str]]:
         """Each arc's rank among the sizes in use, from 0 to 1; and the names of those ranks."""
-        largest = max(self.sizes, key=lambda size: size.capacity)
-        own = [size_for(self.sizes, exact(arc.flow)) or largest for arc in self.arcs]
-        order = sorted(set(own), key=lambda size: (size.capacity, size.name))
+        order = sorted(set(self.sizes), key=lambda size: (size.capacity, size.name))
         rank = {size: at / max(1, len(order) - 1) for at, size in enumerate(order)}
-        return [rank[size] for size in own], {share: size.name for size, share in rank.items()}
+        names = {share: size.name for size, share in rank.items()}
+        return [rank[size] for size in self.sizes], names
 
     def draw_nodes(self, *, mark_left_out: bool) -> None:
         if mark_left_out:

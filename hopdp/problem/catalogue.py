@@ -1,13 +1,12 @@
-"""Cable or pipe sizes, and the formula that they give to the name `price`."""
+"""Cable or pipe sizes, as users give them."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from hopdp.costs.formula import Formula, Term, operation, parse, substituted
 from hopdp.support.errors import FieldError, quote
 from hopdp.support.frames import rows_of
-from hopdp.support.numeric import Number, as_number, exact
+from hopdp.support.numeric import Number, as_number
 
 MOST_SIZES = 1000
 USUAL_COST = "c*price"
@@ -50,44 +49,3 @@ def valid_catalogue(given: Any) -> tuple[Size, ...]:
             raise FieldError(("catalogue", at), problem)
         sizes[name] = Size(name, capacity, price)
     return tuple(sizes.values())
-
-
-def size_for(sizes: Sequence[Size], flow: Number) -> Size | None:
-    """The cheapest that carries the flow, and of those the smallest."""
-    by_price = sorted(sizes, key=lambda size: (size.price, size.capacity))
-    return next((size for size in by_price if exact(size.capacity) >= flow), None)
-
-
-class Priced(Formula):
-    """A cost with a catalogue's prices in it. Its text only tells it from others."""
-
-    @property
-    def written(self) -> str:
-        return self.partition(" with the prices ")[0]
-
-
-UNSIZED = Priced("c with the prices of no catalogue").meaning("c")
-"""The cost of an arc that is no cable or pipe, so that no size limits its flow."""
-
-
-def with_prices(cost: str | Number, sizes: Sequence[Size]) -> Priced:
-    """The cost as a formula without `price`, which forbids the flows that no size carries."""
-    steps: list[tuple[Number, Number]] = []  # by falling capacity, each cheaper than the last
-    for capacity, price in sorted(
-        ((exact(s.capacity), exact(s.price)) for s in sizes), reverse=True
-    ):
-        steps += [(capacity, price)] * (not steps or price < steps[-1][1])
-    root = parse(cost).root if isinstance(cost, str) else exact(cost)
-    root = substituted(root, "price", _search(steps[::-1]))
-    if (largest := steps[0][0]) < math.inf:
-        root = operation("if", operation("<=", "x", largest), root, math.inf)
-    listed = " ".join(f"{price} to {capacity}," for capacity, price in steps)
-    return Priced(f"{cost} with the prices {listed} then inf").meaning(root)
-
-
-def _search(steps: Sequence[tuple[Number, Number]]) -> Term:
-    """The price at the flow x, by halving."""
-    if not (half := len(steps) // 2):
-        return steps[0][1]
-    test = operation("<=", "x", steps[half - 1][0])
-    return operation("if", test, _search(steps[:half]), _search(steps[half:]))

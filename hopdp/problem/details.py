@@ -4,7 +4,6 @@ import re
 from collections.abc import Hashable
 from dataclasses import replace
 
-from hopdp.problem.catalogue import size_for
 from hopdp.problem.instance import Instance, model_of
 from hopdp.problem.solution import Solution
 from hopdp.support.numeric import Number, exact, plain
@@ -25,17 +24,14 @@ def with_details(instance: Instance, solution: Solution) -> Solution:
     for used in reversed(solution.arcs):
         tail, head, flow = used.tail, used.head, flows[used.head]
         flows[tail] += flow
-        arcs = model.links[tail, head]
-        costs = (
-            [model.price(arc, tail, head, flow) for arc in arcs] if arcs[1:] else [exact(used.cost)]
-        )
-        size, arc = size_for(instance.catalogue, flow), arcs[costs.index(min(costs))]
+        arc, size, cost = model.cheapest(tail, head, flow)
         if size:
             length = arc.attributes.get("c", arc.attributes.get("length", 0))
-            built[size.name].append((exact(length), min(costs)))
+            built[size.name].append((exact(length), cost))
         row = arc.row or {}
         own = {f"input {n}" if _TAKEN.fullmatch(n) else n: v for n, v in row.items()}
-        details.append({"size": size.name} | own if size else own)
+        named: dict[str, object] = {"size": size.name if size else None}
+        details.append(named | own if instance.catalogue else own)
     sizes = (
         {
             "size": name,

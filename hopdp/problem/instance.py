@@ -137,7 +137,8 @@ def part_of(
     vars(part)["nodes"] = nodes
     whole = model_of(instance)
     rules = whole.rules if rules is None else rules
-    vars(model_of(part)).update(links=links, constants=whole.constants, rules=rules)
+    inherited = {"constants": whole.constants, "sizing": whole.sizing}
+    vars(model_of(part)).update(inherited, links=links, rules=rules)
     if depths is not None:
         vars(model_of(part)).update(depths=depths)
     return part

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Container, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from hopdp.costs import Cost, evaluate, parse
-from hopdp.problem.catalogue import UNSIZED, Priced, Size, with_prices
+from hopdp.problem.catalogue import Size
 from hopdp.problem.parts import Arc, Node, value_of
 from hopdp.problem.plane import Pair, Plane
 from hopdp.problem.rules import Rules, most_children, required_ways, supplies
+from hopdp.problem.sizing import Priced, Sizing
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_cost, exact, plain
@@ -17,11 +19,19 @@ from hopdp.support.numeric import Number, as_cost, exact, plain
 Links = dict[Pair, list[Arc]]
 
 
+class Choice(NamedTuple):
+    """How a tree builds a link: which of its arcs, in which size, and what that costs."""
+
+    arc: Arc
+    size: Size | None
+    cost: Number
+
+
 def stand_in(
     tail: Hashable, head: Hashable, cost: Number = 0, capacity: Number | None = None
 ) -> Links:
     """A link that the solver adds, and that is never built."""
-    return {(tail, head): [Arc(tail, head, {"c": cost}, cost=UNSIZED, capacity=capacity)]}
+    return {(tail, head): [Arc(tail, head, cost=cost, capacity=capacity)]}
 
 
 def edges_of(links: Iterable[Pair]) -> list[Pair]:
@@ -138,24 +148,42 @@ class Model:
             return str(getattr(self.cost, "__name__", type(self.cost).__name__))
         return str(self.cost)
 
-    def cost_of(self, arc: Arc) -> Cost:
-        """With a catalogue's prices in place of the name `price`."""
-        cost = self.cost if arc.cost is None else arc.cost
-        if not self.catalogue or callable(cost) or isinstance(cost, Priced):
-            return cost
-        if cost not in self._priced:
-            self._priced[cost] = with_prices(cost, self.catalogue)
-        return self._priced[cost]
-
     @cached_property
-    def _priced(self) -> dict[Cost, str]:
-        return {}
+    def sizing(self) -> Sizing:
+        return Sizing(self.catalogue, self.arcs)
 
-    def with_size(self, arc: Arc, size: Size) -> Arc:
-        """The arc as built in this size, whatever its flow."""
-        cost = self.cost if arc.cost is None else arc.cost
-        assert not callable(cost)
-        return replace(arc, cost=with_prices(cost, [size]))
+    def written_cost(self, arc: Arc) -> Cost:
+        return self.cost if arc.cost is None else arc.cost
+
+    def cost_of(self, arc: Arc) -> Cost:
+        """In the best size for each flow, if the arc has one."""
+        cost = self.written_cost(arc)
+        return self.sizing.least_cost(cost) if self.sizing.applies_to(arc) else cost
+
+    def cheapest(
+        self, tail: Hashable, head: Hashable, flow: Number, size: Size | None = None
+    ) -> Choice:
+        """The best way to build a link for this flow. A `size` rules out the others.
+
+        At equal cost, the first arc and the size of the lowest price are taken.
+        """
+        arcs = self.links[tail, head]
+        if size is not None:
+            arcs = list(filter(self.sizing.applies_to, arcs)) or arcs
+        choices = [self._in_best_size(arc, tail, head, flow, size) for arc in arcs]
+        return min(choices, key=lambda choice: choice.cost)
+
+    def _in_best_size(
+        self, arc: Arc, tail: Hashable, head: Hashable, flow: Number, only: Size | None = None
+    ) -> Choice:
+        if not self.sizing.applies_to(arc):
+            return Choice(arc, None, self.price_in(None, arc, tail, head, flow))
+        sizes = [only] if only else self.sizing.contenders(self.written_cost(arc), flow)
+        choices = [
+            Choice(arc, size, self.price_in(size, arc, tail, head, flow))
+            for size in sizes or [self.sizing.largest]
+        ]
+        return min(choices, key=lambda choice: choice.cost)
 
     def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""
@@ -166,15 +194,24 @@ class Model:
 
     def price(self, arc: Arc, tail: Hashable, head: Hashable, flow: Number) -> Number:
         """The exact cost of sending `flow` along `arc` from tail to head; inf if forbidden."""
+        return self._in_best_size(arc, tail, head, flow).cost
+
+    def price_in(
+        self, size: Size | None, arc: Arc, tail: Hashable, head: Hashable, flow: Number
+    ) -> Number:
+        """The same in this size, which is None for an arc that has none."""
         if arc.capacity is not None and flow > exact(arc.capacity):
             return math.inf
-        cost = self.cost_of(arc)
+        if size is not None and flow > exact(size.capacity):
+            return math.inf
+        cost = self.written_cost(arc)
         if callable(cost):
             value = as_cost(returned := cost(tail, head, plain(flow)))
             problem = f"the cost function returned {quote(returned)}; expected a number, not NaN"
         elif isinstance(cost, str):
             formula = parse(cost)
-            values = {name: value_of(arc, name) for name in formula.attributes}
+            values = {} if size is None else {"price": size.price}
+            values |= {name: value_of(arc, name) for name in formula.attributes.difference(values)}
             try:
                 value = evaluate.at_point(formula.root, {**values, **self.constants, "x": flow})
             except ArithmeticError as error:

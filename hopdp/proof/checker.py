@@ -4,12 +4,12 @@ This module uses no solver code: no node numbering, scaled demands or cost table
 """
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from hopdp.problem import Arc, Instance, TreeArc, model_of, value_of
+from hopdp.problem import Instance, TreeArc, model_of, value_of
 from hopdp.problem.catalogue import Size
-from hopdp.problem.model import Model
+from hopdp.problem.model import Choice, Model
 from hopdp.proof.rules import breaches, describe
 from hopdp.support.errors import quote, suggest
 from hopdp.support.numeric import Number, exact, plain
@@ -28,7 +28,9 @@ class Audit:
     arcs: tuple[TreeArc, ...]
     cost: Number | None
     violations: tuple[str, ...]
-    faulty: tuple[Pair, ...] = ()
+    faulty: tuple[Pair, ...]
+    choices: Mapping[Hashable, Choice]
+    """By head: the arc and the size that its cost is for."""
 
     @property
     def size(self) -> float:
@@ -58,32 +60,23 @@ def audit(
             flows[parent] += flows[name]
         if name in strained or (parent, name) not in model.links or depths[name] > (hops or 1e99):
             strained |= {name, parent}
-    arcs, costs = [], []
+    arcs, choices = [], {}
     for head, depth in depths.items():
         tail, flow = parents[head], flows[head]
-        parallel = model.links.get((tail, head), [])
-        catalogue = model.catalogue
-        if catalogue and sizes and (stated := sizes.get((tail, head))):
-            if own := [size for size in catalogue if size.name == stated]:
-                parallel, catalogue = [model.with_size(arc, own[0]) for arc in parallel], own
-            else:
-                violations.append(
-                    f"unknown size: {describe(tail, head)} has "
-                    f"{quote(stated)}{suggest(stated, (s.name for s in catalogue))}"
-                )
+        size = _stated_size(model, (tail, head), sizes or {}, violations)
         try:
-            cost = min((model.price(arc, tail, head, flow) for arc in parallel), default=math.inf)
+            choices[head] = model.cheapest(tail, head, flow, size)
         except Exception:
             if head not in strained:
                 raise
-            cost, parallel = math.inf, []
-        if parallel and cost == math.inf:
-            cause = why_forbidden(parallel, flow, catalogue)
+        cost = choices[head].cost if head in choices else math.inf
+        if head in choices and cost == math.inf:
+            cause = why_forbidden(model, (tail, head), flow, size)
             fault = f"{describe(tail, head)} carries {plain(flow)}, but {cause}"
             violations.append(f"forbidden flow: {fault}")
         arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
-        costs.append(cost)
 
+    costs = [choices[head].cost if head in choices else math.inf for head in depths]
     costs += model.left_out(parents).values()
     total = None if violations or math.inf in costs else sum(costs)
     violations += [
@@ -95,16 +88,33 @@ def audit(
     violations += [each.message for each in broken]
     sound = {(a.tail, a.head) for a in arcs if a.cost < math.inf and a.depth <= (hops or a.depth)}
     faulty = [pair for pair in pairs if pair not in sound] + [a for b in broken for a in b.arcs]
-    return Audit(tuple(arcs), total, tuple(violations), tuple(dict.fromkeys(faulty)))
+    return Audit(tuple(arcs), total, tuple(violations), tuple(dict.fromkeys(faulty)), choices)
 
 
-def why_forbidden(arcs: Sequence[Arc], flow: Number, sizes: Sequence[Size]) -> str:
-    if flow > exact(limit := max(value_of(arc, "capacity") for arc in arcs)):
-        return f"its capacity is {plain(limit)}"
-    largest = max(sizes, key=lambda size: size.capacity, default=None)
-    if largest and flow > exact(largest.capacity):
-        which = "the largest size of the catalogue" if len(sizes) > 1 else "its size"
-        return f"{which}, {quote(largest.name)}, carries {plain(largest.capacity)}"
+def _stated_size(
+    model: Model, ends: Pair, stated: Mapping[Pair, str], violations: list[str]
+) -> Size | None:
+    if not model.catalogue or not (name := stated.get(ends)):
+        return None
+    sizes = {size.name: size for size in model.catalogue}
+    if name not in sizes:
+        hint = suggest(name, sizes)
+        violations.append(f"unknown size: {describe(*ends)} has {quote(name)}{hint}")
+    return sizes.get(name)
+
+
+def why_forbidden(model: Model, ends: Pair, flow: Number, stated: Size | None = None) -> str:
+    """Why no arc of this link can carry the flow."""
+    arcs = model.links[ends]
+    roomy = [arc for arc in arcs if flow <= exact(value_of(arc, "capacity"))]
+    if not roomy:
+        return f"its capacity is {plain(max(value_of(arc, 'capacity') for arc in arcs))}"
+    if any(map(model.sizing.applies_to, roomy)):
+        size = stated or model.sizing.largest
+        only = stated or len(model.catalogue) == 1
+        which = "its size" if only else "the largest size of the catalogue"
+        if flow > exact(size.capacity):
+            return f"{which}, {quote(size.name)}, carries {plain(size.capacity)}"
     return "its cost there is inf"
 
 

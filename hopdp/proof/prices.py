@@ -125,9 +125,11 @@ class Prices:
 def _capacities(model: Model) -> list[Number]:
     """The most that each arc can carry, and that each source below a new one can supply."""
     total = model.constants["total"]
-    largest = exact(max((size.capacity for size in model.catalogue), default=math.inf))
-    arcs = (arc for parallel in model.links.values() for arc in parallel)
-    own = [min(largest, total if arc.capacity is None else exact(arc.capacity)) for arc in arcs]
+    largest = exact(model.sizing.largest.capacity) if model.catalogue else math.inf
+    own = []
+    for arc in (arc for parallel in model.links.values() for arc in parallel):
+        most = total if arc.capacity is None else exact(arc.capacity)
+        own.append(min(most, largest) if model.sizing.applies_to(arc) else most)
     return own + [model.rules.supply.get(s, total) for s in model.sources if root_of(model) is None]
 
 

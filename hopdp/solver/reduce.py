@@ -96,9 +96,9 @@ def _starting(
 
 
 def _overloaded(instance: Instance, bridge: Block) -> str:
-    (node,), (arcs,) = bridge.nodes, bridge.links.values()
+    (node,), (ends,) = bridge.nodes, bridge.links
     flow = plain(exact(node.demand or 0))
-    cause = checker.why_forbidden(arcs, exact(node.demand or 0), instance.catalogue)
+    cause = checker.why_forbidden(model_of(instance), ends, exact(node.demand or 0))
     arc = f"{quote(bridge.root)} -> {quote(node.id)}"
     return f"a demand of {flow} must pass the arc {arc}, but {cause}"
 

@@ -3,6 +3,7 @@
 That is a cut in a maximum flow, in which each node has only its largest entering arc's capacity.
 """
 
+from hopdp.problem.sizing import Priced
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.outcome import listed
@@ -37,12 +38,7 @@ def shortage(pricer: Pricer) -> str | None:
             residual[tail + size + 1][head] = limit
         widest[head] = max(widest[head], limit)
 
-    largest = max(network.instance.catalogue, key=lambda own: own.capacity, default=None)
-    sizes = (
-        f"; the catalogue's largest size, {quote(largest.name)}, carries {plain(largest.capacity)}"
-        if largest
-        else ""
-    )
+    sizes = _largest_size(network)
 
     def figure(flow: int) -> int | float:
         return plain(flow * network.unit)
@@ -63,6 +59,16 @@ def shortage(pricer: Pricer) -> str | None:
         f"the demand of {who} is {figure(need)} in all, but the capacities on the way allow "
         f"at most {figure(need - lack)}{sizes}"
     )
+
+
+def _largest_size(network: Network) -> str:
+    """The end of a message, if the catalogue limits any arc."""
+    model = network.model
+    costs = (model.cost_of(arc) for parallel in network.arcs for arc in parallel)
+    if not any(isinstance(cost, Priced) for cost in costs):
+        return ""
+    name, capacity, _ = model.sizing.largest
+    return f"; the catalogue's largest size, {quote(name)}, carries {plain(capacity)}"
 
 
 def _through_feeders(network: Network, limits: list[int]) -> int:
