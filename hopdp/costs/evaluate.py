@@ -19,38 +19,43 @@ ACCURACY = 1e-12
 _TOO_LARGE = "a value is too large for float64"
 
 
+class NoValue(ArithmeticError):
+    """A formula has no value at this point. The message says why."""
+
+
 def at_point(term: Term, values: Mapping[str, Number]) -> Number:
-    """The value of `term`. Raises ArithmeticError, with the cause, where it has none."""
-    if as_number(value := _exactly(term, values)) is None:
-        raise ArithmeticError(_TOO_LARGE)
+    """The value of a whole formula, or NoValue."""
+    if as_number(value := of_part(term, values)) is None:
+        raise NoValue(_TOO_LARGE)
     return value
 
 
-def _exactly(term: Term, values: Mapping[str, Number]) -> Number:
+def of_part(term: Term, values: Mapping[str, Number]) -> Number:
+    """The value of a part of a formula, or NoValue. A lone constant may be of any size."""
     if isinstance(term, str):
         return exact(values[term])
     if not isinstance(term, Operation):
         return term
     if term.name == "if":  # the branch that is not taken need not have a value
-        test, *branches = term.arguments
-        return _exactly(branches[not _exactly(test, values)], values)
-    arguments = [_exactly(argument, values) for argument in term.arguments]
+        test, then, otherwise = term.arguments
+        return of_part(then if of_part(test, values) else otherwise, values)
+    arguments = [of_part(argument, values) for argument in term.arguments]
     try:
         result = OPERATORS[term.name].exact(*arguments)
         if not math.isnan(result):  # which also refuses what float64 cannot approximate
             return result if type(result) is int else exact(+result)
     except ZeroDivisionError:
-        raise ArithmeticError("division by zero") from None
+        raise NoValue("division by zero") from None
     except OverflowError:
-        raise ArithmeticError(_TOO_LARGE) from None
+        raise NoValue(_TOO_LARGE) from None
     except ValueError:
         pass
     if None in map(as_number, arguments):
-        raise ArithmeticError(_TOO_LARGE)
+        raise NoValue(_TOO_LARGE)
     shown = [f"{float(argument):g}" for argument in arguments]
     if term.name.isalpha():
-        raise ArithmeticError(f"{term.name}({', '.join(shown)}) is NaN")
-    raise ArithmeticError(f"{shown[0]} {term.name} {shown[1]} is NaN")
+        raise NoValue(f"{term.name}({', '.join(shown)}) is NaN")
+    raise NoValue(f"{shown[0]} {term.name} {shown[1]} is NaN")
 
 
 def _constant(number: Number) -> Estimate:
@@ -101,7 +106,7 @@ def each_on_ranges(terms: Sequence[Term], constants: Mapping[str, Estimate], x: 
         if not isinstance(term, Operation):
             return replace(Band.around(_constant(term)), suspect=as_number(term) is None)
         if not term.names:  # such as the exponent in x ** (6 / 2), which must be seen to be whole
-            with contextlib.suppress(ArithmeticError):
+            with contextlib.suppress(NoValue):
                 return visit(at_point(term, {}))
         arguments = [visit(argument) for argument in term.arguments]
         band = OPERATORS[term.name].interval(x, *arguments)

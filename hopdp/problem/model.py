@@ -214,7 +214,7 @@ class Model:
             values |= {name: value_of(arc, name) for name in formula.attributes.difference(values)}
             try:
                 value = evaluate.at_point(formula.root, {**values, **self.constants, "x": flow})
-            except ArithmeticError as error:
+            except evaluate.NoValue as error:
                 written = cost.written if isinstance(cost, Priced) else cost
                 value, problem = None, f"the cost {quote(written)} has no value: {error}"
         else:

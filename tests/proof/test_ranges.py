@@ -158,3 +158,23 @@ def test_demands_may_have_any_number_of_digits(tmp_path, name):
 def test_stored_certificates_of_version_2_hold(kind):
     proof = json.loads(gzip.decompress((STORED / f"certificate-2-{kind}.json.gz").read_bytes()))
     assert proof["version"] == 2 and judge(hopdp.read(STORED / f"certified-{kind}.json"), proof)
+
+
+HUGE = "1" + "0" * 400
+DISGUISES_OF_THE_FLOW = [
+    "1e160*(1e160*(x/1e160/1e160))",
+    "1e160*(1e160*((x + c)/1e160/1e160)) - c",
+    "x*1e-310/1e-310",
+    f"{HUGE}*(x/{HUGE})",
+    f"min({HUGE}, x)",
+]
+
+
+@pytest.mark.parametrize("cost", DISGUISES_OF_THE_FLOW, ids=range(len(DISGUISES_OF_THE_FLOW)))
+def test_an_overflow_that_the_formula_does_not_have_forbids_nothing(cost):
+    arcs = [Arc(0, 1, {"c": 1}), Arc(1, 2, {"c": 1}), Arc(0, 2, {"c": 1})]
+    instance = Instance(0, [Node(1, 2), Node(2, 3)], arcs, cost=cost)
+    assert hopdp.verify(instance, [(0, 1), (0, 2)], solve=False).cost == 5
+    no_tree = {"hops": None, "tolerance": 0, "scale": 0, "tree": None, "cost": None}
+    proof = no_tree | {"nodes": [1, 2], "by": "chains", "parts": [{"steps": []}]}
+    assert not judge(instance, proof)

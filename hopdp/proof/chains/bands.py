@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from hopdp.costs.evaluate import at_point
+from hopdp.costs.evaluate import NoValue, at_point, of_part
 from hopdp.costs.formula import Operation, Term, operation
 
 Number = Any
@@ -54,9 +54,10 @@ class Band(NamedTuple):
 
 
 def band_of(term: Term, values: Mapping[str, Number], x: Band) -> Band:
-    """An ArithmeticError says that the term has a value at no flow of the range."""
+    """NoValue says that the term has a value at no flow of the range. So it must come only from an
+    operation that the formula itself performs, and never from one that stands in for it."""
     if not isinstance(term, Operation) or "x" not in term.names:
-        return x if term == "x" else Band(at_point(term, values))
+        return x if term == "x" else Band(of_part(term, values))
     if (name := term.name) == "if":
         test, *branches = term.arguments
         return band_of(branches[not band_of(test, values, x).sign], values, x)
@@ -69,6 +70,8 @@ def band_of(term: Term, values: Mapping[str, Number], x: Band) -> Band:
             return a.plus(b, 1 if name == "+" else -1)
         case "*":
             return a.times(b)
+        case "/" if not b.spread and 0 < abs(b.middle) < math.inf:
+            return a.times(Band(1 / Fraction(b.middle)))
         case "/":
             return a.times(_curved(lambda t: _value("/", 1, t), b, signed=True))
         case "**" if not b.spread and abs(b.middle) <= 1000:
@@ -109,7 +112,7 @@ def _curved(function: Callable[[Number], Number], inner: Band, signed: bool = Fa
             raise Unsure
     try:
         low, middle, high = (function(inner.middle + t * inner.spread) for t in (-1, 0, 1))
-    except ArithmeticError:
+    except NoValue:
         raise Unsure from None
     slope = Fraction(high - low) / (2 * inner.spread)
     rounding = ROUNDING * (abs(low) + abs(high) + TINY)

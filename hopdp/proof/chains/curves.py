@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from fractions import Fraction
 
 from hopdp.costs import parse
-from hopdp.costs.evaluate import at_point
+from hopdp.costs.evaluate import NoValue, of_part
 from hopdp.costs.formula import Operation, Term, names_of, operation, substituted
 from hopdp.problem import Arc, value_of
 from hopdp.problem.model import Model
@@ -85,7 +85,7 @@ class Curves:
                 )
             )
             term = functools.reduce(functools.partial(operation, "min"), limited)
-        parts = [self._part(factor, shape, values) for factor, shape in self._products(term)]
+        parts = [self._part(factors, shape, values) for factors, shape in self._products(term)]
         curve = added(parts, itertools.repeat(0), most)
         self._pieces += len(curve)
         require(self._pieces <= MOST_PIECES, "the costs need too many pieces")
@@ -104,11 +104,16 @@ class Curves:
         most = math.inf if arc.capacity is None else exact(arc.capacity)
         return int(min(most, self.total * self.unit) // self.unit)
 
-    def _part(self, factor: Term, shape: Term, values: Mapping[str, Number]) -> Curve:
+    def _part(self, factors: Sequence[Term], shape: Term, values: Mapping[str, Number]) -> Curve:
+        """The formula never multiplies these factors with each other, so their product may be of
+        any size. Only a factor that is itself infinite, or has no value, forbids every flow."""
         try:
-            top, bottom = at_point(factor, values).as_integer_ratio()
-        except ArithmeticError:  # it is infinite, or has no value
+            numbers = [of_part(factor, values) for factor in factors]
+        except NoValue:
             return []
+        if math.inf in map(abs, numbers):
+            return []
+        top, bottom = math.prod(numbers).as_integer_ratio()
         key = (shape, top < 0, *(values[name] for name in sorted(names_of(shape) - {"x"})))
         if key not in self._shapes:
             self._shapes[key] = self._shape(operation("*", -1 if top < 0 else 1, shape), values)
@@ -132,7 +137,7 @@ class Curves:
             except Unsure:
                 pending += [((low + high) // 2 + 1, high), (low, (low + high) // 2)]
                 continue
-            except ArithmeticError:
+            except NoValue:
                 continue  # a tree has a cost on every arc
             if abs(band.middle) < math.inf:
                 slope = band.tilt / half if half else 0
@@ -150,17 +155,17 @@ def _filled(term: Term, values: Mapping[str, Number]) -> Term:
     return term
 
 
-def _products(term: Term) -> Iterator[tuple[Term, Term]]:
+def _products(term: Term) -> Iterator[tuple[list[Term], Term]]:
     """The term as a sum of factors without the flow times shapes, which many arcs then share."""
     match term:
         case _ if "x" not in names_of(term):
-            yield term, 1
+            yield [term], 1
         case Operation("+", (a, b)) if names_of(term) != {"x"}:
             yield from (*_products(a), *_products(b))
         case Operation("*", (a, b)) if "x" not in names_of(a) & names_of(b):
             a, b = (b, a) if "x" in names_of(a) else (a, b)
-            yield from ((operation("*", a, factor), shape) for factor, shape in _products(b))
+            yield from (([a, *factors], shape) for factors, shape in _products(b))
         case Operation("if", (test, then, math.inf)):
-            yield from (*_products(then), (1, operation("if", test, 0, math.inf)))
+            yield from (*_products(then), ([], operation("if", test, 0, math.inf)))
         case _:
-            yield 1, term
+            yield [], term

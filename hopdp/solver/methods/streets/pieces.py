@@ -154,7 +154,7 @@ class _Divider:
         return value, np.where(smooth & ~huge, slope * unit, 0), parts.astype(np.int64)
 
     def _exactly(self, shape: int, weight: int) -> float:
-        with contextlib.suppress(ArithmeticError):
+        with contextlib.suppress(evaluate.NoValue):
             flow = Fraction(weight * self.kernel.network.unit)
             return float(evaluate.at_point(self.term, self.values[shape] | {"x": flow}))
         return np.nan
