@@ -15,6 +15,7 @@ from hopdp.solver.plan import METHODS
 from hopdp.solver.run import native
 from hopdp.solver.run.settings import MODELS, Settings
 from hopdp.solver.run.watch import Watch
+from hopdp.support import signals
 from hopdp.support.errors import InputError, choose, suggest
 
 LONGEST_FRONTIER = 1000
@@ -84,11 +85,12 @@ def solve_each(
 ) -> list[Solution]:
     """One solution for each limit, where None is no limit."""
     settings = check_options(**options)
-    watch = start_watch(options.get("time_limit"), progress, gap)
-    if start is not None:
-        deepest = None if None in limits else max(filter(None, limits))
-        settings = replace(settings, start=_valid_start(instance, start, deepest))
-    return answer(instance, limits, settings, watch)
+    with signals.postponed():
+        watch = start_watch(options.get("time_limit"), progress, gap)
+        if start is not None:
+            deepest = None if None in limits else max(filter(None, limits))
+            settings = replace(settings, start=_valid_start(instance, start, deepest))
+        return answer(instance, limits, settings, watch)
 
 
 def _valid_start(instance: Instance, tree: Any, hops: int | None) -> dict[Any, Any] | None:

@@ -12,6 +12,7 @@ import click
 
 from hopdp import __version__
 from hopdp.cli.output import Exit, tell
+from hopdp.support import signals
 from hopdp.support.errors import HopdpError, InternalError, suggest
 
 COMMANDS = (
@@ -54,6 +55,15 @@ class _Messages(logging.Handler):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    with signals.sigterm_as_ctrl_c() as terminated:
+        try:
+            return _run(arguments)
+        except KeyboardInterrupt:
+            tell("terminated" if terminated() else "interrupted")
+            return Exit.TERMINATED if terminated() else Exit.INTERRUPTED
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -76,9 +86,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InternalError as error:
         tell(f"internal error: {error}")
         return Exit.INTERNAL
-    except KeyboardInterrupt:
-        tell("interrupted")
-        return Exit.INTERRUPTED
     except OSError as error:
         # Standard output is closed or full. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

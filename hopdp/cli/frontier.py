@@ -9,6 +9,7 @@ from hopdp.cli.output import deliver, exit_code, figure
 from hopdp.cli.progress import progress_line
 from hopdp.cli.report import heading
 from hopdp.formats.results import require_suitable, table_file
+from hopdp.support import signals
 from hopdp.support.layout import columns
 
 
@@ -35,13 +36,14 @@ def command(
     """Find the optimum for each hop limit up to --hops."""
     instance = hopdp.read(file, **reading)
     require_suitable(output)
-    try:
-        with progress_line(quiet) as progress:
-            solutions = hopdp.frontier(instance, **solving, **stopping, progress=progress)
-    except hopdp.Interrupted as stop:
-        _present(instance, stop.solutions, use_json, output, plot)
-        raise
-    _present(instance, solutions, use_json, output, plot)
+    with signals.postponed():
+        try:
+            with progress_line(quiet) as progress:
+                solutions = hopdp.frontier(instance, **solving, **stopping, progress=progress)
+        except hopdp.Interrupted as stop:
+            _present(instance, stop.solutions, use_json, output, plot)
+            raise
+        _present(instance, solutions, use_json, output, plot)
     return exit_code(solutions, as_gap(stopping["gap"]))
 
 
@@ -57,15 +59,21 @@ def _present(
         columns(heading(instance), "<<"),
         columns([("hops", "status", "cost", "lower bound"), *rows], "><>>"),
     ]
-    if reasons := [solution.reason for solution in solutions if solution.reason]:
-        parts.append(columns([("infeasible:", reasons[-1])], "<<"))
+    reasons = {
+        "infeasible:" if each.status == "infeasible" else "not proven:": each.reason
+        for each in solutions
+        if each.reason
+    }
+    if reasons:
+        parts.append(columns(list(reasons.items()), "<<"))
 
     def draw() -> None:
         if plot:
             hopdp.plots.save(hopdp.plots.plot_frontier(solutions), plot)
 
-    names = ("hops", "status", "cost", "lower_bound")
-    content = table_file(
-        output, [names, *([getattr(s, name) for name in names] for s in solutions)]
-    )
+    def content() -> bytes | None:
+        names = ("hops", "status", "cost", "lower_bound")
+        figures = ([getattr(solution, name) for name in names] for solution in solutions)
+        return table_file(output, [names, *figures])
+
     deliver("\n\n".join(parts), [s.to_dict() for s in solutions], use_json, output, draw, content)

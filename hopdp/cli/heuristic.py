@@ -7,7 +7,8 @@ from hopdp.baselines import ALGORITHMS
 from hopdp.cli import options
 from hopdp.cli.output import Exit
 from hopdp.cli.progress import progress_line
-from hopdp.cli.report import present, presenting_on_interrupt
+from hopdp.cli.report import never_losing_the_answer, present
+from hopdp.formats.results import require_suitable
 
 
 @options.command("heuristic")
@@ -31,10 +32,13 @@ def command(
 ) -> int:
     """Run a published heuristic, as a baseline."""
     instance = hopdp.read(file, **reading)
-    with (
-        presenting_on_interrupt(instance, use_json, output, plot),
-        progress_line(quiet) as progress,
-    ):
-        solution = hopdp.heuristic(instance, **run, progress=progress)
-    present(instance, solution, use_json, output, plot)
+    require_suitable(output, instance)
+
+    def show(solution: hopdp.Solution) -> None:
+        present(instance, solution, use_json, output, plot)
+
+    with never_losing_the_answer(show):
+        with progress_line(quiet) as progress:
+            solution = hopdp.heuristic(instance, **run, progress=progress)
+        show(solution)
     return Exit.OK if solution.status == "feasible" else Exit.UNPROVEN

@@ -8,7 +8,8 @@ from typing import Any
 
 from hopdp.problem import Solution
 from hopdp.solver.run.watch import within_gap
-from hopdp.support.files import write_file
+from hopdp.support import signals
+from hopdp.support.files import reporting, write_file
 from hopdp.support.layout import printable
 
 
@@ -20,6 +21,7 @@ class Exit(IntEnum):
     INTERNAL = 70
     INTERRUPTED = 130
     BROKEN_PIPE = 141
+    TERMINATED = 143
 
 
 def exit_code(solutions: Sequence[Solution], gap: float | None = None) -> Exit:
@@ -53,19 +55,28 @@ def deliver(
     use_json: bool,
     path: str | None,
     draw: Callable[[], None] | None = None,
-    content: bytes | None = None,
+    content: Callable[[], bytes | None] = lambda: None,
+    brief: Callable[[], str] | None = None,
 ) -> None:
     """Print a result as text or JSON. A file gets the `content` if there is any, else the JSON.
 
     Files come first, in case the pipe is closed; but their failure does not cost the printout.
+    That may be `brief` only if no file was lost.
     """
-    try:
-        if path and path != "-":
-            write_file(path, content or as_json(data) + "\n")
-        if draw:
-            draw()
-    finally:
-        emit(as_json(data) if use_json or path == "-" else text)
+    saved = False
+    with signals.postponed():
+        try:
+            if path and path != "-":
+                with reporting(path):
+                    write_file(path, content() or as_json(data) + "\n")
+            saved = True
+            if draw:
+                draw()
+        finally:
+            if brief and saved:
+                emit(brief())
+            else:
+                emit(as_json(data) if use_json or path == "-" else text)
 
 
 def figure(value: float | None) -> str:

@@ -3,14 +3,15 @@
 import contextlib
 import math
 import sys
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from decimal import Decimal
 
 from hopdp.cli.output import as_json, deliver, figure, open_gap
 from hopdp.costs import FAMILIES
-from hopdp.formats.results import require_suitable, tree_file
+from hopdp.formats.results import tree_file
 from hopdp.problem import Instance, Solution, model_of
-from hopdp.support.errors import Interrupted
+from hopdp.support import signals
+from hopdp.support.errors import Interrupted, NotSaved
 from hopdp.support.files import write_file
 from hopdp.support.layout import columns
 from hopdp.support.numeric import exact, plain
@@ -82,25 +83,28 @@ def present(
             else:
                 plots.save(plots.plot_tree(solution, instance), plot)
 
-    content = tree_file(output, instance, solution)
-    data = solution.to_dict()
-    if summary and use_json:  # a file still gets the tree
-        content = content or f"{as_json(data)}\n".encode()
-        del data["arcs"]
-    deliver(_solution_text(instance, solution, summary), data, use_json, output, draw, content)
+    def content() -> bytes | None:
+        return tree_file(output, instance, solution)
+
+    def without_tree() -> str:
+        if use_json:
+            return as_json({name: value for name, value in data.items() if name != "arcs"})
+        return _solution_text(instance, solution, summary=True)
+
+    data, text = solution.to_dict(), _solution_text(instance, solution, summary=False)
+    brief = without_tree if summary and (use_json or output != "-") else None
+    deliver(text, data, use_json, output, draw, content, brief)
 
 
 @contextlib.contextmanager
-def presenting_on_interrupt(
-    instance: Instance, use_json: bool, output: str | None, plot: str | None, summary: bool = False
-) -> Iterator[None]:
-    """Around a solve, which does not begin unless its tree can be saved."""
-    require_suitable(output, instance)
-    try:
-        yield
-    except Interrupted as stop:
-        present(instance, stop.solution, use_json, output, plot, summary)
-        raise
+def never_losing_the_answer(show: Callable[[Solution], None]) -> Iterator[None]:
+    """Around a solve and its output. A signal ends the search, and then waits for the output."""
+    with signals.postponed():
+        try:
+            yield
+        except (Interrupted, NotSaved) as stop:
+            show(stop.solution)
+            raise
 
 
 def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str:

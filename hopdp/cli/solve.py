@@ -7,7 +7,8 @@ from hopdp.api import as_gap
 from hopdp.cli import options
 from hopdp.cli.output import Exit, exit_code
 from hopdp.cli.progress import progress_line
-from hopdp.cli.report import present, presenting_on_interrupt
+from hopdp.cli.report import never_losing_the_answer, present
+from hopdp.formats.results import require_suitable
 
 
 @options.command("solve")
@@ -36,16 +37,19 @@ def command(
 ) -> int:
     """Find the optimal tree."""
     instance = hopdp.read(file, **reading)
-    with (
-        presenting_on_interrupt(instance, use_json, output, plot, summary),
-        progress_line(quiet) as progress,
-    ):
-        given, complete = {**solving, **stopping, "progress": progress}, True
-        if certificate is None:
-            solution = hopdp.solve(instance, **given)
-        else:
-            from hopdp.oracle.certification import certified
+    require_suitable(output, instance)
 
-            solution, complete = certified(instance, certificate, **given)
-    present(instance, solution, use_json, output, plot, summary)
+    def show(solution: hopdp.Solution) -> None:
+        present(instance, solution, use_json, output, plot, summary)
+
+    with never_losing_the_answer(show):
+        with progress_line(quiet) as progress:
+            given, complete = {**solving, **stopping, "progress": progress}, True
+            if certificate is None:
+                solution = hopdp.solve(instance, **given)
+            else:
+                from hopdp.oracle.certification import certified
+
+                solution, complete = certified(instance, certificate, **given)
+        show(solution)
     return exit_code([solution], as_gap(stopping["gap"])) if complete else Exit.UNPROVEN

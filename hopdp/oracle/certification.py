@@ -13,7 +13,8 @@ from hopdp.problem import Instance, Progress, Solution, limit_in_force
 from hopdp.problem.validation import hop_limit
 from hopdp.proof.certificate import FORMAT, VERSION, Verdict, judge
 from hopdp.solver.certifying import NoProof, certificate_for
-from hopdp.support.errors import FieldError, Interrupted
+from hopdp.support import signals
+from hopdp.support.errors import FieldError, InputError, Interrupted, NotSaved
 from hopdp.support.files import PathLike, reporting, require_writable, write_file
 
 
@@ -38,17 +39,22 @@ def certified(
     """Also whether the proof was made."""
     api.check_keywords("certify", options)
     require_writable(path)
-    try:
-        solution = api.solve(instance, hops, progress=progress, **options)
-        text = proof_of(instance, solution, options)
-    except NoProof as cause:
-        logging.getLogger("hopdp").warning("no certificate was made: %s", cause)
-        _discard(path)
-        return solution, False
-    except Interrupted:
-        _discard(path)
-        raise
-    save(path, text)
+    with signals.postponed():
+        try:
+            solution = api.solve(instance, hops, progress=progress, **options)
+            text = proof_of(instance, solution, options)
+        except NoProof as cause:
+            logging.getLogger("hopdp").warning("no certificate was made: %s", cause)
+            _discard(path)
+            return solution, False
+        except Interrupted:
+            _discard(path)
+            raise
+        try:
+            save(path, text)
+        except InputError as error:
+            _discard(path)
+            raise NotSaved(str(error), solution) from None
     return solution, True
 
 
@@ -62,7 +68,7 @@ def proof_of(instance: Instance, solution: Solution, options: dict[str, Any]) ->
     except MemoryError:
         raise NoProof("there is not enough memory") from None
     except KeyboardInterrupt:
-        watch.interrupted = True
+        watch.interrupt()
         raise
     finally:
         if watch.interrupted:

@@ -1,3 +1,3 @@
 """Errors, exact numbers, atomic files, text tables and optional imports."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"

@@ -36,6 +36,17 @@ class Interrupted(KeyboardInterrupt):
         return "the solve was interrupted; its best tree and bound are in `.solution`"
 
 
+class NotSaved(InputError):
+    """A solve is done, but its proof could not be written. `solution` has its answer."""
+
+    def __init__(self, message: str, solution: Any) -> None:
+        super().__init__(message, solution)
+        self.solution = solution
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class FieldError(InputError):
     """One field of an instance is not valid. A reader turns `path` into a place in its file."""
 

@@ -41,7 +41,7 @@ def reporting(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot write it: {error.strerror}") from None
+        raise InputError(f"{os.fspath(path)}: cannot write it: {error.strerror or error}") from None
 
 
 @contextlib.contextmanager

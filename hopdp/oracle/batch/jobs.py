@@ -19,9 +19,9 @@ from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
 from hopdp.solver.run.outcome import TOLERANCE
 from hopdp.solver.run.resources import parse_size
-from hopdp.solver.run.watch import CANCELLED
 from hopdp.support.errors import HopdpError, InputError, InternalError, Interrupted
 from hopdp.support.numeric import exact, plain
+from hopdp.support.signals import STOP_REQUESTED
 
 LONGEST_FULL_CHECK = 600
 """Seconds that `full` may need as a second method, before a MIP is asked instead."""
@@ -112,13 +112,13 @@ def perform(job: Job) -> list[Row]:
 def _on_worker(job: Job, worker: Any) -> list[Row]:
     """Dask cannot stop a running task. It only marks it as cancelled, so the job looks for that."""
     task = worker.state.tasks.get(worker.get_current_task())
-    before = CANCELLED.set(lambda: task is not None and task.state == "cancelled")
+    before = STOP_REQUESTED.set(lambda: task is not None and task.state == "cancelled")
     try:
         return list(_rows(_within_memory(job, worker)))
     except Interrupted:
         return job.failed(HopdpError("the job was cancelled"))
     finally:
-        CANCELLED.reset(before)
+        STOP_REQUESTED.reset(before)
 
 
 def _within_memory(job: Job, worker: Any) -> Job:

@@ -4,7 +4,6 @@ import dataclasses
 import itertools
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 from collections.abc import Callable, Generator
@@ -20,7 +19,7 @@ from concurrent.futures import (
 from hopdp.oracle.batch.jobs import Job, perform
 from hopdp.oracle.batch.ledger import Row
 from hopdp.solver.run.resources import available_memory, parse_size, usable_cpus
-from hopdp.support import VERSION
+from hopdp.support import VERSION, signals
 from hopdp.support.errors import HopdpError
 
 IN_FLIGHT = 2048
@@ -59,8 +58,8 @@ def run_locally(jobs: list[Job], threads: int | None) -> Generator[list[Row], No
 
 
 def _follow_parent() -> None:
-    """A worker leaves Ctrl-C to its parent, and ends with it even if that is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """A worker leaves signals to its parent, and ends with it even if that is killed."""
+    signals.leave_to_parent()
 
     def follow() -> None:
         if parent := multiprocessing.parent_process():

@@ -1,7 +1,6 @@
 """The clock of a solve: its time limit, its progress reports and log, and Ctrl-C."""
 
 import contextlib
-import contextvars
 import logging
 import math
 import threading
@@ -11,16 +10,16 @@ from dataclasses import replace
 from typing import TypeVar
 
 from hopdp.problem import Progress
+from hopdp.solver.run.resources import format_size
 from hopdp.support.errors import TooLargeError
 from hopdp.support.numeric import Number
+from hopdp.support.signals import STOP_REQUESTED
 
 T = TypeVar("T")
 NO_THREAD = "the system refused to start a thread; try fewer threads"
 TICK = 0.05
 COMPILER_PATIENCE = 0.4
 """For Numba code, which may be in the middle of compiling."""
-CANCELLED = contextvars.ContextVar[Callable[[], bool] | None]("cancelled", default=None)
-"""Where no signal can arrive, a caller may set this to a test that stands for Ctrl-C."""
 _LOG = logging.getLogger("hopdp")
 
 
@@ -36,11 +35,13 @@ class Watch:
         gap: float | None = None,
     ) -> None:
         self._started = self._reported = time.monotonic()
-        self._progress, self._cancelled = progress, CANCELLED.get()
+        self._progress, self._stop_requested = progress, STOP_REQUESTED.get()
         self._logged: tuple[float | None, float | None] = (None, None)
         self._verbose, self._method = _LOG.isEnabledFor(logging.INFO), ""
         self.limit = math.inf if time_limit is None else time_limit
-        self.gap, self.interrupted, self.aborted = gap, False, False
+        self.gap, self.aborted, self._interrupted = gap, False, False
+        self.shortfall: str | None = None
+        """Why a search ended early, if that was for lack of memory."""
         self.rest: float | None = 0
         """The cost of all but the part of the graph that is being solved, if that is known."""
         self.status: Callable[[], Progress] | None = None
@@ -49,6 +50,19 @@ class Watch:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted or bool(self._stop_requested and self._stop_requested())
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+
+    def out_of_memory(self, method: str, limit: int | None) -> None:
+        """Note that a search has stopped for that reason."""
+        cause = "no more is available" if limit is None else f"the limit is {format_size(limit)}"
+        self.shortfall = f"method {method} ran out of memory: {cause}"
+        _LOG.info("%s", self.shortfall)
 
     def check(self) -> None:
         """Report progress if that is due, and raise OutOfTime if the search should end."""
@@ -64,14 +78,12 @@ class Watch:
                 try:
                     self._progress(status)
                 except KeyboardInterrupt:  # on any thread, the search keeps what it has found
-                    self.interrupted = True
+                    self.interrupt()
                     raise OutOfTime from None
                 self.aborted = False
             if self.suffices(own.cost, own.lower_bound):
                 self.status = None  # so that a search for another hop limit can begin
                 raise OutOfTime
-        if self._cancelled and self._cancelled():
-            self.interrupted = True
         if self.interrupted or now - self._started >= self.limit:
             raise OutOfTime
 
@@ -140,7 +152,7 @@ class Watch:
             if thread.ident is not None:
                 thread.join(patience)
             if isinstance(error, KeyboardInterrupt):  # the caller can then keep what it has found
-                self.interrupted = True
+                self.interrupt()
                 raise OutOfTime from None
             raise
         thread.join()

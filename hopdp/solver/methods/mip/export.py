@@ -20,7 +20,7 @@ from hopdp.solver.run.resources import available_memory, usable_cpus
 from hopdp.solver.run.watch import Watch
 from hopdp.support.errors import HopdpError, InputError, TooLargeError, quote
 from hopdp.support.extras import require
-from hopdp.support.files import PathLike, require_writable, write_file
+from hopdp.support.files import PathLike, reporting, require_writable, write_file
 
 INFINITE = 1e20
 """MIP solvers read a coefficient of this size as infinite."""
@@ -117,9 +117,17 @@ def export(
         logging.getLogger("hopdp").warning("%s: %s", path, warning)
         notes.append(warning)
     notes += [f"node {i}: {json.dumps(str(name))[:200]}" for i, name in enumerate(network.ids)]
+    mark = "\\" if suffix == ".lp" else "*"
+    with reporting(path):
+        write_file(path, "".join(f"{mark} {note}\n" for note in notes) + _text(program, suffix))
+
+
+def _text(program: Program, suffix: str) -> str:
+    """HiGHS writes only to a file, and does not notice a full disk."""
     with tempfile.TemporaryDirectory() as folder:
         written = Path(folder, f"model{suffix}")
-        if highs.load(program).writeModel(str(written)).name == "kError":
-            raise HopdpError(f"HiGHS could not write the model in {folder}")
-        mark = "\\" if suffix == ".lp" else "*"
-        write_file(path, "".join(f"{mark} {note}\n" for note in notes) + written.read_text())
+        failed = highs.load(program).writeModel(str(written)).name == "kError"
+        text = "" if failed else written.read_text()
+    if not text.lower().endswith(("\nend\n", "\nendata\n")):
+        raise HopdpError(f"HiGHS could not write the whole model in {folder}; is that disk full?")
+    return text

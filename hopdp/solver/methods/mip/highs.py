@@ -11,7 +11,6 @@ import math
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -24,6 +23,7 @@ import numpy as np
 from hopdp.problem import Progress
 from hopdp.solver.methods.mip.program import Program
 from hopdp.solver.run.watch import TICK, OutOfTime, Watch
+from hopdp.support import signals
 from hopdp.support.errors import HopdpError, TooLargeError
 from hopdp.support.extras import require
 from hopdp.support.layout import printable
@@ -173,7 +173,10 @@ def run(
     try:
         for thread in listeners:
             thread.start()
-        while not state.finished and not died and fits():
+        while not state.finished and not died:
+            if not fits():
+                watch.out_of_memory("mip", memory)
+                break
             with contextlib.suppress(queue.Empty):
                 latest = states.get(timeout=TICK)
                 state, died = latest or state, latest is None
@@ -183,7 +186,7 @@ def run(
     except OutOfTime:
         pass
     except KeyboardInterrupt:
-        watch.interrupted = True
+        watch.interrupt()
     finally:
         child.kill()
         child.wait()
@@ -210,7 +213,7 @@ def _report_death(status: int, last_words: bytes, state: State) -> None:
 
 def serve() -> None:
     """The child's side. It ends when its parent closes its input, even by dying."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    signals.leave_to_parent()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever HiGHS prints stays out of the answers
     program, scale, relaxed, threads = pickle.load(sys.stdin.buffer)
