@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from hopdp.problem.instance import Instance, model_of
+from hopdp.problem.parts import length_of
 from hopdp.problem.solution import Solution
 from hopdp.support.numeric import Number, exact, plain
 
@@ -26,8 +27,7 @@ def with_details(instance: Instance, solution: Solution) -> Solution:
         flows[tail] += flow
         arc, size, cost = model.cheapest(tail, head, flow)
         if size:
-            length = arc.attributes.get("c", arc.attributes.get("length", 0))
-            built[size.name].append((exact(length), cost))
+            built[size.name].append((exact(length_of(arc)), cost))
         row = arc.row or {}
         own = {f"input {n}" if _TAKEN.fullmatch(n) else n: v for n, v in row.items()}
         named: dict[str, object] = {"size": size.name if size else None}

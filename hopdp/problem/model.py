@@ -39,6 +39,14 @@ def edges_of(links: Iterable[Pair]) -> list[Pair]:
     return list({frozenset(ends): ends for ends in links}.values())
 
 
+@in_bulk()
+def _by_tail(links: Links) -> dict[Hashable, list[Hashable]]:
+    heads: dict[Hashable, list[Hashable]] = {}
+    for tail, head in links:
+        heads.setdefault(tail, []).append(head)
+    return heads
+
+
 @dataclass(frozen=True)
 class Model:
     source: Hashable
@@ -113,12 +121,25 @@ class Model:
         return self.hops_from(self.sources)
 
     @cached_property
-    @in_bulk()
+    def usable_links(self) -> Links:
+        """No link leaves a leaf, or enters the head of a required arc beside that arc."""
+        leaves = {name for name, most in self.rules.children.items() if not most}
+        parents = {ways[0][1]: ways[0][0] for ways in self.rules.required if len(ways) == 1}
+        if not leaves and not parents:
+            return self.links
+        return {
+            (tail, head): arcs
+            for (tail, head), arcs in self.links.items()
+            if tail not in leaves and parents.get(head, tail) == tail
+        }
+
+    @cached_property
+    def usable_heads(self) -> dict[Hashable, list[Hashable]]:
+        return self._heads if self.usable_links is self.links else _by_tail(self.usable_links)
+
+    @cached_property
     def _heads(self) -> dict[Hashable, list[Hashable]]:
-        heads: dict[Hashable, list[Hashable]] = {}
-        for tail, head in self.links:
-            heads.setdefault(tail, []).append(head)
-        return heads
+        return _by_tail(self.links)
 
     def hops_from(
         self, starts: Sequence[Hashable], leaves: Container[Hashable] = ()

@@ -86,6 +86,10 @@ def made_necessary(node: Node) -> Node:
     return replace(node, optional=False, prize=None)
 
 
+def length_of(arc: Arc) -> Number:
+    return arc.attributes.get("c", arc.attributes.get("length", 0))
+
+
 def value_of(arc: Arc, name: str) -> Number:
     """What a name means in a formula on this arc."""
     if name == "capacity":

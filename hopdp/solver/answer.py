@@ -6,16 +6,14 @@ from dataclasses import replace
 
 from hopdp.problem import Instance, Solution
 from hopdp.problem.details import with_details
-from hopdp.proof import checker
+from hopdp.solver.known_trees import with_known_trees
 from hopdp.solver.presolve.contradiction import contradiction
-from hopdp.solver.presolve.first_tree import simple_tree
 from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.reduce import solve_reduced
 from hopdp.solver.run.outcome import Outcome, conclude
 from hopdp.solver.run.settings import Settings
-from hopdp.solver.run.watch import Watch
+from hopdp.solver.run.watch import OutOfTime, Watch, within_gap
 from hopdp.support.errors import Interrupted
-from hopdp.support.numeric import plain
 
 
 def answer(
@@ -23,26 +21,23 @@ def answer(
 ) -> list[Solution]:
     """One solution for each limit, where None is no limit."""
 
-    def without_search(hops: int | None, reason: str | None) -> Solution:
-        outcome = Outcome(
-            settings.first_method, lower_bound=math.inf if reason else -math.inf, reason=reason
-        )
+    def without_search(hops: int | None, reason: str | None = None) -> Solution:
+        bound = math.inf if reason else -math.inf
+        outcome = Outcome(settings.without_search, lower_bound=bound, reason=reason)
         return conclude(instance, hops, outcome, (), settings.backend, watch.seconds)
 
-    rooted, reasons = Rooted(instance), {hops: contradiction(instance, hops) for hops in limits}
-    if settings.start is not None:
-        settings = replace(settings, start=rooted.parents(settings.start))
-    left = [rooted.limit(hops) for hops in limits if not reasons[hops]]
+    reasons = {hops: contradiction(instance, hops) for hops in limits}
+    left = [hops for hops in limits if not reasons[hops]]
     try:
-        found = solve_reduced(rooted.instance, left, settings, watch) if left else []
+        searched = dict(zip(left, _search(instance, left, settings, watch), strict=True))
+    except OutOfTime:
+        searched = {}
     except KeyboardInterrupt:
-        watch.interrupted = True
-        found = [replace(without_search(None, None), hops=hops) for hops in left]
-    best = (rooted.restored(_with_best_tree(rooted.instance, each, settings)) for each in found)
-    solutions = [
-        without_search(hops, reasons[hops]) if reasons[hops] else with_details(instance, next(best))
-        for hops in limits
-    ]
+        watch.interrupt()
+        searched = {}
+    solutions = [searched.get(hops) or without_search(hops, reasons[hops]) for hops in limits]
+    solutions = with_known_trees(instance, solutions, settings)
+    solutions = [with_details(instance, _explained(each, watch)) for each in solutions]
     for solution in solutions:
         watch.log(solution.cost, solution.lower_bound)
     if watch.interrupted:
@@ -50,16 +45,21 @@ def answer(
     return solutions
 
 
-def _with_best_tree(instance: Instance, solution: Solution, settings: Settings) -> Solution:
-    if solution.status in ("optimal", "infeasible"):
+def _search(
+    instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
+) -> list[Solution]:
+    if not limits:
+        return []
+    rooted = Rooted(instance)
+    if settings.start is not None:
+        settings = replace(settings, start=rooted.parents(settings.start))
+    found = solve_reduced(rooted.instance, list(map(rooted.limit, limits)), settings, watch)
+    return list(map(rooted.restored, found))
+
+
+def _explained(solution: Solution, watch: Watch) -> Solution:
+    """An answer without a proof says so if memory was lacking."""
+    settled = solution.status in ("optimal", "infeasible")
+    if settled or within_gap(solution.cost, solution.lower_bound, watch.gap):
         return solution
-    trees = [simple_tree(instance, solution.hops) if solution.cost is None else None]
-    if start := settings.start:
-        trees.append(
-            checker.audit(instance, zip(start.values(), start, strict=True), solution.hops)
-        )
-    for tree in filter(None, trees):
-        cost = plain(tree.cost or 0)
-        if not tree.violations and (solution.cost is None or cost < solution.cost):
-            solution = replace(solution, status="feasible", cost=cost, arcs=tree.arcs)
-    return solution
+    return replace(solution, reason=watch.shortfall)

@@ -8,7 +8,7 @@ from hopdp.problem import Instance, Solution, model_of
 from hopdp.solver import plan
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
-from hopdp.solver.run.outcome import Outcome, conclude
+from hopdp.solver.run.outcome import Outcome, conclude, hold_against
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import OutOfTime, Watch
 from hopdp.support.errors import TooLargeError
@@ -29,14 +29,18 @@ def solve_limits(
     )
 
     found: dict[int, tuple[Outcome, float]] = {}
+    displaced: list[tuple[int, Outcome]] = []
     try:
         outcomes = plan.outcomes(Pricer(network, watch), pending, settings) if pending else ()
         for limit, outcome in outcomes:
-            found[limit] = outcome.after(found.get(limit, (outcome,))[0]), watch.seconds
+            if limit in found:
+                displaced.append((limit, found[limit][0]))
+                outcome = outcome.after(found[limit][0])
+            found[limit] = outcome, watch.seconds
     except OutOfTime:
         pass
     except KeyboardInterrupt:
-        watch.interrupted = True
+        watch.interrupt()
     except MemoryError:
         raise TooLargeError("the system ran out of memory during the solve") from None
 
@@ -44,7 +48,7 @@ def solve_limits(
     checked, checked_at = None, 0
     for given, key in zip(limits, capped, strict=True):
         unsolved = Outcome(
-            settings.first_method, lower_bound=-math.inf if key in pending else math.inf
+            settings.without_search, lower_bound=-math.inf if key in pending else math.inf
         )
         outcome, seconds = found.get(key, (unsolved, watch.seconds))
         if outcome.parents and outcome == checked and key >= checked_at:  # so it holds here too
@@ -53,4 +57,7 @@ def solve_limits(
             pairs = network.pairs(outcome.parents)
             solutions.append(conclude(instance, given, outcome, pairs, settings.backend, seconds))
             checked, checked_at = outcome, key
+        for limit, other in displaced:
+            if limit == key and other.cost < outcome.lower_bound:
+                hold_against(solutions[-1], network.audit(other.parents, given))
     return solutions

@@ -48,7 +48,7 @@ def outcomes(pricer: Pricer, limits: Sequence[int], settings: Settings) -> Outco
     """Run the plan until every limit is settled."""
     if reason := shortage(pricer):
         flat_costs(pricer)  # a cost without a value is the more useful thing to report
-        none = Outcome(settings.first_method, lower_bound=math.inf, reason=reason)
+        none = Outcome(settings.without_search, lower_bound=math.inf, reason=reason)
         yield from ((limit, none) for limit in limits)
         return
     watch, deadline, waiting = pricer.watch, pricer.watch.limit, plan(pricer, limits, settings)
@@ -66,13 +66,22 @@ def outcomes(pricer: Pricer, limits: Sequence[int], settings: Settings) -> Outco
                     unsettled.discard(limit)
                 has_tree |= outcome.cost < math.inf
                 yield limit, outcome
-        except (OutOfTime, TooLargeError):
+        except OutOfTime:
+            pass
+        except (TooLargeError, MemoryError) as error:
+            cause = error if isinstance(error, TooLargeError) else _no_memory(method)
             if not waiting and not (has_tree and settings.method == "auto"):
-                raise
+                raise cause from None
+            if not waiting:
+                watch.shortfall = watch.shortfall or str(cause)
         finally:
             watch.limit, watch.status = deadline, None
         if waiting and unsettled:
             watch.check()
+
+
+def _no_memory(method: Method) -> TooLargeError:
+    return TooLargeError(f"the system ran out of memory during method {method.title}")
 
 
 def _end_of_trial(fallback: Method) -> float:

@@ -17,7 +17,7 @@ from hopdp.solver.presolve.twins import Twin, with_twins
 from hopdp.solver.pricing.network import Network, depth_of
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.pricing.tabulate import flat_costs
-from hopdp.solver.run.outcome import Outcome, conclude, out_of_reach
+from hopdp.solver.run.outcome import Outcome, conclude, hold_against, out_of_reach
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import OutOfTime, Watch
 from hopdp.support.errors import quote
@@ -121,10 +121,11 @@ class _Steps:
         if found.cost is None:
             return found
         pairs = [(arc.tail, arc.head) for arc in found.arcs if not isinstance(arc.head, Twin)]
-        cost = checker.audit(instance, pairs, None).cost or 0
-        bound = -math.inf if found.lower_bound is None else min(cost, exact(found.lower_bound))
-        outcome = Outcome(found.method, cost, cost if found.status == "optimal" else bound)
-        return self._conclude(instance, None, outcome, pairs)
+        cost = exact(found.cost)
+        if found.status != "optimal":  # it may pay the prize of a node that it has
+            cost = checker.audit(instance, pairs, None).cost or 0
+        bound = -math.inf if found.lower_bound is None else exact(found.lower_bound)
+        return self._conclude(instance, None, Outcome(found.method, cost, bound), pairs)
 
     def by_blocks(self, instance: Instance, hops: int | None) -> Solution:
         if (blocks := _blocks(instance, hops)) is None:
@@ -148,7 +149,7 @@ class _Steps:
         pairs: list[checker.Pair] = []
         cost: Number = 0
         bound: Number = 0  # exact, or a huge cost would round the gap of another part away
-        method, proven = "full", True
+        method, proven = self.settings.without_search, True
         blocks = sorted(blocks, key=lambda block: len(block.links))
         for left, block in zip(range(len(blocks), 0, -1), blocks, strict=True):
             if len(block.nodes) == 1:
@@ -170,7 +171,9 @@ class _Steps:
             pairs += chains.expanded(found)
             cost += math.inf if found.cost is None else exact(found.cost)
             bound += -math.inf if found.lower_bound is None else exact(found.lower_bound)
-            method, proven = found.method, proven and found.status == "optimal"
+            proven = proven and found.status == "optimal"
+            if found.method != self.settings.without_search:
+                method = found.method
         outcome = Outcome(method, cost, bound if proven or bound < cost else -math.inf)
         return self._conclude(instance, None, outcome, pairs)
 
@@ -195,13 +198,16 @@ class _Steps:
         part = part_of(instance, instance.source, instance.nodes, {e: whole[e] for e in kept})
         shrunk = len(model_of(part).links) < 0.8 * len(whole)
         found = (self.by_blocks if shrunk else self._search)(part, hops)
+        hold_against(found, network.audit(ascent.parents, hops))
+        if found.method == self.settings.without_search or ascent.bound >= ascent.cost:
+            found = replace(found, method="dual-ascent")
         if found.status == "optimal":
             return found
         trees = [found.parents] if found.cost is not None else []
         audits = [network.audit(t, hops) for t in (ascent.parents, *map(network.numbered, trees))]
         best = min(audits, key=lambda audit: audit.cost or 0)
         cost = best.cost or 0
-        bound = min(cost, max(ascent.bound, found.lower_bound or 0))
+        bound = max(ascent.bound, found.lower_bound or 0)
         pairs = [(arc.tail, arc.head) for arc in best.arcs]
         return self._conclude(instance, hops, Outcome(found.method, cost, bound), pairs)
 

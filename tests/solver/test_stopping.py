@@ -3,10 +3,12 @@
 import itertools
 import json
 import logging
+import math
 import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import networkx
 import pytest
@@ -19,8 +21,10 @@ from hopdp.solver.presolve.shortage import shortage
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import resources
+from hopdp.solver.run.outcome import Outcome
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import Watch
+from hopdp.support.errors import InternalError
 from tests.reference import same_cost, stepped_instance
 
 HARD = plane(60, 3).replace(cost="c * (1 + 0.002 * x**2)")
@@ -146,3 +150,75 @@ def test_a_containers_quota_limits_the_threads(tmp_path, group, files, expected)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text + "\n")
     assert resources._cpu_quotas(tmp_path) == expected
+
+
+def lying(monkeypatch, claim):
+    """Make `pruned` claim this, with no tree."""
+
+    def outcomes(self, next_steps):
+        yield from ((hops, Outcome("pruned", lower_bound=claim)) for hops in self.limits)
+
+    monkeypatch.setattr(Pruned, "outcomes", outcomes)
+
+
+@pytest.mark.parametrize("claim", [math.inf, 10**6])
+def test_a_false_claim_is_refuted_by_the_first_tree(monkeypatch, claim):
+    lying(monkeypatch, claim)
+    with pytest.raises(InternalError, match="a valid tree costs"):
+        hopdp.solve(plane(8, 1).replace(cost="c"), method="pruned")
+
+
+def test_a_false_bound_is_refuted_by_the_start(monkeypatch):
+    instance = plane(8, 1).replace(cost="c")
+    best = hopdp.solve(instance)
+    lying(monkeypatch, best.cost + 1)
+    assert hopdp.solve(instance, method="pruned").status == "feasible"
+    with pytest.raises(InternalError, match=f"a valid tree costs {best.cost}"):
+        hopdp.solve(instance, method="pruned", start=best)
+
+
+def test_a_false_optimum_is_refuted_by_the_tree_of_an_earlier_method(monkeypatch):
+    instance = plane(8, 1).replace(cost="c")
+    best, star = hopdp.solve(instance), hopdp.solve(instance, 1)
+
+    def outcomes(self, next_steps):
+        for known, bound in ((best, 0), (star, star.cost)):
+            parents = self.network.numbered(known.parents)
+            yield self.limits[0], Outcome("pruned", known.cost, bound, parents)
+
+    monkeypatch.setattr(Pruned, "outcomes", outcomes)
+    with pytest.raises(InternalError, match=f"a valid tree costs {best.cost}"):
+        hopdp.solve(instance, method="pruned")
+
+
+@pytest.mark.parametrize("method", ["auto", "streets", "pruned"])
+def test_a_search_that_runs_out_of_memory_says_so(method):
+    town = hopdp.generate(100, kind="town", seed=2, cycles=12).replace(cost="c*(9 + (x > 0))")
+    for limit in (2**power for power in range(14, 30)):
+        try:
+            found = hopdp.solve(town, method=method, memory_limit=limit, threads=1, gap=0.5)
+        except hopdp.TooLargeError as refusal:
+            assert "memory" in str(refusal)
+            continue
+        if found.reason is None:
+            break
+        assert found.status == "feasible" and "ran out of memory" in found.reason
+    assert found.cost - found.lower_bound <= 0.5 * found.cost
+    assert limit > 2**14
+
+
+@pytest.mark.parametrize(("prize", "left_out"), [(10**7, 0), (1, 50)])
+def test_a_stopped_search_with_prizes_supplies_everyone_or_no_one(prize, left_out):
+    town = hopdp.generate(50, kind="town", seed=1, cycles=4)
+    nodes = [replace(node, prize=prize) if node.demand else node for node in town.nodes]
+    found = hopdp.solve(town.replace(nodes=nodes), time_limit=0)
+    assert (found.status, found.method, len(found.left_out)) == ("feasible", "first-tree", left_out)
+
+
+def test_an_answer_names_what_did_the_work():
+    path = [Arc(node, node + 1, {"c": 1}) for node in range(20)]
+    assert hopdp.solve(Instance(0, map(Node, range(1, 21)), path)).method == "reductions"
+    grid = networkx.grid_2d_graph(8, 8)
+    nodes = [Node(place, optional=sum(place) % 3 > 0) for place in list(grid)[1:]]
+    arcs = [Arc(*ends, {"c": 1 + at * at % 17}) for at, ends in enumerate(grid.edges)]
+    assert hopdp.solve(Instance((0, 0), nodes, arcs, directed=False)).method == "dual-ascent"

@@ -23,10 +23,11 @@ BRANCHING = 10**8
 
 @dataclass(frozen=True)
 class Ascent:
-    """No tree costs less than `bound`, and one that beats `parents` needs only `useful` links.
-    `parents` is None if there was no time for a tree, or there is none."""
+    """No tree costs less than `bound`, and one that beats `parents`, at `cost`, needs only `useful`
+    links. `parents` is None if there was no time for a tree, or there is none."""
 
     bound: float
+    cost: float
     parents: dict[int, int] | None
     useful: Array
 
@@ -37,7 +38,7 @@ def dual_ascent(pricer: Pricer, costs: Floats, seed: int = 0, *, branch: bool = 
     if found.parents is None or depth_of(found.parents) <= pricer.network.hops:
         return found
     deep = _ascend(pricer, costs, pricer.network.hops, seed, branch)
-    return Ascent(max(found.bound, deep.bound), deep.parents, deep.useful)
+    return Ascent(max(found.bound, deep.bound), deep.cost, deep.parents, deep.useful)
 
 
 def _layered(network: Network, links: Array, layers: int) -> tuple[Array, Array, Array]:
@@ -89,4 +90,4 @@ def _ascend(pricer: Pricer, costs: Floats, layers: int, seed: int, branch: bool)
     parents = {head: tail for tail, head in (network.links[link] for link in chosen if link >= 0)}
     bound = math.ceil(problem.bound) if pricer.whole and problem.bound < math.inf else problem.bound
     useful = np.unique(links[(dropped == 0) & (links >= 0)])
-    return Ascent(bound, parents if problem.best < math.inf else None, useful)
+    return Ascent(bound, problem.best, parents if problem.best < math.inf else None, useful)

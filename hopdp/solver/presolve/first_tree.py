@@ -1,76 +1,144 @@
-"""A tree by a simple construction, for a solve that is stopped before its method has one."""
+"""Trees by simple constructions. Few flows are priced, so a slow cost function delays them little.
+
+A construction gives a parent to every node that it can. `valid` makes trees of that.
+"""
 
 import functools
+import heapq
+import itertools
 import math
-from collections.abc import Hashable, Iterator
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
 
 from hopdp.problem import Instance, model_of
+from hopdp.problem.parts import length_of
 from hopdp.proof import checker
 from hopdp.support.errors import InputError
 from hopdp.support.numeric import Number
 
 MOST_PACKED = 2000
+"""With more nodes, packing would take longer than a search."""
 
 Parents = dict[Hashable, Hashable]
 
 
-def simple_tree(instance: Instance, hops: int | None) -> checker.Audit | None:
-    """The first valid one. Few flows are priced, so a slow cost function delays it little."""
-    try:
-        for parents in _constructions(instance, hops):
-            audit = checker.audit(instance, _without_idle_leaves(instance, parents), hops)
-            if not audit.violations:
-                return audit
-    except InputError:
-        pass  # a cost has no value, which a search that gets so far will report
-    return None
-
-
-def _constructions(instance: Instance, hops: int | None) -> Iterator[Parents]:
+def valid(instance: Instance, parents: Parents) -> list[checker.Audit]:
+    """With only the nodes that must be supplied, and with all that have a prize too."""
     model = model_of(instance)
-    depths = model.depths
-    yield {h: t for t, h in model.links if depths.get(t, math.inf) + 1 == depths.get(h)}
-    if len(depths) <= MOST_PACKED:
-        yield _packed(instance, hops or len(depths))
+    if not all(name in parents for name in model.needed):
+        return []
+    required = [end for ways in model.rules.required for end in ways[0]]
+    selections = [model.needed + required]
+    if model.prizes:
+        selections.append([*selections[0], *model.prizes])
+    trees = []
+    for wanted in selections:
+        try:
+            trees.append(checker.audit(instance, _paths_to(wanted, parents), None))
+        except InputError:
+            continue  # a cost has no value, which a search that gets so far will report
+    return [tree for tree in trees if not tree.violations]
 
 
-def _packed(instance: Instance, hops: int) -> Parents:
-    """Hang each node, near and heavy ones first, as high as the arcs above it allow."""
-    model, tails = model_of(instance), dict[Hashable, list[Hashable]]()
-    for tail, head in model.links:
-        tails.setdefault(head, []).append(tail)
-    parents: Parents = {}
-    depths, flows = {model.source: 0}, dict(model.demands)
-
-    @functools.cache
-    def carries(tail: Hashable, head: Hashable, flow: Number) -> bool:
-        return any(model.price(a, tail, head, flow) < math.inf for a in model.links[tail, head])
-
-    def hang(node: Hashable) -> bool:
-        need = flows[node]
-        for tail in sorted(
-            (t for t in tails[node] if depths.get(t, hops) < hops), key=depths.__getitem__
-        ):
-            above, at = [], tail
-            while at != model.source and carries(parents[at], at, flows[at] + need):
-                above.append(at)
-                at = parents[at]
-            if at == model.source and (not need or carries(tail, node, need)):
-                parents[node], depths[node] = tail, depths[tail] + 1
-                flows.update({each: flows[each] + need for each in above})
-                return True
-        return False
-
-    waiting = sorted(list(model.depths)[1:], key=lambda name: (model.depths[name], -flows[name]))
-    while len(left := [node for node in waiting if not hang(node)]) < len(waiting):
-        waiting = left
-    return parents
-
-
-def _without_idle_leaves(instance: Instance, parents: Parents) -> list[checker.Pair]:
+def _paths_to(wanted: Iterable[Hashable], parents: Parents) -> list[checker.Pair]:
     used: Parents = {}
-    for name in model_of(instance).needed:
+    for name in wanted:
         while name in parents and name not in used:
             used[name] = parents[name]
             name = parents[name]
     return [(tail, head) for head, tail in used.items()]
+
+
+def fewest_hops(instance: Instance) -> Parents:
+    model = model_of(instance)
+    parents: Parents = {}
+    queue = list(model.sources)
+    for tail in queue:
+        if len(parents) == len(model.demands):
+            break
+        fresh = [head for head in model.usable_heads.get(tail, ()) if head not in parents]
+        parents.update(dict.fromkeys(fresh, tail))
+        queue += fresh
+    return parents
+
+
+def shortest_ways(instance: Instance) -> Parents:
+    """By Dijkstra's method, on the arcs' lengths."""
+    model, order = model_of(instance), itertools.count()
+    parents: Parents = {}
+    distances: dict[Hashable, float] = dict.fromkeys(model.sources, 0)
+    waiting = [(0.0, next(order), name) for name in model.sources]
+    while waiting:
+        distance, _, tail = heapq.heappop(waiting)
+        if distance > distances[tail]:
+            continue
+        for head in model.usable_heads.get(tail, ()):
+            length = min(map(length_of, model.links[tail, head]))
+            through = distance + max(0, float(length))
+            if through < distances.get(head, math.inf):
+                distances[head], parents[head] = through, tail
+                heapq.heappush(waiting, (through, next(order), head))
+    return parents
+
+
+def packed(instance: Instance, hops: int | None) -> Parents:
+    """Hang each node, near and heavy ones first, as high as capacities and rules allow."""
+    model = model_of(instance)
+    if len(model.depths) > MOST_PACKED:
+        return {}
+    packing = _Packing(instance, hops or len(model.depths))
+    waiting = [name for name in model.depths if name in model.demands]
+    waiting.sort(key=lambda name: (name in model.prizes, model.depths[name], -model.demands[name]))
+    try:
+        while len(left := [node for node in waiting if not packing.hang(node)]) < len(waiting):
+            waiting = left
+    except InputError:
+        return {}  # as in `valid`
+    return packing.parents
+
+
+class _Packing:
+    def __init__(self, instance: Instance, hops: int) -> None:
+        self.model = model = model_of(instance)
+        self.hops = hops
+        self.tails: dict[Hashable, list[Hashable]] = {}
+        for tail, heads in model.usable_heads.items():
+            for head in heads:
+                self.tails.setdefault(head, []).append(tail)
+        self.parents: Parents = {}
+        self.depths = dict.fromkeys(model.sources, 0)
+        self.flows = model.demands | dict.fromkeys(model.sources, 0)
+        self.children = Counter[Hashable]()
+        self.carries: Callable[[Hashable, Hashable, Number], bool] = functools.cache(
+            lambda tail, head, flow: model.cheapest(tail, head, flow).cost < math.inf
+        )
+
+    def hang(self, node: Hashable) -> bool:
+        need = self.flows[node]
+        tails = filter(self._has_room, self.tails.get(node, ()))
+        for tail in sorted(tails, key=self.depths.__getitem__):
+            above = self._path_with_room(tail, need)
+            if above and (not need or self.carries(tail, node, need)):
+                self.parents[node] = tail
+                self.depths[node] = self.depths[tail] + 1
+                self.children[tail] += 1
+                for each in above:
+                    self.flows[each] += need
+                return True
+        return False
+
+    def _has_room(self, tail: Hashable) -> bool:
+        """Whether it is in the tree, and may have one more child."""
+        most = self.model.rules.children.get(tail, math.inf)
+        return self.depths.get(tail, self.hops) < self.hops and self.children[tail] < most
+
+    def _path_with_room(self, node: Hashable, more: Number) -> list[Hashable] | None:
+        """The nodes from here up to the source, if all of that way can take so much more flow."""
+        path = [node]
+        while node in self.parents:
+            if not self.carries(self.parents[node], node, self.flows[node] + more):
+                return None
+            node = self.parents[node]
+            path.append(node)
+        fits = self.flows[node] + more <= self.model.rules.supply.get(node, math.inf)
+        return path if fits else None

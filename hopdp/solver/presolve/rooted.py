@@ -32,7 +32,8 @@ class Rooted:
         self.deeper = int(len(model.sources) > 1 or bool(supply))
         if not model.rules and not self.deeper:
             return
-        links, needed = _usable(model), {n for ways in model.rules.required for n in ways[0]}
+        links = dict(model.usable_links)
+        needed = {end for ways in model.rules.required for end in ways[0]}
         nodes = [
             made_necessary(node) if node.id in needed else node
             for node in given.nodes
@@ -67,18 +68,6 @@ class Rooted:
             faults = "; ".join(audit.violations) or "its cost differs"
             raise InternalError(f"the answer of method {found.method} failed its check: {faults}")
         return replace(named, arcs=audit.arcs)
-
-
-def _usable(model: Model) -> Links:
-    """No link leaves a leaf, or enters the head of a required arc beside that arc."""
-    rules = model.rules
-    leaves = {name for name, most in rules.children.items() if not most}
-    parents = {ways[0][1]: ways[0][0] for ways in rules.required if len(ways) == 1}
-    return {
-        (tail, head): arcs
-        for (tail, head), arcs in model.links.items()
-        if tail not in leaves and parents.get(head, tail) == tail
-    }
 
 
 def _binding(model: Model, links: Links) -> Rules:

@@ -36,9 +36,10 @@ class Outcome:
         return self.lower_bound >= self.cost
 
     def after(self, earlier: "Outcome") -> "Outcome":
-        """The better tree of the two, with the higher bound."""
+        """The better tree of the two, with the higher bound. If those contradict each other, that
+        is left for `conclude` to see."""
         best = self if self.proven or self.cost <= earlier.cost else earlier
-        return replace(best, lower_bound=min(best.cost, max(self.lower_bound, earlier.lower_bound)))
+        return replace(best, lower_bound=max(self.lower_bound, earlier.lower_bound))
 
 
 Outcomes = Iterator[tuple[int, Outcome]]
@@ -66,7 +67,9 @@ def conclude(
         status, cost = "infeasible" if outcome.proven else "unknown", None
         arcs: tuple[TreeArc, ...] = ()
     else:
-        cost, arcs = _confirm(checker.audit(instance, pairs, hops), outcome)
+        audit = checker.audit(instance, pairs, hops)
+        cost, arcs = _confirm(audit, outcome)
+        _require_below(outcome.method, outcome.lower_bound, audit.size, audit)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound
     return Solution(
@@ -84,6 +87,25 @@ def conclude(
         reason=reason,
         arcs=arcs,
     )
+
+
+def hold_against(solution: Solution, tree: checker.Audit) -> None:
+    """An InternalError if this tree is valid, and the solution claims that none is so cheap."""
+    bound = math.inf if solution.status == "infeasible" else solution.lower_bound
+    if bound is not None and not tree.violations:
+        gains = sum(min(0, arc.cost) for arc in solution.arcs)
+        _require_below(solution.method, bound, (solution.cost or 0) - 2 * gains, tree)
+
+
+def _require_below(method: str, bound: Number, size: float, tree: checker.Audit) -> None:
+    """`size` is that of the tree that goes with the bound: the tolerance is relative to both."""
+    cost = plain(tree.cost or 0)
+    if bound - cost > TOLERANCE * (size + tree.size) + TINY:
+        claim = "there is none" if bound == math.inf else f"none costs less than {plain(bound)}"
+        raise InternalError(
+            f"a valid tree costs {cost}, but method {method} claims that {claim}. Unless a cost "
+            "function gave different values for the same flow, this is a bug in hopdp"
+        )
 
 
 def _at_most(bound: Number) -> int | float:

@@ -28,9 +28,9 @@ class Settings:
     """The `parents` of a valid tree, for a method that can use one."""
 
     @property
-    def first_method(self) -> str:
+    def without_search(self) -> str:
         """The name on an answer that no search gave."""
-        return "full" if self.method == "auto" else self.method
+        return "reductions" if self.method == "auto" else self.method
 
     @classmethod
     def checked(

@@ -124,5 +124,4 @@ def _outcome(state: highs.State, parents: dict[int, int], hops: int, costs: Cost
     if not costs.step and cost - bound <= TOLERANCE * size + TINY:
         bound = max(bound, cost)
     negative = -float(costs.least.clip(max=0).sum())
-    # A bound above the tree's own cost is passed on as its cost, so that it fails its check.
-    return Outcome("mip", max(cost, bound), bound, parents, negative if exact else None)
+    return Outcome("mip", cost, bound, parents, negative if exact else None)

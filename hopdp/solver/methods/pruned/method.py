@@ -97,4 +97,4 @@ def envelopes_for(pricer: Pricer, memory_limit: int | None) -> Envelopes:
 
 def _combined(a: Result, b: Result) -> Result:
     best = b if b.cost <= a.cost else a
-    return dataclasses.replace(best, bound=min(best.cost, max(a.bound, b.bound)))
+    return dataclasses.replace(best, bound=max(a.bound, b.bound))

@@ -1,6 +1,5 @@
 """One run of the search in the C core, which asks here for the true cost of each good tree."""
 
-import contextlib
 import functools
 import math
 from collections.abc import Collection, Mapping
@@ -130,8 +129,12 @@ class Search:
             cost=whole(core.lib.hopdp_run_cost(run.handle)),
             lower_bound=whole(core.lib.hopdp_run_bound(run.handle)),
         )
-        with contextlib.suppress(OutOfTime, MemoryError):  # the results hold what is known
+        try:
             run.call(core.lib.hopdp_solve_streets, problem)
+        except OutOfTime:
+            pass  # the results hold what is known
+        except MemoryError:
+            watch.out_of_memory("streets", self.settings.memory_limit)
         error, self._error = self._error, None
         if error and not isinstance(error, OutOfTime):
             raise error
