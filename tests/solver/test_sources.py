@@ -1,9 +1,16 @@
 """Several sources stay sources, and nothing else becomes one, whatever the reductions do."""
 
+from dataclasses import replace
+
 import pytest
 
 import hopdp
 from hopdp import Arc, Instance, Node
+from hopdp.problem import model_of, part_of
+from hopdp.problem.model import stand_in
+from hopdp.problem.parts import Inlet
+from hopdp.solver.pricing.network import ROOT
+from tests.reference import solve_switched
 
 
 def two_plants(cost, spur_demand):
@@ -43,3 +50,13 @@ def test_an_empty_start_is_a_tree(method):
     nodes = [Node("fork", optional=True)]
     instance = Instance(["A", "B"], nodes, arcs, cost="c*x + c", directed=False)
     assert hopdp.solve(instance, method=method, start={}).cost == 0
+
+
+def test_the_demand_at_a_source_takes_no_depth_from_its_trees():
+    """No arc carries more than 7, which the path A, big, small does beside the 6 at each source."""
+    ring = [Arc("A", "big", cost=1), Arc("big", "small", cost=1), Arc("B", "small", cost=9)]
+    nodes = [Inlet("A", 6), Inlet("B", 6), Node("big", 6), Node("small", 1)]
+    whole = Instance(["A", "B"], nodes[2:], [replace(arc, capacity=7) for arc in ring])
+    links = model_of(whole).links | stand_in(ROOT, "A") | stand_in(ROOT, "B")
+    (found,) = solve_switched(part_of(whole, ROOT, nodes, links), [None], "pruned", 1)
+    assert found.cost == 2

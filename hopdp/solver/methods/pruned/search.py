@@ -52,9 +52,13 @@ class Search(EntryTable):
         if envelopes.whole:
             require_exact(self._negative)
 
-        fitting = int((np.cumsum(np.sort(envelopes.weights)) <= self.heaviest).sum())
+        carried = envelopes.weights.copy()
+        if self.lifted:
+            carried[self.network.inlets] = 0
+        fitting = int((np.cumsum(np.sort(carried)) <= self.heaviest).sum())
         self.deepest = max(fitting, *self.network.depths)
-        """No tree is deeper, as a path's first arc carries all of its nodes; nor is `shortest`."""
+        """No tree is deeper, as a path's first arc carries all of its nodes but a lifted source;
+        nor is `shortest`."""
 
     @property
     def magnitude(self) -> float | None:
@@ -134,8 +138,10 @@ class Search(EntryTable):
             run.call(lib.hopdp_pruned, ffi.new("hopdp_problem *", fields), result)
             if callback and callback.error:
                 raise callback.error
-        except (OutOfTime, MemoryError):
+        except OutOfTime:
             pass  # the result holds what is known
+        except MemoryError:
+            watch.out_of_memory("pruned", self.settings.memory_limit)
         if result.fault:
             raise InternalError(f"{ffi.string(result.fault).decode()} lost the witness")
         parents = self._parents(list(result.link[0:size])) if result.cost < math.inf else {}
