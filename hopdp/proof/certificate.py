@@ -66,12 +66,20 @@ def label(name: Hashable) -> str | int | float:
     return name if isinstance(name, str | float) else repr(name)
 
 
-def judge(instance: Instance, data: Any, hops: int | None = None) -> Verdict:
-    """`hops` defaults to the certificate's. Data of the wrong shape is a FieldError."""
+def judge(
+    instance: Instance,
+    data: Any,
+    hops: int | None = None,
+    tick: Callable[[], object] = lambda: None,
+) -> Verdict:
+    """`hops` defaults to the certificate's. Data of the wrong shape is a FieldError.
+
+    `tick` is called now and then, so that a caller can give up.
+    """
     top = Field(data)
     try:
         hops = top["hops"].integer(1, 2**63) if hops is None and top["hops"] else hops
-        cost, tolerance = _proven(instance, top, hops)
+        cost, tolerance = _proven(instance, top, hops, tick)
     except OverflowError:
         return Verdict(holds=False, hops=hops, reason="a scaled cost is too large")
     except Rejected as fault:
@@ -80,7 +88,9 @@ def judge(instance: Instance, data: Any, hops: int | None = None) -> Verdict:
     return Verdict(holds=True, hops=hops, cost=cost, tolerance=float(tolerance))
 
 
-def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | None, Number]:
+def _proven(
+    instance: Instance, top: Field, hops: int | None, tick: Callable[[], object]
+) -> tuple[Number | None, Number]:
     model = model_of(instance)
     known = {label(name): name for name in nodes_of(model)}
     labels = [node.of_type("a node's id", str, int, float) for node in top["nodes"].items()]
@@ -96,12 +106,12 @@ def _proven(instance: Instance, top: Field, hops: int | None) -> tuple[Number | 
     bits, parts = top["scale"].integer(-1100, 1100), top["parts"].items()
     claim = None if cost is None else cost - tolerance
     if top["by"].value == "chains":
-        town = Town(instance, names, hops, claim, bits)
+        town = Town(instance, names, hops, claim, bits, tick)
         _walk(Options(town), commodities.bound, parts, town.limit, bits)
         return cost, tolerance
     rounded = bool(parts and top["weights"])
     scale = Fraction(0 if rounded and claim is None else Fraction(2) ** bits)
-    prices = Prices(instance, names, scale, hops)
+    prices = Prices(instance, names, scale, hops, tick)
     if not top["parts"]:
         least = recurrence.least_cost(prices, depth)
         limit = NEVER // 2 if claim is None else prices.limit(claim)

@@ -44,6 +44,7 @@ class Columns:
         self.table = np.full((len(self.links), width), NEVER, np.int64)
         self._sums, arcs = [self._flows(head, width) for head in range(size)], []
         for link, (head, tail) in enumerate(self.links):
+            prices.tick()
             if tail > size:
                 self.table[link, self.weights[head]] = prices.omission[head]
                 arcs.append((head * levels + levels - 1, link, self.source))
@@ -109,6 +110,7 @@ class Columns:
         starts, firsts = np.unique(self.start[order], return_index=True)
         below, before = np.zeros_like(own), own
         while len(order) and not np.array_equal(below, before):
+            self.prices.tick()
             before = below.copy()
             below[starts] = np.bitwise_or.reduceat((below | own)[self.end[order]], firsts)
             below &= ~own
@@ -151,7 +153,10 @@ class Columns:
             value -= potential[self.end, None] * (weight - self.weights[self.head, None])
         rewards = sum(cut["reward"].integer(0, LARGEST) for cut in step["cuts"].items())
         require(rewards <= 16 * LARGEST, f"the rewards of {step['cuts']} add up to too much")
-        bound = sum(cuts.subtract(cut, self, value) for cut in step["cuts"].items())
+        bound = 0
+        for cut in step["cuts"].items():
+            self.prices.tick()
+            bound += cuts.subtract(cut, self, value)
         if step["commodities"]:
             value += self._carrying(step["commodities"])
         value[value > NEVER // 2] = NEVER
@@ -177,6 +182,7 @@ class Columns:
             multiplier[self.start, self.head] + free
         )
         for node in np.flatnonzero(self.weights).tolist():
+            self.prices.tick()
             arcs, weight = np.flatnonzero(possible[:, node]), self.weights[node]
             loaded = least[arcs, :-weight] + item[arcs, node, None]
             least[arcs, weight:] = np.minimum(least[arcs, weight:], loaded)

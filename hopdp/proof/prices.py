@@ -71,7 +71,6 @@ class Prices:
             cost = self.model.cost_of(arc)
             key = (ends, id(arc)) if callable(cost) else (cost, arc.attributes, arc.capacity)
             if (key, weights) not in self._rows:
-                self.tick()
                 # A formula can be tried at any flow, and one row then serves many arcs.
                 possible = self._possible(tail, head, weights) if callable(cost) else set(weights)
                 priced = {w: self._price(arc, ends, w) for w in weights if w in possible}
@@ -89,6 +88,7 @@ class Prices:
         return set() if below is None else sums
 
     def _price(self, arc: Arc, ends: tuple[Hashable, Hashable], weight: int) -> int:
+        self.tick()
         flow = weight * self.unit.numerator if self.unit.denominator == 1 else weight * self.unit
         try:
             cost = self.model.price(arc, *ends, flow)

@@ -24,6 +24,7 @@ def least_cost(prices: Prices, hops: int) -> int:
     forest = np.full((len(sets), size + 1), NEVER)
     forest[0] = 0
     for _ in range(hops):
+        prices.tick()
         branch = np.full(forest.shape, NEVER)
         for head, tail, fed, costs in links:
             branch[fed, tail] = np.minimum(branch[fed, tail], costs + forest[fed ^ 1 << head, head])

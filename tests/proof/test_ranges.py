@@ -5,6 +5,8 @@ import gzip
 import json
 import math
 import random
+import sys
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -16,6 +18,7 @@ from hopdp import Arc, Instance, Node
 from hopdp.problem import model_of
 from hopdp.proof.certificate import judge
 from hopdp.proof.chains.curves import Curves, cost_at
+from hopdp.proof.chains.town import Town
 from hopdp.solver.certifying import rounding, search
 from hopdp.support.errors import InputError
 from tests.layouts import enumerated, ruled_instance, with_prizes
@@ -178,3 +181,14 @@ def test_an_overflow_that_the_formula_does_not_have_forbids_nothing(cost):
     no_tree = {"hops": None, "tolerance": 0, "scale": 0, "tree": None, "cost": None}
     proof = no_tree | {"nodes": [1, 2], "by": "chains", "parts": [{"steps": []}]}
     assert not judge(instance, proof)
+
+
+def test_the_checker_of_chains_can_be_stopped_at_each_stop_of_a_chain():
+    """The work for one stop grows with the chain, so no clock could keep up otherwise."""
+    arcs = [Arc(node, (node + 1) % 50, cost=1) for node in range(50)]
+    ring = Instance(0, map(Node, range(1, 50)), arcs, directed=False)
+    callers = Counter()
+    Town(
+        ring, range(1, 50), None, 49, 10, lambda: callers.update([sys._getframe(1).f_code.co_name])
+    )
+    assert callers["_reaches"] == 2 * 49

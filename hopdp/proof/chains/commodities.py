@@ -98,6 +98,7 @@ class Step:
 
     def _trace(self, k: Commodity, sinks: list[int], chain: int, least: int) -> None:
         """Walk back to its origin, over the arcs that have room for `least` of it."""
+        self.town.tick()
         town, flows, load, rates = self.town, self.options.flows, self.options.load, k.rates
         sink, seen = sinks[0] if chain < 0 else None, {k.origin, *sinks}
         for head in (queue := list(seen - {k.origin})):
@@ -120,6 +121,7 @@ class Step:
 
     def _prices(self, chain: int, cut: int) -> int:
         """What the chain's runs pay if they are divided at this cut."""
+        self.town.tick()
         one, other = (self.town.reaches[side] for side in (2 * chain, 2 * chain + 1))
         ends, total = self.town.ends[2 * chain : 2 * chain + 2], 0
         for k, first, last in self.runs[chain]:

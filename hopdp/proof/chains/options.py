@@ -71,6 +71,7 @@ class Options:
         try:
             self.empty, balanced, count = self.town.fixed == math.inf, 0, -1
             while count != self.count or balanced < PASSES:
+                self.town.tick()
                 if count != self.count:
                     count = self.count
                     self._find_dominators()
@@ -105,6 +106,7 @@ class Options:
             self.spans.append((min(cuts + passing), max(cuts + passing)))
         self.above, self.depth = {0: 1}, {0: 0}
         for tail in (queue := [0]):
+            town.tick()
             for arc in (side for side in town.sides[tail] if side in self.flows):
                 head, depth = town.ends[arc ^ 1], self.depth[tail] + town.edges(arc)
                 above = self.above.get(head, -1) & (self.above[tail] | 1 << head)

@@ -43,6 +43,8 @@ class Town:
         tick: Callable[[], object] = lambda: None,
     ) -> None:
         self.instance, self.hops = instance, hops
+        self.tick = tick
+        """Called now and then, so that a caller can give up."""
         self.scale = scale = Fraction(2) ** bits * (claim is not None)
         self.limit = 0 if claim is None else math.ceil(claim * scale) - 1
         self.model = model = model_of(instance)
@@ -118,6 +120,7 @@ class Town:
                     yield from (path, path[::-1])
 
     def _exactly(self, tail: Hashable, head: Hashable, weight: int) -> Number:
+        self.tick()
         arcs = self.links.get((tail, head), [])
         try:
             costs = [self.model.price(arc, tail, head, weight * self.unit) for arc in arcs]
@@ -135,6 +138,7 @@ class Town:
         reaches = [Reach()]
         for at, node in enumerate(path[1:-1], 1):
             if self.height[node] >= 0:
+                self.tick()
                 cost = sum(cost_at(curves[edge], before[at] - before[edge]) for edge in range(at))
                 depth = max(reaches[-1].depth, at + self.height[node])
                 reaches.append(Reach(at, before[at], depth, cost))

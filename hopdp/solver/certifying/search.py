@@ -57,6 +57,7 @@ def certificate_for(
     watch.status, causes = None, []
     for kind in claim.kinds():
         try:
+            watch.check()
             if text := kind():
                 return text
         except (Rejected, NoProof, OverflowError) as cause:
@@ -129,7 +130,8 @@ class _Claim:
         if len(self.names) > recurrence.MOST_NODES:
             return None
         for tolerance in (0, self.tolerance):
-            if verdict := judge(self.instance, top := self.top | {"tolerance": tolerance}):
+            top = self.top | {"tolerance": tolerance}
+            if verdict := judge(self.instance, top, tick=self.watch.check):
                 return _text(top)
         raise NoProof(verdict.reason)
 
