@@ -11,17 +11,17 @@ import sqlite3
 import tempfile
 import warnings
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
-from hopdp.formats.document import MAX_BYTES, Document
+from hopdp.formats import archive
+from hopdp.formats.document import Document
 from hopdp.formats.layers.layer import Layer, attribute_table
 from hopdp.problem.geography import Point
-from hopdp.support.errors import quote, suggest
+from hopdp.support.errors import InputError, quote, suggest
 from hopdp.support.extras import require
 
 _SQLITE, _SHAPES = b"SQLite format 3\0", b"\0\0\x27\x0a"
@@ -74,7 +74,6 @@ def _reporting(document: Document) -> Iterator[None]:
         RuntimeError,
         sqlite3.Error,
         zipfile.BadZipFile,
-        zlib.error,
         UnicodeError,
         LookupError,
     )
@@ -130,14 +129,11 @@ def _shapefiles(document: Document) -> Iterator[tuple[str, dict[str, bytes]]]:
         )
         parts = {p.suffix.lower(): Document.open(p).data for p in beside if p.is_file()}
         yield document.stem, parts | {".shp": document.data}
-    for name in _zipped(document):
-        archive = zipfile.ZipFile(io.BytesIO(document.data))
-        if sum(each.file_size for each in archive.infolist()) > MAX_BYTES:
-            raise document.error(
-                None, f"it unpacks to more than the limit of {MAX_BYTES >> 20} MiB"
-            )
-        own = (n for n in archive.namelist() if n[:-4] == name[:-4] and n[-4:].lower() in _PARTS)
-        yield PurePosixPath(name).stem, {n[-4:].lower(): archive.read(n) for n in own}
+    names = _zipped(document)
+    files = archive.members(document) if names else {}
+    for name in names:
+        own = (n for n in files if n[:-4] == name[:-4] and n[-4:].lower() in _PARTS)
+        yield PurePosixPath(name).stem, {n[-4:].lower(): files[n] for n in own}
 
 
 def write(
@@ -150,19 +146,27 @@ def write(
     ogr, shapely = require("pyogrio", "geo"), require("shapely", "geo")
     shapes = np.array([shapely.linestrings([p[:2] for p in line]).wkb for line in lines], object)
     taken, names = {"fid", "geom"}, []
-    for name in header:  # a GeoPackage's names ignore case
+    for name in map(_whole_text, header):  # a GeoPackage's names ignore case
         while name.lower() in taken:
             name = f"input {name}"
         taken.add(name.lower())
         names.append(name)
     columns = [_column([row[at] for row in rows]) for at in range(len(header))]
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    form = {"driver": "GPKG", "layer": "network", "geometry_type": "LineString", "crs": crs}
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that there is no coordinate system
-        path = Path(folder, "network.gpkg")
-        ogr.raw.write(
-            path, shapes, columns, names, driver="GPKG", geometry_type="LineString", crs=crs
+        ogr.raw.write(file := io.BytesIO(), shapes, columns, names, **form)
+    return file.getvalue()
+
+
+def _whole_text(text: str) -> str:
+    """GDAL would end it at a NUL, and UTF-8 has no half of a surrogate pair."""
+    if odd := re.search("[\0\ud800-\udfff]", text):
+        raise InputError(
+            f"a GeoPackage cannot hold the character {quote(odd[0])} in {quote(text)}; save the "
+            "tree as GeoJSON"
         )
-        return path.read_bytes()
+    return text
 
 
 def _column(values: list[Any]) -> Any:
@@ -170,4 +174,6 @@ def _column(values: list[Any]) -> Any:
         return np.array(values, np.int64)
     if all(v is None or type(v) is float or (type(v) is int and abs(v) < 2**53) for v in values):
         return np.array(values, np.float64)
-    return np.array([None if value is None else str(value) for value in values], object)
+    return np.array(
+        [None if value is None else _whole_text(str(value)) for value in values], object
+    )

@@ -16,6 +16,8 @@ from hopdp.support.errors import quote
 from hopdp.support.extras import require
 from hopdp.support.frames import rows_of, values_of, with_index
 
+DEEPEST_WKT = 32
+
 
 def is_layer(document: Document) -> bool:
     """Whether it is one by its form. A table may still have a column of WKT."""
@@ -56,8 +58,25 @@ def from_table(table: Table) -> Layer:
     codes = {found[1] for text in texts if (found := re.match(r"(?i)SRID=(\d+);", text))}
     if len(codes) > 1:
         raise table.grid.document.error(None, f"it mixes the systems {', '.join(sorted(codes))}")
+    for row, text in zip(table.rows, texts, strict=True):
+        if problem := _unsafe_wkt(text):
+            raise table.grid.document.error(row.line, problem)
     shapes = _parsed(table, [text.rpartition(";")[2] or None for text in texts], "from_wkt")
     return Layer(table, shapes, f"EPSG:{codes.pop()}" if codes else None)
+
+
+def _unsafe_wkt(text: str) -> str | None:
+    """GEOS would overflow its stack on deep brackets, and would end the text at a NUL."""
+    if re.search("[\0\ud800-\udfff]", text):
+        return f"expected a geometry, found {quote(text)}"
+    depth = 0
+    for bracket in re.finditer("[()]", text):
+        depth += 1 if bracket[0] == "(" else -1
+        if depth > DEEPEST_WKT:
+            return f"the brackets of this geometry nest deeper than the limit of {DEEPEST_WKT}"
+        if depth < 0:
+            return f"expected a geometry, found {quote(text)}"
+    return None
 
 
 def _parsed(table: Table, texts: list[str | None], parser: str) -> Any:

@@ -7,6 +7,9 @@ import numpy as np
 from hopdp.formats.layers.layer import Layer
 from hopdp.support.extras import require
 
+MOST_VERTICES = 1_000_000
+"""In a layer of lines. Each takes about 2 kB while the lines are joined."""
+
 
 def has_lines(layer: Layer) -> bool:
     dimensions = require("shapely", "geo").get_dimensions(layer.shapes)
@@ -32,9 +35,20 @@ def _check_coordinates(layer: Layer) -> None:
     _note(layer, np.flatnonzero(shapely.has_z(layer.shapes)), "heights are ignored")
 
 
+def _check_vertices(layer: Layer) -> None:
+    counts = require("shapely", "geo").get_num_coordinates(layer.shapes)
+    if counts.sum() > MOST_VERTICES:
+        raise layer.document.error(
+            None,
+            f"it has {counts.sum()} vertices, and the limit is {MOST_VERTICES}; simplify or clip "
+            f"its lines, of which {layer.features([counts.argmax()])} has the most, {counts.max()}",
+        )
+
+
 def lines_of(layer: Layer) -> tuple[Any, Any]:
     """Simple lines, and each one's row."""
     shapely = require("shapely", "geo")
+    _check_vertices(layer)
     _check_coordinates(layer)
     parts, rows = shapely.get_parts(layer.shapes, return_index=True)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():

@@ -7,7 +7,8 @@ import zipfile
 from dataclasses import dataclass
 from typing import Any
 
-from hopdp.formats.document import MAX_BYTES, Document
+from hopdp.formats import archive
+from hopdp.formats.document import Document
 from hopdp.formats.tables.cells import ErrorCell, Row, as_cell
 from hopdp.support.errors import HopdpError, quote
 from hopdp.support.extras import require
@@ -62,29 +63,24 @@ def _value(cell: Any) -> Any:
 class _Book:
     def __init__(self, document: Document, openpyxl: Any) -> None:
         self.document, self.openpyxl = document, openpyxl
-        self.archive = zipfile.ZipFile(io.BytesIO(document.data))
-        if sum(member.file_size for member in self.archive.infolist()) > MAX_BYTES:
-            raise document.error(
-                None, f"it unpacks to more than the limit of {MAX_BYTES >> 20} MiB"
-            )
+        self.files = archive.members(document)
         # A program that cannot calculate stores 0 for each formula, and asks the next one to do it.
         # openpyxl reports that request even where the file has none.
-        books = [name for name in self.archive.namelist() if name.endswith("workbook.xml")]
+        books = [data for name, data in self.files.items() if name.endswith("workbook.xml")]
         request = rb'fullCalcOnLoad="(1|true)"|calcCompleted="(0|false)"'
-        self.stale = any(re.search(request, self.archive.read(name)) for name in books)
+        self.stale = any(re.search(request, data) for data in books)
 
-    def _transitional(self) -> bytes:
-        """openpyxl cannot read Strict Open XML, whose cells differ only in their namespaces."""
-        names = self.archive.namelist()
-        if "_rels/.rels" not in names or not _STRICT.search(self.archive.read("_rels/.rels")):
-            return self.document.data
+    def _repacked(self) -> bytes:
+        """openpyxl would trust the sizes that the user's file states. Nor can it read Strict Open
+        XML, whose cells differ only in their namespaces."""
+        strict = _STRICT.search(self.files.get("_rels/.rels", b""))
         with zipfile.ZipFile(file := io.BytesIO(), "w") as usual:
-            for name in names:
-                usual.writestr(name, _STRICT.sub(_USUAL, self.archive.read(name)))
+            for name, data in self.files.items():
+                usual.writestr(name, _STRICT.sub(_USUAL, data) if strict else data)
         return file.getvalue()
 
     def sheets(self) -> dict[str, Sheet]:
-        data = self._transitional()
+        data = self._repacked()
         values, formulas = (
             self.openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
             for stored in (True, False)
@@ -119,7 +115,7 @@ class _Book:
     def _unmerge(self, sheet: Any, rows: list[list[Any]]) -> str | None:
         """A merged cell's value holds for all of it. Text, such as a title, only runs down."""
         # openpyxl lists merged cells only in a mode that cannot limit its memory.
-        xml = self.archive.read(sheet._worksheet_path)  # noqa: SLF001
+        xml = self.files[sheet._worksheet_path]  # noqa: SLF001
         filled, budget = [], MAX_CELLS
         for span in re.findall(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)", xml):
             left, top, right, bottom = self.openpyxl.utils.range_boundaries(span.decode())
