@@ -186,3 +186,23 @@ def test_no_new_table_has_the_name_of_another_format(tmp_path):
         hopdp.batch(case, tmp_path / "out.XLSX")
     hopdp.batch(case, tmp_path / "out.csv")
     assert hopdp.batch(case, (tmp_path / "out.csv").rename(tmp_path / "old.xlsx")).reused == 1
+
+
+def test_rows_that_an_earlier_release_could_get_wrong_are_solved_again(tmp_path, caplog):
+    arcs = [hopdp.Arc(plant, "house", {"c": 3}) for plant in "AB"]
+    old_main = [hopdp.Arc("A", "house", {"c": 3}, cost=0)]
+    nodes, sizes = [hopdp.Node("house")], [("thin", 5, 2), ("thick", 9, 4)]
+    instances = {
+        "plain": hopdp.Instance("A", nodes, arcs[:1], catalogue=sizes),
+        "sources": hopdp.Instance(["A", "B"], nodes, arcs),
+        "losses": hopdp.Instance("A", nodes, arcs[:1], catalogue=sizes, cost="price + 9/price"),
+        "ground": hopdp.Instance("A", nodes, old_main, catalogue=sizes),
+    }
+    (folder := tmp_path / "sites").mkdir()
+    for name, instance in instances.items():
+        hopdp.write(instance.replace(name=name), folder / f"{name}.json")
+    hopdp.batch(folder, table := tmp_path / "truth.csv", threads=1)
+    table.write_bytes(table.read_bytes().replace(f",{hopdp.__version__},".encode(), b",0.3.0,"))
+    assert hopdp.batch(folder, table, threads=1).reused == 1
+    assert caplog.text.count("hopdp 0.3.0 could be wrong") == 3 and "plain" not in caplog.text
+    assert hopdp.batch(folder, table, threads=1).reused == 4

@@ -12,6 +12,7 @@ from typing import Any
 
 from hopdp.formats.document import Document
 from hopdp.formats.reading import instances_in, read
+from hopdp.oracle.batch.corrections import corrected_since
 from hopdp.oracle.batch.jobs import Job, damage, fingerprint
 from hopdp.oracle.batch.ledger import Row, is_table, make_row
 from hopdp.problem import Instance, model_of
@@ -207,7 +208,8 @@ def _add_jobs(
         hops = instance.hops if limit is None else limit
         row = make_row(start | {"hops": hops, "seed": seed})
         plan.slots.add(_slot_of(row))
-        if case_of(row) in finished and _is_sound(instance, hops, finished[case_of(row)]):
+        stored = finished.get(case_of(row))
+        if stored and _is_current(instance, stored) and _is_sound(instance, hops, stored):
             plan.done.add(case_of(row))
         elif case_of(row) not in plan.wanted:
             runs.append((hops, seed))
@@ -218,6 +220,15 @@ def _add_jobs(
         plan.jobs.append(
             Job(instance, start, group, grid.solving, grid.cross_check, bool(grid.certificates))
         )
+
+
+def _is_current(instance: Instance, row: Row) -> bool:
+    if cause := corrected_since(instance, row):
+        logging.getLogger("hopdp").warning(
+            "the row of %s at hop limit %s is solved again, as hopdp %s could be wrong with %s",
+            quote(row["instance"]), row["hops"] or "none", row["hopdp_version"], cause,
+        )  # fmt: skip
+    return not cause
 
 
 def _is_sound(instance: Instance, hops: int | None, row: Row) -> bool:
