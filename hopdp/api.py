@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from hopdp.problem import Instance, Progress, Solution, limit_in_force, model_of
+from hopdp.problem.instance import highest
 from hopdp.problem.validation import amount, expected
 from hopdp.proof import checker
 from hopdp.solver.answer import answer
@@ -88,7 +89,7 @@ def solve_each(
     with signals.postponed():
         watch = start_watch(options.get("time_limit"), progress, gap)
         if start is not None:
-            deepest = None if None in limits else max(filter(None, limits))
+            deepest = highest(limits)
             settings = replace(settings, start=_valid_start(instance, start, deepest))
         return answer(instance, limits, settings, watch)
 

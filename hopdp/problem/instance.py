@@ -1,7 +1,8 @@
 """The problem: a validated, immutable network with demands and arc costs."""
 
 import dataclasses
-from collections.abc import Hashable, Mapping, Sequence
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -148,3 +149,8 @@ def limit_in_force(instance: Instance, hops: int | None) -> int | None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected a hopdp.Instance (see hopdp.read), found {quote(instance)}")
     return instance.hops if hops is None else hop_limit(hops)
+
+
+def highest(limits: Iterable[int | None]) -> int | None:
+    """Of some hop limits, where None is no limit."""
+    return max(limits, key=lambda hops: hops or math.inf)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem.instance import highest
 from hopdp.proof import checker
 from hopdp.solver.presolve import first_tree
 from hopdp.solver.run.outcome import hold_against, out_of_reach
@@ -20,7 +21,7 @@ def with_known_trees(
     instance: Instance, solutions: Sequence[Solution], settings: Settings
 ) -> list[Solution]:
     """The solutions, each with the best known tree. An InternalError if one refutes a claim."""
-    trees = _Trees(instance)
+    trees = _Trees(instance, highest(solution.hops for solution in solutions))
     if (start := settings.start) is not None:
         trees.add("start", checker.audit(instance, zip(start.values(), start, strict=True), None))
     trees.construct(first_tree.fewest_hops(instance))
@@ -57,10 +58,10 @@ class _Tree(NamedTuple):
 
 
 class _Trees:
-    """Valid trees, of any depth."""
+    """Trees that are valid within `hops`. A deeper one may have flows that have no cost."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, hops: int | None) -> None:
+        self._instance, self._hops = instance, hops
         self._trees: list[_Tree] = []
 
     def add(self, maker: str, audit: checker.Audit) -> None:
@@ -68,7 +69,7 @@ class _Trees:
         self._trees.append(_Tree(maker, audit, plain(audit.cost or 0), depth))
 
     def construct(self, parents: first_tree.Parents) -> None:
-        for audit in first_tree.valid(self._instance, parents):
+        for audit in first_tree.valid(self._instance, parents, self._hops):
             self.add("first-tree", audit)
 
     def best(self, hops: int | None) -> _Tree | None:

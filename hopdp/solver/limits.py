@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem.instance import highest
 from hopdp.solver import plan
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
@@ -20,8 +21,7 @@ def solve_limits(
     """One solution for each limit. Its `seconds` are those at which it was settled."""
     depths = model_of(instance).depths
     needed = max((depths.get(name, math.inf) for name in model_of(instance).needed), default=0)
-    highest = None if None in limits else max(filter(None, limits))
-    network = Network(instance, highest)
+    network = Network(instance, highest(limits))
     # No tree is deeper than it has nodes.
     capped = [min(limit or network.hops, network.hops) for limit in limits]
     pending = sorted(

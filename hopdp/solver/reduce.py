@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from hopdp.problem import Instance, Solution, model_of, part_of
+from hopdp.problem.instance import highest
 from hopdp.proof import checker
 from hopdp.solver.limits import solve_limits
 from hopdp.solver.presolve.blocks import Block, needed_blocks
@@ -37,7 +38,7 @@ def solve_reduced(
 ) -> list[Solution]:
     """As `solve_limits`. Several limits share one search, layout rules tie the parts of a
     graph together, and prizes leave their flows unknown. So only dead ends go then."""
-    deepest = None if None in limits else max(filter(None, limits))
+    deepest = highest(limits)
     if settings.method != "auto" or len(instance.nodes) < FEW_NODES:
         return solve_limits(instance, limits, settings, watch)
     model = model_of(instance)

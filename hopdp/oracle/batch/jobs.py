@@ -14,6 +14,7 @@ from hopdp.oracle import gaps
 from hopdp.oracle.batch.ledger import Row, make_row
 from hopdp.oracle.certification import proof_of
 from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem.instance import highest
 from hopdp.proof import checker
 from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
@@ -174,7 +175,7 @@ def _cross_check(job: Job, solutions: list[Solution]) -> list[dict[str, str]]:
     for first in {solution.method for solution in solutions}:
         own = [i for i, solution in enumerate(solutions) if solution.method == first]
         limits = [solutions[i].hops for i in own]
-        second = _second_method(job, first, None if None in limits else max(filter(None, limits)))
+        second = _second_method(job, first, highest(limits))
         options: dict[str, Any] = job.options | {"method": second, "model": None}
         try:
             others = api.solve_each(job.instance, limits, **options)

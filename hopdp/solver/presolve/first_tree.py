@@ -22,7 +22,7 @@ MOST_PACKED = 2000
 Parents = dict[Hashable, Hashable]
 
 
-def valid(instance: Instance, parents: Parents) -> list[checker.Audit]:
+def valid(instance: Instance, parents: Parents, hops: int | None) -> list[checker.Audit]:
     """With only the nodes that must be supplied, and with all that have a prize too."""
     model = model_of(instance)
     if not all(name in parents for name in model.needed):
@@ -34,7 +34,7 @@ def valid(instance: Instance, parents: Parents) -> list[checker.Audit]:
     trees = []
     for wanted in selections:
         try:
-            trees.append(checker.audit(instance, _paths_to(wanted, parents), None))
+            trees.append(checker.audit(instance, _paths_to(wanted, parents), hops))
         except InputError:
             continue  # a cost has no value, which a search that gets so far will report
     return [tree for tree in trees if not tree.violations]
