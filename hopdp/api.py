@@ -9,7 +9,7 @@ from typing import Any
 
 from hopdp.problem import Instance, Progress, Solution, limit_in_force, model_of
 from hopdp.problem.instance import highest
-from hopdp.problem.validation import amount, expected
+from hopdp.problem.values import amount, expected
 from hopdp.proof import checker
 from hopdp.solver.answer import answer
 from hopdp.solver.plan import METHODS

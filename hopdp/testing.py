@@ -4,7 +4,7 @@ from typing import Any
 
 from hopdp.oracle.verification import Report, verify
 from hopdp.problem import Instance
-from hopdp.problem.validation import amount
+from hopdp.problem.values import amount
 
 __all__ = ["assert_optimal", "assert_valid"]
 

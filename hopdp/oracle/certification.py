@@ -10,7 +10,7 @@ from hopdp import api
 from hopdp.formats import json_format
 from hopdp.formats.document import Document
 from hopdp.problem import Instance, Progress, Solution, limit_in_force
-from hopdp.problem.validation import hop_limit
+from hopdp.problem.values import hop_limit
 from hopdp.proof.certificate import FORMAT, VERSION, Verdict, judge
 from hopdp.solver.certifying import NoProof, certificate_for
 from hopdp.support import signals

@@ -14,7 +14,7 @@ from hopdp.formats.distances import distance_between
 from hopdp.formats.numbers import MAX_COMPLETE_NODES
 from hopdp.oracle.towns import MOST_CONSUMERS, MOST_CYCLES, town
 from hopdp.problem import Arc, Instance, Node
-from hopdp.problem.validation import count, expected, hop_limit
+from hopdp.problem.values import count, expected, hop_limit
 from hopdp.support.errors import InputError, choose
 
 KINDS = ("sparse", "centre", "corner", "random", "town")

@@ -9,7 +9,7 @@ from hopdp.formats.trees import as_tree
 from hopdp.oracle import gaps
 from hopdp.problem import Instance, Solution, TreeArc, limit_in_force
 from hopdp.problem.solution import arc_table
-from hopdp.problem.validation import expected
+from hopdp.problem.values import expected
 from hopdp.proof import checker
 from hopdp.proof.checker import Pair
 from hopdp.solver.run.outcome import TOLERANCE

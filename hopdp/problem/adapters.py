@@ -10,7 +10,7 @@ import numpy as np
 
 from hopdp.costs import names_in
 from hopdp.costs.weights import weight_names
-from hopdp.problem.parts import Arc, Node
+from hopdp.problem.parts import NODE_COLUMNS, Arc, Node
 from hopdp.support.errors import FieldError, InputError, choose, quote, suggest
 from hopdp.support.frames import rows_of, values_of
 from hopdp.support.numeric import as_number
@@ -177,9 +177,7 @@ def from_networkx(
             None if name in sources else default if data.get(demand) is None else data[demand],
             optional=data.get("optional", False),
             position=data.get("position", data.get("pos", _map_position(graph, data))),
-            supply=data.get("supply") if name in sources else None,
-            children=data.get("max_children"),
-            prize=data.get("prize"),
+            **_node_fields(data, is_source=name in sources),
         )
         for name, data in graph.nodes(data=True)
     ]
@@ -204,6 +202,12 @@ def from_networkx(
     defaults = {"directed": graph.is_directed(), "name": str(graph.name)}
     defaults["geographic"] = str(graph.graph.get("crs")).lower() == "epsg:4326"
     return _build(make, source, nodes, arcs, defaults | fields)
+
+
+def _node_fields(data: Mapping[str, Any], *, is_source: bool) -> dict[str, Any]:
+    """Under the names that they have in tables. Graphs often give every node a supply."""
+    own = {field.name: data.get(column) for column, field in NODE_COLUMNS.items()}
+    return own if is_source else own | {"supply": None}
 
 
 def _default_demand(graph: Any, source: Hashable, demand: Any) -> int | None:

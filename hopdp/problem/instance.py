@@ -1,18 +1,22 @@
 """The problem: a validated, immutable network with demands and arc costs."""
 
+import copy
 import dataclasses
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from hopdp.costs import Cost
-from hopdp.problem import adapters
+from hopdp.problem import adapters, features, values
+from hopdp.problem.catalogue import valid_catalogue
+from hopdp.problem.features import Feature, Features
+from hopdp.problem.fields import Field, declared, fields_of
 from hopdp.problem.geography import Geography
 from hopdp.problem.model import Links, Model
-from hopdp.problem.parts import Arc, Node
+from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS, Arc, Node
 from hopdp.problem.rules import Rules
-from hopdp.problem.validation import hop_limit, validated
+from hopdp.problem.validation import validated
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, plain
 
@@ -28,27 +32,27 @@ class Instance:
     nodes: Sequence[Node]
     arcs: Sequence[Arc]
     _: KW_ONLY
-    cost: Cost = "fixed"
-    hops: int | None = None
-    breakpoint: Number = 0.5
-    directed: bool = True
-    name: str = ""
-    catalogue: Sequence[Any] = ()
+    cost: Cost = declared("fixed", values.valid_cost)
+    hops: int | None = declared(None, values.positive)
+    breakpoint: Number = declared(0.5, values.amount)
+    directed: bool = declared(True, values.flag)
+    name: str = declared("", values.text)
+    catalogue: Sequence[Any] = declared((), valid_catalogue, since=2, feature=features.CATALOGUE)
     """Sizes as (name, capacity, price). With them the cost is `c*price` unless another is given."""
-    geographic: bool = False
+    geographic: bool = declared(False, values.flag, since=2)
     """Whether positions are (longitude, latitude) in degrees."""
-    feeders: int | None = None
+    feeders: int | None = declared(None, values.limit, since=3, feature=features.CHILDREN)
     """The most arcs that leave each source."""
-    children: int | None = None
+    children: int | None = declared(None, values.limit, since=3, feature=features.CHILDREN)
     """The most arcs that leave each other node."""
-    crossings: bool = True
+    crossings: bool = declared(True, values.flag, since=3, feature=features.NO_CROSSINGS)
     """Whether arcs may cross, as straight lines between their nodes' positions."""
     sources: tuple[Hashable, ...] = ()
     geography: Geography | None = dataclasses.field(default=None, compare=False)
     """What `read` found of a map: its coordinate system, and the arcs' ways along the streets."""
 
     def __post_init__(self) -> None:
-        for name, value in validated(**vars(self)).items():
+        for name, value in validated(self, INSTANCE_FIELDS).items():
             object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:
@@ -97,9 +101,9 @@ class Instance:
         if not changes.keys() <= {"hops", "breakpoint", "name"}:
             return dataclasses.replace(self, **changes)
         # These do not touch the network, so it need not be validated again.
-        copy = dataclasses.replace(self, nodes=(), arcs=(), **changes)
-        vars(copy).update(nodes=self.nodes, arcs=self.arcs)
-        return copy
+        other = dataclasses.replace(self, nodes=(), arcs=(), **changes)
+        vars(other).update(nodes=self.nodes, arcs=self.arcs)
+        return other
 
     @property
     def total_demand(self) -> int | float:
@@ -112,12 +116,37 @@ class Instance:
         vars(self).update({"sources": (state["source"],)} | state)
 
 
+INSTANCE_FIELDS = fields_of(Instance, structure=("source", "sources", "nodes", "arcs", "geography"))
+
+
+def fields_in_use(instance: Instance) -> list[Field]:
+    """Those that it, or one of its nodes or arcs, does not leave at the default."""
+    return [
+        *(field for field in INSTANCE_FIELDS if field.is_set([instance])),
+        *(field for field in NODE_FIELDS if field.is_set(instance.nodes)),
+        *(field for field in ARC_FIELDS if field.since != 1 and field.is_set(instance.arcs)),
+    ]
+
+
+def _features_of(instance: Instance) -> Features:
+    used = {field.feature for field in fields_in_use(instance) if field.feature}
+    if len(instance.sources) > 1:
+        used.add(features.SOURCES)
+    return frozenset(used)
+
+
 def model_of(instance: Instance) -> Model:
     """Made once for each instance."""
-    kept = vars(instance)
-    if "_model" not in kept:
-        kept["_model"] = Model(*(getattr(instance, f.name) for f in dataclasses.fields(Model)))
-    model: Model = kept["_model"]
+    if "_model" not in vars(instance):
+        _give_model(instance, _features_of(instance))
+    model: Model = vars(instance)["_model"]
+    return model
+
+
+def _give_model(instance: Instance, used: Features) -> Model:
+    names = [field.name for field in dataclasses.fields(Model) if field.name != "features"]
+    model = Model(features=used, **{name: getattr(instance, name) for name in names})
+    vars(instance)["_model"] = model
     return model
 
 
@@ -128,27 +157,28 @@ def part_of(
     links: Links,
     rules: Rules | None = None,
     depths: Mapping[Hashable, int] | None = None,
+    resolved: Collection[Feature] = (),
 ) -> Instance:
-    """A smaller problem, for the solver alone. Its formulas keep the whole's `total`, and it has
-    the whole's rules unless others are given. `depths` are the least at which its nodes can have
-    children, where the links alone would allow less."""
-    part = dataclasses.replace(
-        instance, source=source, sources=(), nodes=(), arcs=(), directed=True
-    )
-    vars(part)["nodes"] = nodes
-    whole = model_of(instance)
-    rules = whole.rules if rules is None else rules
-    inherited = {"constants": whole.constants, "sizing": whole.sizing}
-    vars(model_of(part)).update(inherited, links=links, rules=rules)
+    """A smaller problem, for the solver alone. Its formulas keep the whole's `total`.
+
+    It has the whole's features, but for those that the caller has `resolved`; and the whole's
+    rules, unless others are given. `depths` are the least at which its nodes can have children,
+    where the links alone would allow less.
+    """
+    whole, part = model_of(instance), copy.copy(instance)
+    vars(part).update(source=source, sources=(source,), nodes=nodes, arcs=(), directed=True)
+    model = _give_model(part, whole.features.difference(resolved))
+    known = {"constants": whole.constants, "sizing": whole.sizing, "links": links}
+    vars(model).update(known, rules=whole.rules if rules is None else rules)
     if depths is not None:
-        vars(model_of(part)).update(depths=depths)
+        vars(model).update(depths=depths)
     return part
 
 
 def limit_in_force(instance: Instance, hops: int | None) -> int | None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected a hopdp.Instance (see hopdp.read), found {quote(instance)}")
-    return instance.hops if hops is None else hop_limit(hops)
+    return instance.hops if hops is None else values.hop_limit(hops)
 
 
 def highest(limits: Iterable[int | None]) -> int | None:

@@ -6,6 +6,8 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from hopdp.costs import Cost
+from hopdp.problem import features, values
+from hopdp.problem.fields import declared, fields_of
 from hopdp.support.numeric import Number
 
 
@@ -14,8 +16,8 @@ class Attributes(Mapping[str, Number]):
 
     __slots__ = ("_values",)
 
-    def __init__(self, values: Mapping[str, Number]) -> None:
-        self._values = dict(values)
+    def __init__(self, given: Mapping[str, Number]) -> None:
+        self._values = dict(given)
 
     def __getitem__(self, name: str) -> Number:
         return self._values[name]
@@ -46,13 +48,29 @@ class Node:
     id: Hashable
     demand: Number | None = None
     _: KW_ONLY
-    optional: bool = False
-    position: tuple[float, ...] | None = None
-    supply: Number | None = None
+    optional: bool = declared(False, values.flag)
+    position: tuple[float, ...] | None = declared(None, values.valid_position)
+    supply: Number | None = declared(
+        None,
+        values.ceiling,
+        since=3,
+        feature=features.SUPPLY,
+        column="supply",
+        spellings=("(?:max)?supply(?:kw|mw|kva|mva)?",),
+    )
     """The most that this source supplies."""
-    children: int | None = None
+    children: int | None = declared(
+        None, values.limit, since=3, feature=features.CHILDREN, column="max_children", whole=True
+    )
     """The most arcs that leave it, in place of the instance's `feeders` or `children`."""
-    prize: Number | None = None
+    prize: Number | None = declared(
+        None,
+        values.prize,
+        since=3,
+        feature=features.PRIZES,
+        column="prize",
+        spellings=("prizes?(?:eur|usd|gbp)?",),
+    )
     """With one, the node may be left out, and the prize is then added to the cost."""
 
 
@@ -73,12 +91,19 @@ class Arc:
     head: Hashable
     attributes: Mapping[str, Number] = field(default_factory=dict)
     _: KW_ONLY
-    cost: Cost | None = None
-    capacity: Number | None = None
+    cost: Cost | None = declared(None, values.valid_cost, column="formula")
+    capacity: Number | None = declared(None, values.ceiling, column="capacity")
     row: Mapping[str, object] | None = field(default=None, compare=False, repr=False)
     """Its own columns in the table that it came from, which the table of a tree repeats."""
-    required: bool = False
+    required: bool = declared(
+        False, values.flag, since=3, feature=features.REQUIRED, column="required"
+    )
     """Whether the tree must use it; an edge in either direction."""
+
+
+NODE_FIELDS = fields_of(Node, structure=("id", "demand"))
+ARC_FIELDS = fields_of(Arc, structure=("tail", "head", "attributes", "row"))
+NODE_COLUMNS = {field.column: field for field in NODE_FIELDS if field.column}
 
 
 def made_necessary(node: Node) -> Node:

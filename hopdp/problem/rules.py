@@ -3,6 +3,7 @@
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hopdp.problem.features import CHILDREN, NO_CROSSINGS, REQUIRED, SUPPLY, Features
 from hopdp.problem.parts import Arc, Node
 from hopdp.problem.plane import Pair, Plane
 from hopdp.support.errors import FieldError, quote
@@ -22,17 +23,17 @@ class Rules:
     """Where the nodes are, if arcs may not cross."""
 
     def __bool__(self) -> bool:
-        return bool(self.names)
+        return bool(self.features)
 
     @property
-    def names(self) -> list[str]:
+    def features(self) -> Features:
         kinds = {
-            "a limit on feeders or children": self.children,
-            "a source's supply": self.supply,
-            "a required arc": self.required,
-            "the ban on crossings": self.plane,
+            CHILDREN: self.children,
+            SUPPLY: self.supply,
+            REQUIRED: self.required,
+            NO_CROSSINGS: self.plane,
         }
-        return [name for name, present in kinds.items() if present]
+        return frozenset(feature for feature, present in kinds.items() if present)
 
 
 def most_children(

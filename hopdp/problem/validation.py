@@ -1,34 +1,57 @@
 """Check the fields of an instance and put them in one canonical form."""
 
 import math
-import numbers
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from hopdp.costs import FAMILIES, Cost, parse
 from hopdp.costs.formula import VARIABLES
-from hopdp.problem.catalogue import USUAL_COST, valid_catalogue
-from hopdp.problem.parts import Arc, Attributes, Node
+from hopdp.problem.catalogue import USUAL_COST
+from hopdp.problem.fields import Field, checked
+from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS, Arc, Attributes, Node
 from hopdp.problem.rules import check_required, require_positions
+from hopdp.problem.values import Path, amount, expected, identifier, in_degrees
 from hopdp.support.bulk import in_bulk
-from hopdp.support.errors import FieldError, InputError, quote, suggest
+from hopdp.support.errors import FieldError, quote, suggest
 from hopdp.support.numeric import Number, as_number
 
-Path = tuple[str | int, ...]
 T = TypeVar("T")
 
-LARGEST_PRIZE = 1e100
 MAX_LISTED_NODES = 101_000
 """Room for 100,000 optional nodes, and the others."""
 
 
 @in_bulk()
-def validated(**fields: Any) -> dict[str, Any]:
-    sources = _sources(fields["source"], fields["sources"])
-    geographic = _flag(("geographic",), fields["geographic"])
+def validated(given: Any, fields: Sequence[Field]) -> dict[str, Any]:
+    """The values for an instance. Each field checks itself; here is what ties them together."""
+    sources = _sources(given.source, given.sources)
+    own = {field.name: field.default for field in fields} | checked((), given, fields)
+    nodes = _nodes(given.nodes, sources, own["geographic"])
+    ids = sources | {node.id: node.id for node in nodes}
+    given_arcs = _sequence("arcs", given.arcs, Arc)
+    arcs = tuple(_arc(("arcs", index), arc, ids) for index, arc in enumerate(given_arcs))
+    supplied = {"capacity"}
+    if own["catalogue"]:
+        supplied.add("price")
+        if own["cost"] == "fixed":
+            own["cost"] = USUAL_COST
+        _check_prices(arcs, own["cost"])
+    _check_attributes(arcs, own["cost"], supplied)
+    check_required(arcs, sources, own["directed"])
+    if not own["crossings"]:
+        require_positions("crossings", arcs, nodes)
+    return own | {
+        "source": next(iter(sources)),
+        "sources": tuple(sources),
+        "nodes": nodes,
+        "arcs": arcs,
+    }
+
+
+def _nodes(given: object, sources: Collection[Hashable], geographic: bool) -> tuple[Node, ...]:
     nodes: dict[Hashable, Node] = {}
-    for index, given in enumerate(_sequence("nodes", fields["nodes"], Node)):
-        node = _node(("nodes", index), given, sources)
+    for index, each in enumerate(_sequence("nodes", given, Node)):
+        node = _node(("nodes", index), each, sources)
         if index == MAX_LISTED_NODES:
             raise FieldError(("nodes", index), f"there are more than {MAX_LISTED_NODES} nodes")
         if node.id in nodes:
@@ -37,81 +60,18 @@ def validated(**fields: Any) -> dict[str, Any]:
             what = "a longitude within 360 degrees, then a latitude within 90"
             raise expected(("nodes", index, "position"), what, node.position)
         nodes[node.id] = node
-    ids = sources | {name: name for name in nodes}
-    cost = valid_cost(("cost",), fields["cost"])
-    given_arcs = _sequence("arcs", fields["arcs"], Arc)
-    arcs = tuple(_arc(("arcs", index), arc, ids) for index, arc in enumerate(given_arcs))
-    if catalogue := valid_catalogue(() if fields["catalogue"] is None else fields["catalogue"]):
-        cost = USUAL_COST if cost == "fixed" else cost
-        _check_prices(arcs, cost)
-    _check_attributes(arcs, cost, {"capacity", "price"} if catalogue else {"capacity"})
-    if not isinstance(fields["name"], str):
-        raise expected(("name",), "text", fields["name"])
-    crossings = _flag(("crossings",), fields["crossings"])
-    check_required(arcs, sources, _flag(("directed",), fields["directed"]))
-    if not crossings:
-        require_positions("crossings", arcs, nodes.values())
-    return {
-        "source": next(iter(sources)),
-        "sources": tuple(sources),
-        "feeders": limit(("feeders",), fields["feeders"]),
-        "children": limit(("children",), fields["children"]),
-        "crossings": crossings,
-        "nodes": tuple(nodes.values()),
-        "arcs": arcs,
-        "cost": cost,
-        "hops": hop_limit(fields["hops"]),
-        "breakpoint": amount(("breakpoint",), fields["breakpoint"]),
-        "catalogue": catalogue,
-        "geographic": geographic,
-        "directed": _flag(("directed",), fields["directed"]),
-    }
+    return tuple(nodes.values())
 
 
 def _sources(given: object, kept: tuple[Hashable, ...]) -> dict[Hashable, Hashable]:
     """A copy of an instance gets its `sources` too, which hold unless its `source` is another."""
     if not isinstance(given, list):
-        first = _identifier(("source",), given)
+        first = identifier(("source",), given)
         given = list(kept) if kept[:1] == (first,) else [first]
-    sources = {_identifier(("source",), name): name for name in given}
+    sources = {identifier(("source",), name): name for name in given}
     if not given or len(sources) < len(given):
         raise expected(("source",), "one or more different nodes", given)
     return sources
-
-
-def in_degrees(position: tuple[float, ...]) -> bool:
-    return abs(position[0]) <= 360 and abs(position[1]) <= 90
-
-
-def hop_limit(hops: object) -> int | None:
-    return None if hops is None else count("hops", hops)
-
-
-def limit(path: Path, value: object) -> int | None:
-    return None if value is None else _whole(path, value, 0)
-
-
-def count(name: str, value: object) -> int:
-    return _whole((name,), value, 1)
-
-
-def _whole(path: Path, value: object, least: int) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise expected(path, f"a whole number of at least {least}", value)
-    return int(value)
-
-
-def amount(path: Path, value: object, *, finite: bool = True) -> Number:
-    number = as_number(value)
-    if number is None or number < 0 or (finite and math.isinf(number)):
-        raise expected(path, f"a {'finite ' * finite}number of at least 0", value)
-    return number
-
-
-def expected(path: Path, what: str, found: object) -> FieldError:
-    return FieldError(path, f"expected {what}, found {quote(found)}")
 
 
 def _sequence(name: str, values: object, kind: type[T]) -> list[T]:
@@ -124,78 +84,30 @@ def _sequence(name: str, values: object, kind: type[T]) -> list[T]:
     return items
 
 
-def _flag(path: Path, value: object) -> bool:
-    if value not in (True, False):
-        raise expected(path, "true or false", value)
-    return bool(value)
-
-
-def _identifier(path: Path, value: object) -> Hashable:
-    try:
-        hash(value)
-    except TypeError:
-        raise expected(path, "a hashable node id", value) from None
-    if value is None or value != value:
-        raise expected(path, "a node id", value)
-    return value
-
-
 def _node(path: Path, node: Node, sources: Collection[Hashable]) -> Node:
-    name = _identifier((*path, "id"), node.id)
-    optional = _flag((*path, "optional"), node.optional)
-    prize = None if node.prize is None else amount((*path, "prize"), node.prize, finite=False)
-    if prize and name in sources:
+    name = identifier((*path, "id"), node.id)
+    own, is_source = checked(path, node, NODE_FIELDS), name in sources
+    optional, prize = own.get("optional", False), own.get("prize")
+    if prize and is_source:
         raise FieldError((*path, "prize"), f"a source is never left out, so {quote(name)} has none")
-    if prize and LARGEST_PRIZE <= prize < math.inf:
-        raise expected((*path, "prize"), f"less than {LARGEST_PRIZE:g}", prize)
-    needs_nothing = (optional and prize is None) or name in sources
+    if own.get("supply") is not None and not is_source:
+        raise FieldError((*path, "supply"), f"only a source has one, and {quote(name)} is none")
     if node.demand is None:
-        demand: Number = 0 if needs_nothing or optional else 1
+        demand: Number = 0 if is_source or optional else 1
     else:
         demand = amount((*path, "demand"), node.demand)
-    if needs_nothing and demand:
-        role = "the source" if name in sources else "the optional node"
+    if prize is not None:
+        own["optional"] = optional = False
+    if demand and (is_source or optional):
+        role = "the source" if is_source else "the optional node"
         raise expected((*path, "demand"), f"no demand for {role} {quote(name)}", demand)
-    position = None if node.position is None else valid_position((*path, "position"), node.position)
-    supply = None if node.supply is None else amount((*path, "supply"), node.supply, finite=False)
-    if supply is not None and name not in sources:
-        raise FieldError((*path, "supply"), f"only a source has one, and {quote(name)} is none")
-    return Node(
-        name,
-        demand,
-        optional=optional and prize is None,
-        prize=None if prize == math.inf or name in sources else prize,
-        position=position,
-        supply=None if supply == math.inf else supply,
-        children=limit((*path, "children"), node.children),
-    )
-
-
-def valid_position(path: Path, position: object) -> tuple[float, ...]:
-    given = [as_number(each) for each in position] if isinstance(position, Iterable) else []
-    finite = [float(each) for each in given if each is not None and math.isfinite(each)]
-    if len(given) not in (2, 3) or len(finite) < len(given):
-        raise expected(path, "two or three finite coordinates", position)
-    return tuple(finite)
-
-
-def valid_cost(path: Path, cost: object) -> Cost:
-    if isinstance(cost, str):
-        try:
-            parse(cost)
-        except InputError as error:
-            raise FieldError(path, str(error)) from None
-        return cost
-    if callable(cost):
-        return cost
-    number = as_number(cost)
-    if number is None or number == -math.inf:
-        raise expected(path, "a number, a formula or a family's name", cost)
-    return number
+    if prize == math.inf or is_source:
+        own["prize"] = None
+    return Node(name, demand, **own)
 
 
 def _end(path: Path, name: object, ids: Mapping[Hashable, Hashable]) -> Hashable:
-    if _identifier(path, name) not in ids:
+    if identifier(path, name) not in ids:
         raise FieldError(path, f"unknown node {quote(name)}{suggest(name, ids)}")
     return ids[name]
 
@@ -223,18 +135,8 @@ def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
         tail, head = ids[arc.tail], ids[arc.head]
     except (KeyError, TypeError):
         tail, head = _end((*path, "tail"), arc.tail, ids), _end((*path, "head"), arc.head, ids)
-    attributes, capacity = _attributes(path, arc.attributes), arc.capacity
-    if capacity is not None:
-        capacity = amount((*path, "capacity"), capacity, finite=False)
-    return Arc(
-        tail,
-        head,
-        attributes,
-        cost=None if arc.cost is None else valid_cost((*path, "cost"), arc.cost),
-        capacity=None if capacity == math.inf else capacity,
-        row=arc.row,
-        required=_flag((*path, "required"), arc.required),
-    )
+    attributes = _attributes(path, arc.attributes)
+    return Arc(tail, head, attributes, row=arc.row, **checked(path, arc, ARC_FIELDS))
 
 
 def _check_prices(arcs: Collection[Arc], default: Cost) -> None:

@@ -25,7 +25,7 @@ from hopdp.oracle.batch.plan import (
     make_plan,
 )
 from hopdp.oracle.certification import save
-from hopdp.problem.validation import amount, count, hop_limit, valid_cost
+from hopdp.problem.values import amount, count, hop_limit, valid_cost
 from hopdp.support.errors import InputError, choose
 from hopdp.support.files import PathLike, reporting
 from hopdp.support.numeric import plain
