@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from hopdp.problem.validation import expected
+from hopdp.problem.parts import NODE_COLUMNS
+from hopdp.problem.values import expected
 from hopdp.support.errors import InputError, choose, quote, suggest
 
 ROLES = (
-    "id", "demand", "optional", "kind", "supply", "max_children", "prize",
+    "id", "demand", "optional", "kind", *NODE_COLUMNS,
     "x", "y", "z", "lat", "lon", "geometry", "tail", "head", "c", "capacity", "formula",
     "required", "oneway", "name", "size", "price",
 )  # fmt: skip

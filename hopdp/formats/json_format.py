@@ -11,34 +11,31 @@ from typing import Any
 from hopdp.costs import names_in
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
-from hopdp.problem import Arc, Instance, Node, model_of
+from hopdp.problem import Arc, Instance, Node
+from hopdp.problem.features import SOURCES
+from hopdp.problem.fields import Field
 from hopdp.problem.geography import Geography
-from hopdp.problem.validation import Path, expected, valid_position
+from hopdp.problem.instance import INSTANCE_FIELDS, fields_in_use
+from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS
+from hopdp.problem.values import Path, expected, valid_position
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 
 FORMAT = "hopdp-instance"
 MAX_DEPTH = 32
 
-_OPTIONS = ("name", "hops", "cost", "breakpoint", "directed")
-_LATER = ("catalogue", "geographic")
-"""Version 2 has these too. A file is written in the oldest version that holds it."""
-_RULES = ("feeders", "children", "crossings")
-"""Version 3 has these, a list as the source, the rules of nodes and arcs, and a map's geography."""
-_KEYS = (
-    "format",
-    "version",
-    "source",
-    "nodes",
-    "arcs",
-    *_OPTIONS,
-    *_LATER,
-    *_RULES,
-    "crs",
-    "routes",
-    "$schema",
+_FIELDS = (*INSTANCE_FIELDS, *NODE_FIELDS, *ARC_FIELDS)
+NEWEST = max(field.since or 1 for field in _FIELDS)
+"""Of this format, and of the arc list. A file is written in the oldest version that holds it."""
+HANDLES = frozenset(
+    {SOURCES, *(field.feature for field in _FIELDS if field.feature and field.since)}
 )
-_NODE_KEYS = ("id", "demand", "optional", "position", "supply", "children", "prize")
-_ARC_KEYS = ("tail", "head", "cost", "capacity")
+
+_ALWAYS = ("name", "hops", "cost", "breakpoint", "directed")
+_LATER = sorted((f for f in INSTANCE_FIELDS if (f.since or 0) > 1), key=lambda f: -(f.since or 0))
+_SETTINGS = (*_ALWAYS, *(field.name for field in _LATER))
+_KEYS = ("format", "version", "source", "nodes", "arcs", *_SETTINGS, "crs", "routes", "$schema")
+_NODE_KEYS = ("id", "demand", *(field.name for field in NODE_FIELDS if field.since))
+_ARC_KEYS = ("tail", "head", *(field.name for field in ARC_FIELDS if field.since))
 
 
 class _Object(dict[str, Any]):
@@ -122,7 +119,7 @@ def as_id(path: Path, value: Any) -> Hashable:
 def read(document: Document, cost: Any = None) -> Draft:
     try:
         top = as_object((), load(document))
-        check_format(top, FORMAT, 3)
+        check_format(top, FORMAT, NEWEST)
         as_object((), top, ("source", "nodes", "arcs"), _KEYS)
         named = (
             top["source"] if isinstance(top["source"], list) and top["source"] else [top["source"]]
@@ -136,8 +133,7 @@ def read(document: Document, cost: Any = None) -> Draft:
                 _arc(*item, (cost, top.get("cost")), top.get("version"))
                 for item in as_items(("arcs",), top["arcs"])
             ],
-            {key: top[key] for key in (*_OPTIONS, *_LATER, *_RULES) if top.get(key) is not None}
-            | _geography(top),
+            {key: top[key] for key in _SETTINGS if top.get(key) is not None} | _geography(top),
             further_sources=further,
         )
     except FieldError as error:
@@ -159,37 +155,29 @@ def _node(path: Path, value: Any) -> Node:
     node = as_object(path, value, ("id",), _NODE_KEYS)
     if node.get("demand", 0) is None:
         raise expected((*path, "demand"), "a number", None)
-    return Node(
-        as_id((*path, "id"), node["id"]),
-        node.get("demand"),
-        optional=False if node.get("optional") is None else node["optional"],
-        position=node.get("position"),
-        supply=node.get("supply"),
-        children=node.get("children"),
-        prize=node.get("prize"),
-    )
+    given = {key: each for key, each in node.items() if key != "id" and each is not None}
+    return Node(as_id((*path, "id"), node["id"]), **given)
 
 
 def _arc(path: Path, value: Any, costs: tuple[Any, Any], version: int | None) -> Arc:
     arc = as_object(path, value, ("tail", "head"))
-    attributes = {key: each for key, each in arc.items() if key not in _ARC_KEYS}
-    # Before version 3, a number under this key was an attribute like any other.
-    is_rule = "required" in arc and (type(arc["required"]) is bool or version == 3)
-    required = attributes.pop("required") if is_rule else False
+    fields = {f.name: arc[f.name] for f in ARC_FIELDS if f.name in arc and _has(version, f, arc)}
+    attributes = {key: each for key, each in arc.items() if key not in ("tail", "head", *fields)}
     if version is None and "required" in attributes.keys() - names_in(arc.get("cost"), *costs):
         raise expected((*path, "required"), "true or false", arc["required"])
     for key in attributes:
         # A misspelt `capacity` or `cost` would pass for an unused attribute.
         if (hint := _near_miss(key)) and key.lower() not in names_in(arc.get("cost"), *costs):
             raise FieldError((*path, key), f"the cost does not use {quote(key)}{hint}")
-    return Arc(
-        as_id((*path, "tail"), arc["tail"]),
-        as_id((*path, "head"), arc["head"]),
-        attributes,
-        cost=arc.get("cost"),
-        capacity=arc.get("capacity"),
-        required=required,
-    )
+    tail, head = (as_id((*path, end), arc[end]) for end in ("tail", "head"))
+    return Arc(tail, head, attributes, **fields)
+
+
+def _has(version: int | None, field: Field, arc: dict[str, Any]) -> bool:
+    """In a version before the field's, a number under its key is an attribute like any other."""
+    if field.since is None:
+        return False
+    return field.since <= (version or 1) or type(arc[field.name]) is bool
 
 
 @functools.lru_cache(maxsize=256)
@@ -199,17 +187,9 @@ def _near_miss(name: str) -> str:
 
 def version_for(instance: Instance) -> int:
     """The oldest that holds it, in JSON and as an arc list alike."""
-    limits = instance.feeders is not None or instance.children is not None
+    version = max((field.since or NEWEST for field in fields_in_use(instance)), default=1)
     mapped = instance.geography and (instance.geography.crs or instance.geography.routes)
-    if (
-        limits
-        or mapped
-        or model_of(instance).rules
-        or model_of(instance).prizes
-        or len(instance.sources) > 1
-    ):
-        return 3
-    return 2 if instance.catalogue or instance.geographic else 1
+    return max(version, 3) if mapped or len(instance.sources) > 1 else version
 
 
 def write(instance: Instance) -> str:
@@ -227,38 +207,35 @@ def write(instance: Instance) -> str:
     def block(items: Iterable[dict[str, Any]]) -> str:
         return "[\n" + ",\n".join(f"    {line(item)}" for item in items) + "\n  ]"
 
-    sizes = [size._asdict() for size in instance.catalogue]
-    later = {
-        key: value for key, value in zip(_LATER, (sizes, instance.geographic), strict=True) if value
-    }
     source = list(instance.sources) if len(instance.sources) > 1 else instance.source
     top = {"format": FORMAT, "version": version_for(instance), "source": source}
-    top |= {key: getattr(instance, key) for key in (*_OPTIONS, *_RULES)} | later
-    top["crossings"] = None if instance.crossings else False
-    nodes = block({**vars(node), "optional": node.optional or None} for node in instance.nodes)
+    top |= {key: getattr(instance, key) for key in _ALWAYS} | _set_in(instance, _LATER)
+    if instance.catalogue:
+        top["catalogue"] = [size._asdict() for size in instance.catalogue]
+    nodes = block(
+        {"id": node.id, "demand": node.demand, **_set_in(node, NODE_FIELDS)}
+        for node in instance.nodes
+    )
     arcs = block(
-        {
-            "tail": arc.tail,
-            "head": arc.head,
-            **_attributes(arc),
-            "cost": arc.cost,
-            "capacity": arc.capacity,
-            "required": arc.required or None,
-        }
+        {"tail": arc.tail, "head": arc.head, **_attributes(arc), **_set_in(arc, ARC_FIELDS)}
         for arc in instance.arcs
     )
     geography = instance.geography or Geography()
     top["crs"], bends = geography.crs, geography.routes.items()
     routes = block({"tail": tail, "head": head, "corners": own} for (tail, head), own in bends)
-    rest = f',\n  "routes": {routes}' * bool(bends)
+    rest = f',\n  "routes": {routes}' if bends else ""
     return f'{{\n  {line(top)[1:-1]},\n  "nodes": {nodes},\n  "arcs": {arcs}{rest}\n}}\n'
+
+
+def _set_in(owner: Any, fields: Iterable[Field]) -> dict[str, Any]:
+    values = ((field, getattr(owner, field.name)) for field in fields)
+    return {field.name: value for field, value in values if value != field.default}
 
 
 def _attributes(arc: Arc) -> dict[str, Any]:
     """Attribute names ignore case, so capitals set one apart from an arc's own key."""
     return {
-        key.upper() if key in (*_ARC_KEYS, "required") else key: value
-        for key, value in arc.attributes.items()
+        key.upper() if key in _ARC_KEYS else key: value for key, value in arc.attributes.items()
     }
 
 

@@ -14,7 +14,7 @@ from hopdp.problem import Instance
 from hopdp.problem.adapters import ZEROS
 from hopdp.problem.plane import Plane
 from hopdp.problem.rules import require_positions
-from hopdp.problem.validation import amount, hop_limit, limit, valid_cost
+from hopdp.problem.values import amount, hop_limit, limit, valid_cost
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import FieldError, choose, quote
 from hopdp.support.numeric import Number, as_number

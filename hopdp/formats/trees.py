@@ -19,7 +19,7 @@ from hopdp.formats.tables.cells import as_name
 from hopdp.formats.tables.names import ARCS, columns_for, names_for, usual_names
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Solution, model_of
-from hopdp.problem.validation import expected
+from hopdp.problem.values import expected
 from hopdp.support.errors import FieldError, InputError
 from hopdp.support.ids import Finder, node_id, unguard
 from hopdp.support.numeric import Number, as_number

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hopdp.costs import FAMILIES
 from hopdp.formats import ccnfp, json_format
@@ -11,15 +11,25 @@ from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.formats.tables import arc_list, instances
 from hopdp.problem import Instance, model_of
+from hopdp.problem.features import Features, require_handled
 from hopdp.problem.geography import Geography
+from hopdp.problem.instance import INSTANCE_FIELDS
+from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS
 from hopdp.support.errors import InputError, choose, quietly, quote
 from hopdp.support.files import PathLike, write_file
 from hopdp.support.numeric import exact
 
-WRITERS: dict[str, tuple[Callable[[Instance], str], Callable[[Document], Draft]]] = {
-    "json": (json_format.write, json_format.read),
-    "csv": (arc_list.write, instances.read),
-    "ccnfp": (ccnfp.write, ccnfp.read),
+
+class Writer(NamedTuple):
+    write: Callable[[Instance], str]
+    read: Callable[[Document], Draft]
+    handles: Features
+
+
+WRITERS = {
+    "json": Writer(json_format.write, json_format.read, json_format.HANDLES),
+    "csv": Writer(arc_list.write, instances.read, arc_list.HANDLES),
+    "ccnfp": Writer(ccnfp.write, ccnfp.read, frozenset()),
 }
 _SUFFIXES = {".json": "json", ".csv": "csv", ".ccnfp": "ccnfp", ".txt": "ccnfp"}
 
@@ -40,16 +50,16 @@ def format_for(path: PathLike) -> str:
 def as_text(instance: Instance, format: str) -> str:
     """The text is read back and compared, so nothing can be lost unnoticed."""
     choose("format", format, WRITERS)
-    writer, reader = WRITERS[format]
-    if any(callable(model_of(instance).cost_of(arc)) for arc in instance.arcs) or callable(
-        instance.cost
-    ):
+    writer, reader, handles = WRITERS[format]
+    remedy = "" if format == "json" else "JSON can hold more"
+    require_handled(model_of(instance).features, handles, f"format {format}", remedy)
+    if callable(instance.cost) or any(callable(arc.cost) for arc in instance.arcs):
         raise InputError("a file cannot hold a Python callable as a cost; use a formula")
     for name in (*instance.sources, *model_of(instance).demands):
         if not isinstance(name, str) and not hasattr(name, "__index__") and type(name) is not float:
             raise InputError(f"a file cannot hold the node id {quote(name)}; use text or numbers")
     text = writer(instance)
-    advice = "" if format == "json" else "; JSON can hold more"
+    advice = remedy and f"; {remedy}"
     try:
         with quietly():
             copy = reader(Document("the result", text.encode("utf-8", "backslashreplace"))).finish()
@@ -65,19 +75,14 @@ def _content(instance: Instance) -> dict[str, Any]:
     def cost(value: Any) -> Any:
         return "".join(FAMILIES.get(value, value).split()) if isinstance(value, str) else value
 
-    rules, geography = model_of(instance).rules, instance.geography or Geography()
+    geography = instance.geography or Geography()
     links = [(ends, arc) for ends, arcs in model_of(instance).links.items() for arc in arcs]
     return {
         "the source": instance.sources,
-        "the limits on feeders and children": rules.children,
         "the map": (geography.crs, geography.routes),
-        "the prizes": model_of(instance).prizes,
-        "the supplies": rules.supply,
-        "the required arcs": {ends for ways in rules.required for ends in ways},
-        "the ban on crossings": instance.crossings,
+        **_by_feature(instance),
         "the hop limit": instance.hops,
         "the cost function": cost(instance.cost),
-        "the catalogue": instance.catalogue,
         "what the coordinates mean": instance.geographic,
         "the breakpoint": exact(instance.breakpoint),
         "the nodes' ids or demands": model_of(instance).demands,
@@ -91,3 +96,19 @@ def _content(instance: Instance) -> dict[str, Any]:
             (ends, cost(a.cost)) for ends, a in links if a.cost is not None
         ),
     }
+
+
+def _by_feature(instance: Instance) -> dict[str, list[Any]]:
+    """The values of the fields that make up each feature."""
+    owners: list[tuple[Any, dict[Any, Any]]] = [
+        (INSTANCE_FIELDS, {None: instance}),
+        (NODE_FIELDS, {node.id: node for node in instance.nodes}),
+        (ARC_FIELDS, {ends: arcs[0] for ends, arcs in model_of(instance).links.items()}),
+    ]
+    found: dict[str, list[Any]] = {}
+    for fields, by_name in owners:
+        for field in (field for field in fields if field.feature):
+            values = ((name, getattr(owner, field.name)) for name, owner in by_name.items())
+            own = {name: value for name, value in values if value != field.default}
+            found.setdefault(field.feature, []).append(own)
+    return found

@@ -9,7 +9,8 @@ from typing import Any
 
 from hopdp.formats.reading import read
 from hopdp.oracle import gaps
-from hopdp.oracle.batch.jobs import damage, fingerprint
+from hopdp.oracle.batch.fingerprint import fingerprint
+from hopdp.oracle.batch.jobs import damage
 from hopdp.oracle.batch.plan import FILE_OPTIONS
 from hopdp.oracle.records import KEYS, Record
 from hopdp.oracle.verification import verify

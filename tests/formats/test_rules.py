@@ -9,7 +9,7 @@ import pytest
 
 import hopdp
 from hopdp import Arc, Instance, Node, plots
-from hopdp.oracle.batch.jobs import fingerprint
+from hopdp.oracle.batch.fingerprint import fingerprint
 from hopdp.problem.plane import Plane
 from tests.layouts import cross, ruled_instance
 

@@ -1,7 +1,7 @@
 import pytest
 
 import hopdp
-from hopdp.oracle.batch.jobs import fingerprint
+from hopdp.oracle.batch.fingerprint import fingerprint
 from hopdp.oracle.generation import KINDS
 
 

@@ -12,7 +12,7 @@ import hopdp
 from bench import agreement
 from bench.instances import streets
 from hopdp import Arc, Instance, Node, plots
-from hopdp.oracle.batch.jobs import fingerprint
+from hopdp.oracle.batch.fingerprint import fingerprint
 from tests.layouts import checked, enumerated, ruled_instance, with_prizes
 from tests.reference import same_cost
 

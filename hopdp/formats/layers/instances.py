@@ -14,7 +14,7 @@ from hopdp.formats.layers.layer import WGS84, Layer
 from hopdp.formats.layers.opening import from_geojson, is_layer, open_layer
 from hopdp.formats.tables import arc_list, nodes
 from hopdp.formats.tables.names import ARCS, columns_for
-from hopdp.problem.validation import amount, in_degrees
+from hopdp.problem.values import amount, in_degrees
 
 
 @dataclass(frozen=True)

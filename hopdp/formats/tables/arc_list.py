@@ -4,26 +4,42 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from hopdp.costs import Cost, names_in
 from hopdp.costs.weights import weight_names
 from hopdp.formats.draft import Draft
-from hopdp.formats.json_format import version_for
+from hopdp.formats.json_format import NEWEST, version_for
 from hopdp.formats.tables.arc_columns import ArcColumns, as_cost
 from hopdp.formats.tables.cells import Cell, NumberStyle
 from hopdp.formats.tables.directions import add_ways_back, apply_directions, way_back_of
 from hopdp.formats.tables.names import looks_like_a_capacity
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Node
+from hopdp.problem.features import CATALOGUE, REQUIRED, SOURCES
+from hopdp.problem.fields import Field
+from hopdp.problem.instance import INSTANCE_FIELDS
+from hopdp.problem.parts import ARC_FIELDS, NODE_COLUMNS
 from hopdp.support.errors import InputError, quote
 from hopdp.support.ids import guard, node_id, spelling, unguard, whole_number
 
 MARK = "#hopdp-arcs"
 _PRICE = re.compile(r"(?i)price|cost|/|(\b|_)per(\b|_)")
-_NAMING = ("#node", "#size", "#supply", "#max-children", "#prize")
+
+
+def _key(field: Field) -> str:
+    """A row with this key gives the field's value; or alone, the opposite of its default."""
+    name = (field.column or field.name).replace("_", "-")
+    return f"#no-{name}" if field.default is True else f"#{name}"
+
+
+_OF_NODES = {_key(field): field for field in NODE_COLUMNS.values()}
+_LATER = {_key(f): f for f in INSTANCE_FIELDS if (f.since or 0) > 1 and f.name != "catalogue"}
+_NAMING = ("#node", "#size", *_OF_NODES)
+_WRITTEN = (*_OF_NODES.values(), *_LATER.values())
+HANDLES = frozenset({SOURCES, CATALOGUE, REQUIRED, *(f.feature for f in _WRITTEN if f.feature)})
 
 
 def read(table: Table, cost: Cost | None) -> Draft:
@@ -35,7 +51,7 @@ def read(table: Table, cost: Cost | None) -> Draft:
         (row.line, cell)
         for row in preamble
         if row[0] not in ("#name", "#source")
-        for cell in row.cells[1 + (row[0] in _NAMING) :]
+        for cell in row.cells[2 if row[0] in _NAMING else 1 :]
     ]
     cells = table.cells(name for name in others if name != "formula")
     style = NumberStyle(document, itertools.chain(cells, numbers), table.grid.delimiter)
@@ -46,7 +62,9 @@ def read(table: Table, cost: Cost | None) -> Draft:
 
     cost = draft.fields.get("cost", "fixed") if cost is None else cost
     # Before version 3, and where the cost uses it, `required` is an attribute like any other.
-    is_rule = str(preamble[0][1]) == "3" if preamble else "required" not in names_in(cost)
+    is_rule = (
+        str(preamble[0][1]) not in ("1", "2") if preamble else "required" not in names_in(cost)
+    )
     columns = ArcColumns(table, others, style, cost, is_rule)
     if preamble and columns.capacity != "capacity":
         columns.capacity = None
@@ -135,9 +153,9 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
         case [""]:
             pass
         case [mark, version, ""] if mark == MARK:
-            if str(version) not in ("1", "2", "3"):
+            if str(version) not in map(str, range(1, NEWEST + 1)):
                 raise draft.document.error(
-                    line, f"this hopdp reads versions 1 to 3, not {version}; upgrade hopdp"
+                    line, f"this hopdp reads versions 1 to {NEWEST}, not {version}; upgrade hopdp"
                 )
         case ["#source", *names, ""] if names:
             draft.source, *draft.further_sources = map(node_id, names)
@@ -145,19 +163,19 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
             draft.fields["name"] = unguard(str(name))
         case ["#cost", cost, ""]:
             draft.fields["cost"] = as_cost(line, cost, style)
-        case [("#hops" | "#breakpoint" | "#feeders" | "#children") as key, value, ""]:
+        case [("#hops" | "#breakpoint") as key, value, ""]:
             draft.fields[key[1:]] = style.number(line, value, key)
         case ["#undirected", ""]:
             draft.fields["directed"] = False
-        case ["#no-crossings", ""]:
-            draft.fields["crossings"] = False
-        case [("#supply" | "#max-children" | "#prize") as key, name, value, ""]:
+        case [str(key), ""] if key in _LATER and isinstance(_LATER[key].default, bool):
+            draft.fields[_LATER[key].name] = not _LATER[key].default
+        case [str(key), value, ""] if key in _LATER and _LATER[key].default is None:
+            draft.fields[_LATER[key].name] = as_cost(line, value, style)
+        case [str(key), name, value, ""] if key in _OF_NODES:
             if not draft.nodes or draft.nodes[-1].id != node_id(name):
                 raise draft.document.error(line, f"expected {key} right after its #node")
-            own: dict[str, Any] = {key[1:].removeprefix("max-"): style.number(line, value, key)}
+            own: dict[str, Any] = {_OF_NODES[key].name: style.number(line, value, key)}
             draft.nodes[-1] = replace(draft.nodes[-1], **own)
-        case ["#geographic", ""]:
-            draft.fields["geographic"] = True
         case ["#size", name, capacity, price, ""]:
             figures = (style.number(line, each, "a size") for each in (capacity, price))
             draft.fields.setdefault("catalogue", []).append(
@@ -179,34 +197,12 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
 
 def write(instance: Instance) -> str:
     attributes = list(dict.fromkeys(name for arc in instance.arcs for name in arc.attributes))
-    extras = [
-        (column, field)
-        for column, field in (("capacity", "capacity"), ("formula", "cost"))
-        if any(getattr(arc, field) is not None for arc in instance.arcs)
-    ]
-    extras += [("required", "required")] * any(arc.required for arc in instance.arcs)
-    limits = {"#feeders": instance.feeders, "#children": instance.children}
-    rows: list[list[Any]] = [
-        [MARK, version_for(instance)],
-        *([["#name", instance.name]] if instance.name else []),
-        ["#source", *instance.sources],
-        ["#cost", instance.cost],
-        ["#breakpoint", instance.breakpoint],
-        *([["#hops", instance.hops]] if instance.hops else []),
-        *([] if instance.directed else [["#undirected"]]),
-        *([["#geographic"]] if instance.geographic else []),
-        *([key, most] for key, most in limits.items() if most is not None),
-        *([] if instance.crossings else [["#no-crossings"]]),
-        *(["#size", *size] for size in instance.catalogue),
-    ]
-    for node in instance.nodes:
-        demand = "optional" if node.optional else node.demand
-        rows.append(["#node", node.id, demand, *(node.position or ())])
-        rules = {"#supply": node.supply, "#max-children": node.children, "#prize": node.prize}
-        rows += [[key, node.id, value] for key, value in rules.items() if value is not None]
-    rows.append(["tail", "head", *attributes, *(column for column, _ in extras)])
+    extras = [field for field in ARC_FIELDS if field.is_set(instance.arcs)]
+    extras.sort(key=lambda field: field.column or "")
+    rows = list(_settings(instance))
+    rows.append(["tail", "head", *attributes, *(field.column for field in extras)])
     for arc in instance.arcs:
-        own = [getattr(arc, field) for _, field in extras]
+        own = [getattr(arc, field.name) for field in extras]
         rows.append([arc.tail, arc.head, *map(arc.attributes.get, attributes), *own])
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
@@ -214,3 +210,29 @@ def write(instance: Instance) -> str:
         for row in rows
     )
     return text.getvalue()
+
+
+def _settings(instance: Instance) -> Iterator[list[Any]]:
+    """The rows above the header."""
+    yield [MARK, version_for(instance)]
+    if instance.name:
+        yield ["#name", instance.name]
+    yield ["#source", *instance.sources]
+    yield ["#cost", instance.cost]
+    yield ["#breakpoint", instance.breakpoint]
+    if instance.hops:
+        yield ["#hops", instance.hops]
+    if not instance.directed:
+        yield ["#undirected"]
+    for key, field in _LATER.items():
+        if field.is_set([instance]):
+            value = getattr(instance, field.name)
+            yield [key] if isinstance(value, bool) else [key, value]
+    for size in instance.catalogue:
+        yield ["#size", *size]
+    for node in instance.nodes:
+        demand = "optional" if node.optional else node.demand
+        yield ["#node", node.id, demand, *(node.position or ())]
+        for key, field in _OF_NODES.items():
+            if field.is_set([node]):
+                yield [key, node.id, getattr(node, field.name)]

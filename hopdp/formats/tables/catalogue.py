@@ -36,7 +36,7 @@ def _sizes(table: Table, keys: list[str]) -> tuple[Size, ...]:
     if not sizes:
         raise document.error(table.header.line, "expected sizes below this header, found none")
     try:
-        return valid_catalogue(sizes)
+        return valid_catalogue(("catalogue",), sizes)
     except FieldError as error:
         line = table.rows[int(error.path[1])].line if error.path[1:] else None
         raise document.error(line, str(FieldError(error.path[2:], error.problem))) from None

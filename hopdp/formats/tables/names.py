@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from hopdp.formats.units import without_unit
+from hopdp.problem.parts import NODE_COLUMNS
 
 _NOUN = "(?:node|bus|junction|vertex|point|station|site|city|manhole|turbine|id|name|no|nr|number)"
 _ENDS = (
@@ -27,9 +28,7 @@ _SPELLINGS = {
     "kind": ("kind", "type", "(?:node|point)(?:kind|type)"),
     "geometry": ("geometry", "wkt", "(?:the|wkt)?geom(?:etry)?(?:wkt)?"),
     "optional": ("optional",),
-    "supply": ("supply", "(?:max)?supply(?:kw|mw|kva|mva)?"),
-    "prize": ("prize", "prizes?(?:eur|usd|gbp)?"),
-    "max_children": ("maxchildren",),
+    **{name: (name.replace("_", ""), *field.spellings) for name, field in NODE_COLUMNS.items()},
     "x": ("x", "xcoord(?:inate)?|coordx|easting|xk?m",
           f"{_SYSTEM}(?:x|east(?:ing)?)|(?:x|east(?:ing)?){_SYSTEM}|east|rechtswert|utme"),
     "y": ("y", "ycoord(?:inate)?|coordy|northing|yk?m",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from typing import Any
 
 from hopdp.formats.tables.cells import Row, as_name, is_number
 from hopdp.formats.tables.names import PLACES, POINTS, columns_for, names_for
@@ -10,12 +11,12 @@ from hopdp.formats.tables.table import Table
 from hopdp.formats.units import METRE, Unit
 from hopdp.problem import Node
 from hopdp.problem.geography import Point
-from hopdp.problem.validation import in_degrees
+from hopdp.problem.parts import NODE_COLUMNS
+from hopdp.problem.values import in_degrees
 from hopdp.support.errors import quote
 from hopdp.support.ids import node_id
 
 _IDS = ("id", "node", "name", "label")
-RULES = ("supply", "max_children", "prize")
 SOURCES = ("source", "substation", "plant", "producer", "depot")
 JUNCTIONS = ("junction", "fork")
 
@@ -46,9 +47,13 @@ class NodeRows:
         self.axes += ["z"] * bool(flat and "z" in table.columns)
         self._beside = round_[::-1] if flat and round_ else []
         self.demand = None if sources or only_places else table.sole("demand")
-        self._rules = [table.sole(role) for role in RULES]
-        self.style = table.style([*filter(None, [self.demand, *self._rules]), *self.axes])
-        self.units = {"demand": table.unit(self.demand), "supply": table.unit(self._rules[0])}
+        self._fields = {role: own for role in NODE_COLUMNS if (own := table.sole(role))}
+        """The column for each further field of a node that the table has."""
+        self.style = table.style([*filter(None, [self.demand]), *self._fields.values(), *self.axes])
+        self.units = {
+            "demand": table.unit(self.demand),
+            "supply": table.unit(self._fields.get("supply")),
+        }
         self.marked_sources: list[Hashable] = []
         self.degrees: dict[Hashable, Point] = {}
         self._kinds = [] if sources else names_for("kind", table.columns)
@@ -79,14 +84,22 @@ class NodeRows:
             warn("the ids are the row labels in the nameless column; for others, add 'id'")
         if self.demand and "demand" not in self.demand:
             warn(f"the demands are in the column {self.demand!r}; rename it if they are not")
-        taken = (*_IDS, "optional", named, self.demand, *self.axes, *self._rules, *self._kinds)
+        taken = (
+            *_IDS,
+            "optional",
+            named,
+            self.demand,
+            *self.axes,
+            *self._fields.values(),
+            *self._kinds,
+        )
         others = [
             name for name in table.columns if name not in (*taken, *self._beside, *table.keys)
         ]
         if not self._placed:
-            table.refuse_near_misses(
-                ("optional", "supply", "max_children", *["demand"] * (not self.demand)), others
-            )
+            # A column `price` is near to `prize`, and only gets the notice below.
+            roles = ["optional", *(role for role in NODE_COLUMNS if role != "prize")]
+            table.refuse_near_misses(roles if self.demand else [*roles, "demand"], others)
         if "price" in others:
             warn("the column 'price' is not used; if those are prizes, pass --column prize=price")
         numbers = not self.demand and any(is_number(cell) for _, cell in table.cells(others))
@@ -130,27 +143,24 @@ class NodeRows:
         return list(nodes.values())
 
     def _node(self, name: Hashable, row: Row, demand: float | None, optional: bool) -> Node:
-        supply, children, prize = (
-            self._amount(row, *each) for each in zip(self._rules, RULES, strict=True)
-        )
-        if children is not None and children % 1 != 0:
-            problem = f"expected a whole number for 'max_children', found {children}"
-            raise self.document.error(row.line, problem)
+        fields = {NODE_COLUMNS[role].name: self._field(row, role) for role in self._fields}
         beside = [
             degrees_in(self.table.cell(row, column), axis)
             for column, axis in zip(self._beside, PLACES[::-1], strict=False)
         ]
         if beside and None not in beside:
             self.degrees[name] = [angle or 0 for angle in beside]
-        return Node(
-            name,
-            demand,
-            optional=optional,
-            position=tuple(self.position(row)) or None,
-            supply=supply,
-            prize=prize,
-            children=None if children is None else int(children),
-        )
+        position = tuple(self.position(row)) or None
+        return Node(name, demand, optional=optional, position=position, **fields)
+
+    def _field(self, row: Row, role: str) -> Any:
+        value = self._amount(row, self._fields[role], role)
+        if value is None or not NODE_COLUMNS[role].whole:
+            return value
+        if value % 1 != 0:
+            problem = f"expected a whole number for {role!r}, found {value}"
+            raise self.document.error(row.line, problem)
+        return int(value)
 
     def _amount(self, row: Row, column: str | None, role: str) -> int | float | None:
         if (cell := self.table.cell(row, column)) == "":

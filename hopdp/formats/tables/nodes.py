@@ -8,16 +8,17 @@ from collections.abc import Hashable, Sequence
 from hopdp.formats.draft import Draft
 from hopdp.formats.numbers import node_count
 from hopdp.formats.tables.names import PLACES, POINTS
-from hopdp.formats.tables.node_rows import RULES, NodeRows
+from hopdp.formats.tables.node_rows import NodeRows
 from hopdp.formats.tables.places import geodesic, look_like_degrees, note_outlier
 from hopdp.formats.tables.table import Table
 from hopdp.formats.units import METRE
 from hopdp.problem import Arc, Node
 from hopdp.problem.geography import Geography, Point
+from hopdp.problem.parts import NODE_COLUMNS
 from hopdp.support.errors import quote, suggest
 
 DEMANDS = ("demand",)
-KINDS = (DEMANDS, POINTS, PLACES, *((role,) for role in RULES))
+KINDS = (DEMANDS, POINTS, PLACES, *((role,) for role in NODE_COLUMNS))
 
 
 def read_points(

@@ -1,7 +1,6 @@
 """The unit of work in a batch. A job holds its instance, so a worker needs no files."""
 
 import functools
-import hashlib
 import json
 import sys
 from collections.abc import Iterator
@@ -21,48 +20,11 @@ from hopdp.solver.estimate import info
 from hopdp.solver.run.outcome import TOLERANCE
 from hopdp.solver.run.resources import parse_size
 from hopdp.support.errors import HopdpError, InputError, InternalError, Interrupted
-from hopdp.support.numeric import exact, plain
+from hopdp.support.numeric import plain
 from hopdp.support.signals import STOP_REQUESTED
 
 LONGEST_FULL_CHECK = 600
 """Seconds that `full` may need as a second method, before a MIP is asked instead."""
-
-
-def fingerprint(instance: Instance) -> str:
-    """A digest of everything that decides the optimum, other than the hop limit.
-
-    Stored tables hold it, so it must never change.
-    """
-
-    def number(value: Any) -> str | None:
-        return value if value is None or isinstance(value, str) else f"={exact(value)}"
-
-    nodes = [
-        [repr(n.id), number(n.demand), n.optional]
-        for n in instance.nodes
-        if n.id not in instance.sources
-    ]
-    arcs = [
-        f"{a.tail!r} {a.head!r} {number(a.cost)!r} {number(a.capacity)} "
-        + " ".join(f"{name!r}{number(value)}" for name, value in sorted(a.attributes.items()))
-        for a in instance.arcs
-    ]
-    content: list[Any] = [repr(instance.source), instance.directed]
-    content += [number(instance.cost), number(instance.breakpoint), sorted(nodes), sorted(arcs)]
-    content += [[name, number(most), number(price)] for name, most, price in instance.catalogue]
-    rules = {
-        "sources": sorted(map(repr, instance.sources[1:])),
-        "children": sorted(map(repr, model_of(instance).rules.children.items())),
-        "supply": sorted(
-            [repr(n.id), number(n.supply)] for n in instance.nodes if n.supply is not None
-        ),
-        "prizes": sorted([repr(n), number(own)] for n, own in model_of(instance).prizes.items()),
-        "required": sorted(text for text, a in zip(arcs, instance.arcs, strict=True) if a.required),
-        "crossings": not instance.crossings
-        and [instance.geographic, *sorted(f"{n.id!r} {n.position}" for n in instance.nodes)],
-    }
-    content += [item for item in rules.items() if item[1]]
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]
 
 
 def damage(instance: Instance, hops: int | None, cost: Any, tree: Any) -> str | None:

@@ -13,7 +13,8 @@ from typing import Any
 from hopdp.formats.document import Document
 from hopdp.formats.reading import instances_in, read
 from hopdp.oracle.batch.corrections import corrected_since
-from hopdp.oracle.batch.jobs import Job, damage, fingerprint
+from hopdp.oracle.batch.fingerprint import fingerprint
+from hopdp.oracle.batch.jobs import Job, damage
 from hopdp.oracle.batch.ledger import Row, is_table, make_row
 from hopdp.problem import Instance, model_of
 from hopdp.support.errors import HopdpError, InputError, quote
