@@ -9,7 +9,7 @@ import numpy as np
 from hopdp.oracle.verification import Report
 from hopdp.plots.canvas import ACCENT, FAINT, INK, LITERAL, axes, set_title
 from hopdp.plots.places import Places, Sheet, by_depth, clear_of_each_other
-from hopdp.problem import Instance, Solution, TreeArc
+from hopdp.problem import Instance, Solution
 from hopdp.problem.catalogue import Size
 from hopdp.problem.plane import Pair
 from hopdp.proof import checker
@@ -30,7 +30,7 @@ _BREAK = [(math.nan, math.nan)]
 def plot_tree(solution: Solution | Report, instance: Instance | None = None, ax: Any = None) -> Any:
     """A solution; or the report of `verify`, with the arcs that are at fault marked."""
     name, status, sources = _about(solution, instance)
-    picture = _Picture(solution.arcs, sources, instance, ax)
+    picture = _Picture(solution, sources, instance, ax)
     picture.draw_arcs()
     if isinstance(solution, Report):
         style = {"color": ACCENT, "linewidth": 2.5, "dashes": (2, 1), "label": "at fault"}
@@ -53,10 +53,14 @@ def _about(
     return "", verdict, list(dict.fromkeys(tops))
 
 
-def _sizes_of(arcs: Sequence[TreeArc], instance: Instance) -> list[Size]:
-    choices = checker.audit(instance, ((arc.tail, arc.head) for arc in arcs), None).choices
-    sizes = {head: choice.size for head, choice in choices.items()}
-    return [sizes.get(arc.head) or UNSIZED for arc in arcs]
+def _sizes_of(tree: Solution | Report, instance: Instance) -> list[Size]:
+    """As the solution names them. A report names none, so there they are the cheapest."""
+    pairs = [(arc.tail, arc.head) for arc in tree.arcs]
+    details = tree.details if isinstance(tree, Solution) else ()
+    named = {ends: str(own.get("size") or "") for ends, own in zip(pairs, details, strict=False)}
+    options = checker.audit(instance, pairs, None, named).options
+    sizes = {head: option.size for head, option in options.items()}
+    return [sizes.get(arc.head) or UNSIZED for arc in tree.arcs]
 
 
 class _Picture:
@@ -65,18 +69,19 @@ class _Picture:
 
     def __init__(
         self,
-        arcs: Sequence[TreeArc],
+        tree: Solution | Report,
         sources: Sequence[Hashable],
         instance: Instance | None,
         ax: Any,
     ) -> None:
+        arcs = tree.arcs
         self.arcs, self.sources, self.key = arcs, sources, list[Any]()
         self.in_tree = {*sources, *(arc.head for arc in arcs)}
         sheet = Sheet(instance) if instance else None
         self.sheet = sheet if sheet and sheet.places.keys() >= self.in_tree else None
         self.places = self.sheet.places if self.sheet else by_depth(sources, arcs)
         nodes, self.routes = (instance.nodes, instance.arcs) if instance else ((), ())
-        self.sizes = _sizes_of(arcs, instance) if instance and instance.catalogue else []
+        self.sizes = _sizes_of(tree, instance) if instance and instance.catalogue else []
         self.consumers = [n.id for n in nodes if not n.optional and n.id in self.places]
         self.frame = np.array([self.places[name] for name in (*self.consumers, *self.in_tree)])
         along_streets = self.sheet and any("service" in a.attributes for a in self.routes[:1])

@@ -1,10 +1,13 @@
-"""What the table of a tree says about each arc, beyond its flow and cost."""
+"""From an answer inside the solver to the solution that users get."""
 
+import dataclasses
 import re
-from collections.abc import Hashable
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from hopdp.problem.instance import Instance, model_of
+from hopdp.problem.model import Model, Option, Options
 from hopdp.problem.parts import length_of
 from hopdp.problem.solution import Solution
 from hopdp.support.numeric import Number, exact, plain
@@ -12,34 +15,51 @@ from hopdp.support.numeric import Number, exact, plain
 _TAKEN = re.compile(r"(?i)(tail|head|flow|depth|cost|size)\s*([(\[].*)?")
 
 
-def with_details(instance: Instance, solution: Solution) -> Solution:
+@dataclass(frozen=True, kw_only=True)
+class Answer(Solution):
+    """A solution whose tree names the instance's own arcs, and their sizes."""
+
+    options: Options = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def pairs(self) -> list[tuple[Hashable, Hashable]]:
+        return [(arc.tail, arc.head) for arc in self.arcs]
+
+
+def with_details(instance: Instance, answer: Answer) -> Solution:
+    """With the prizes that it pays, and what the table of a tree says about each arc."""
     model = model_of(instance)
+    solution = Solution(**{f.name: getattr(answer, f.name) for f in dataclasses.fields(Solution)})
     if model.prizes and solution.cost is not None:
         paid = model.left_out(solution.parents)
         solution = replace(solution, left_out=tuple(paid), prizes=plain(sum(paid.values())))
     if not instance.catalogue and not any(arc.row for arc in instance.arcs):
         return solution
+    details = tuple(_details(model, answer.options[arc.head]) for arc in answer.arcs)
+    return replace(solution, details=details, sizes=tuple(_totals(model, answer)))
+
+
+def _details(model: Model, option: Option) -> dict[str, object]:
+    details: dict[str, object] = {}
+    if model.catalogue:
+        details["size"] = option.size.name if option.size else None
+    row = option.arc.row if option.arc else None
+    for name, value in (row or {}).items():
+        details[f"input {name}" if _TAKEN.fullmatch(name) else name] = value
+    return details
+
+
+def _totals(model: Model, answer: Answer) -> Iterator[dict[str, Any]]:
+    """For each size in use."""
     flows: dict[Hashable, Number] = {**model.demands, **dict.fromkeys(model.sources, 0)}
-    details = []
-    built: dict[str, list[tuple[Number, Number]]] = {size.name: [] for size in instance.catalogue}
-    for used in reversed(solution.arcs):
-        tail, head, flow = used.tail, used.head, flows[used.head]
-        flows[tail] += flow
-        arc, size, cost = model.cheapest(tail, head, flow)
-        if size:
-            built[size.name].append((exact(length_of(arc)), cost))
-        row = arc.row or {}
-        own = {f"input {n}" if _TAKEN.fullmatch(n) else n: v for n, v in row.items()}
-        named: dict[str, object] = {"size": size.name if size else None}
-        details.append(named | own if instance.catalogue else own)
-    sizes = (
-        {
-            "size": name,
-            "count": len(own),
-            "length": plain(sum(each[0] for each in own)),
-            "cost": plain(sum(each[1] for each in own)),
-        }
-        for name, own in built.items()
-        if own
-    )
-    return replace(solution, details=tuple(reversed(details)), sizes=tuple(sizes))
+    totals: dict[str, dict[str, Number]] = {}
+    for tail, head in reversed(answer.pairs):
+        flows[tail] += flows[head]
+        arc, size = answer.options[head]
+        if arc and size:
+            own = totals.setdefault(size.name, {"count": 0, "length": 0, "cost": 0})
+            own["count"] += 1
+            own["length"] += exact(length_of(arc))
+            own["cost"] += model.price_in(size, arc, tail, head, flows[head])
+    for name in (size.name for size in model.catalogue if size.name in totals):
+        yield {"size": name} | {what: plain(value) for what, value in totals[name].items()}

@@ -1,13 +1,14 @@
 """What an instance means, in exact numbers. The solvers and the checker both work from this."""
 
 import math
-from collections.abc import Container, Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from hopdp.costs import Cost, evaluate, parse
 from hopdp.problem.catalogue import Size
+from hopdp.problem.features import Features
 from hopdp.problem.parts import Arc, Node, value_of
 from hopdp.problem.plane import Pair, Plane
 from hopdp.problem.rules import Rules, most_children, required_ways, supplies
@@ -19,12 +20,17 @@ from hopdp.support.numeric import Number, as_cost, exact, plain
 Links = dict[Pair, list[Arc]]
 
 
-class Choice(NamedTuple):
-    """How a tree builds a link: which of its arcs, in which size, and what that costs."""
+class Option(NamedTuple):
+    """How a link is built: by which of its arcs, and in which size. None leaves that open; and an
+    arc in the ground has no size."""
 
-    arc: Arc
-    size: Size | None
-    cost: Number
+    arc: Arc | None = None
+    size: Size | None = None
+
+
+ANY = Option()
+Options = Mapping[Hashable, Option]
+"""For the arcs of a tree, by their heads."""
 
 
 def stand_in(
@@ -61,6 +67,7 @@ class Model:
     feeders: int | None
     children: int | None
     crossings: bool
+    features: Features
 
     @cached_property
     def demands(self) -> dict[Hashable, Number]:
@@ -101,7 +108,9 @@ class Model:
             if not self.directed and tail != head and tail not in sources:
                 links.setdefault((head, tail), []).append(arc)
         for arc in (arc for arc in self.arcs if arc.required):
-            ways = [(arc.tail, arc.head), (arc.head, arc.tail)][: 2 - self.directed]
+            ways = [(arc.tail, arc.head)]
+            if not self.directed:
+                ways.append((arc.head, arc.tail))
             links |= {ends: [arc] for ends in ways if ends in links}
         return links
 
@@ -182,29 +191,28 @@ class Model:
         return self.sizing.least_cost(cost) if self.sizing.applies_to(arc) else cost
 
     def cheapest(
-        self, tail: Hashable, head: Hashable, flow: Number, size: Size | None = None
-    ) -> Choice:
-        """The best way to build a link for this flow. A `size` rules out the others.
+        self, tail: Hashable, head: Hashable, flow: Number, within: Option = ANY
+    ) -> tuple[Option, Number]:
+        """The best way to build a link for this flow, and its cost.
 
         At equal cost, the first arc and the size of the lowest price are taken.
         """
-        arcs = self.links[tail, head]
-        if size is not None:
+        arcs = self.links[tail, head] if within.arc is None else [within.arc]
+        if within.size is not None:
             arcs = list(filter(self.sizing.applies_to, arcs)) or arcs
-        choices = [self._in_best_size(arc, tail, head, flow, size) for arc in arcs]
-        return min(choices, key=lambda choice: choice.cost)
-
-    def _in_best_size(
-        self, arc: Arc, tail: Hashable, head: Hashable, flow: Number, only: Size | None = None
-    ) -> Choice:
-        if not self.sizing.applies_to(arc):
-            return Choice(arc, None, self.price_in(None, arc, tail, head, flow))
-        sizes = [only] if only else self.sizing.contenders(self.written_cost(arc), flow)
-        choices = [
-            Choice(arc, size, self.price_in(size, arc, tail, head, flow))
-            for size in sizes or [self.sizing.largest]
+        priced = [
+            (Option(arc, size), self.price_in(size, arc, tail, head, flow))
+            for arc in arcs
+            for size in self._sizes_to_try(arc, flow, within.size)
         ]
-        return min(choices, key=lambda choice: choice.cost)
+        return min(priced, key=lambda own: own[1])
+
+    def _sizes_to_try(self, arc: Arc, flow: Number, only: Size | None) -> Sequence[Size | None]:
+        if not self.sizing.applies_to(arc):
+            return [None]
+        if only is not None:
+            return [only]
+        return self.sizing.contenders(self.written_cost(arc), flow) or [self.sizing.largest]
 
     def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""
@@ -215,7 +223,8 @@ class Model:
 
     def price(self, arc: Arc, tail: Hashable, head: Hashable, flow: Number) -> Number:
         """The exact cost of sending `flow` along `arc` from tail to head; inf if forbidden."""
-        return self._in_best_size(arc, tail, head, flow).cost
+        sizes = self._sizes_to_try(arc, flow, None)
+        return min(self.price_in(size, arc, tail, head, flow) for size in sizes)
 
     def price_in(
         self, size: Size | None, arc: Arc, tail: Hashable, head: Hashable, flow: Number

@@ -9,12 +9,16 @@ from dataclasses import dataclass
 
 from hopdp.problem import Instance, TreeArc, model_of, value_of
 from hopdp.problem.catalogue import Size
-from hopdp.problem.model import Choice, Model
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES, SOURCES, SUPPLY, require_handled
+from hopdp.problem.model import ANY, Model, Option, Options
 from hopdp.proof.rules import breaches, describe
 from hopdp.support.errors import quote, suggest
 from hopdp.support.numeric import Number, exact, plain
 
 Pair = tuple[Hashable, Hashable]
+Parents = dict[Hashable, Hashable]
+
+HANDLES = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, *LAYOUT})
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,8 @@ class Audit:
     cost: Number | None
     violations: tuple[str, ...]
     faulty: tuple[Pair, ...]
-    choices: Mapping[Hashable, Choice]
-    """By head: the arc and the size that its cost is for."""
+    options: Options
+    """The arc and the size that each cost is for."""
 
     @property
     def size(self) -> float:
@@ -44,63 +48,104 @@ def audit(
     pairs: Iterable[Pair],
     hops: int | None,
     sizes: Mapping[Pair, str] | None = None,
+    options: Options | None = None,
 ) -> Audit:
-    """Check the tree with these (tail, head) arcs. One of the `sizes` replaces the cheapest."""
+    """Check the tree with these (tail, head) arcs.
+
+    Each is built in the cheapest way, unless a user's `sizes` or a method's `options` say how.
+    """
     model, pairs = model_of(instance), list(pairs)
+    require_handled(model.features, HANDLES, "the checker")
     violations: list[str] = []
     parents = _parents(model, pairs, violations)
     depths = _depths(model, parents)
     violations += _disconnected(model, parents, depths)
+    flows = _flows(model, parents, depths)
+    too_deep = [name for name, depth in depths.items() if hops is not None and depth > hops]
+    strained = _strained(model, parents, depths, too_deep)
 
-    # Above an arc that does not exist, or a node that is too deep, a flow may be one that the
-    # cost need not have a value for.
-    flows, strained = dict(model.demands), set[Hashable]()
-    for name in reversed(depths):
-        if (parent := parents[name]) in flows:
-            flows[parent] += flows[name]
-        if name in strained or (parent, name) not in model.links or depths[name] > (hops or 1e99):
-            strained |= {name, parent}
-    arcs, choices = [], {}
-    for head, depth in depths.items():
-        tail, flow = parents[head], flows[head]
-        size = _stated_size(model, (tail, head), sizes or {}, violations)
+    stated = _stated(model, parents, sizes or {}, options or {}, violations)
+    costs: dict[Hashable, Number] = dict.fromkeys(depths, math.inf)
+    built: dict[Hashable, Option] = {}
+    for head in depths:
+        tail, flow, within = parents[head], flows[head], stated.get(head, ANY)
+        if (tail, head) not in model.links:
+            continue
         try:
-            choices[head] = model.cheapest(tail, head, flow, size)
+            built[head], costs[head] = model.cheapest(tail, head, flow, within)
         except Exception:
-            if head not in strained:
-                raise
-        cost = choices[head].cost if head in choices else math.inf
-        if head in choices and cost == math.inf:
-            cause = why_forbidden(model, (tail, head), flow, size)
+            if head in strained:
+                continue
+            raise
+        if costs[head] == math.inf:
+            cause = why_forbidden(model, (tail, head), flow, within.size)
             fault = f"{describe(tail, head)} carries {plain(flow)}, but {cause}"
             violations.append(f"forbidden flow: {fault}")
-        arcs.append(TreeArc(tail, head, plain(flow), depth, plain(cost)))
+    total = None
+    if not violations and math.inf not in costs.values():
+        total = sum(costs.values()) + sum(model.left_out(parents).values())
 
-    costs = [choices[head].cost if head in choices else math.inf for head in depths]
-    costs += model.left_out(parents).values()
-    total = None if violations or math.inf in costs else sum(costs)
     violations += [
-        f"too deep: node {quote(name)} is at depth {depth}, and the hop limit is {hops}"
-        for name, depth in depths.items()
-        if hops is not None and depth > hops
+        f"too deep: node {quote(name)} is at depth {depths[name]}, and the hop limit is {hops}"
+        for name in too_deep
     ]
-    broken = tuple(breaches(model, parents, flows)) if model.rules else ()
-    violations += [each.message for each in broken]
-    sound = {(a.tail, a.head) for a in arcs if a.cost < math.inf and a.depth <= (hops or a.depth)}
-    faulty = [pair for pair in pairs if pair not in sound] + [a for b in broken for a in b.arcs]
-    return Audit(tuple(arcs), total, tuple(violations), tuple(dict.fromkeys(faulty)), choices)
+    sound = {(parents[name], name) for name in costs.keys() - too_deep if costs[name] < math.inf}
+    faulty = [pair for pair in pairs if pair not in sound]
+    for breach in breaches(model, parents, flows) if model.rules else ():
+        violations.append(breach.message)
+        faulty += breach.arcs
+    arcs = tuple(
+        TreeArc(parents[head], head, plain(flows[head]), depth, plain(costs[head]))
+        for head, depth in depths.items()
+    )
+    return Audit(arcs, total, tuple(violations), tuple(dict.fromkeys(faulty)), built)
 
 
-def _stated_size(
-    model: Model, ends: Pair, stated: Mapping[Pair, str], violations: list[str]
-) -> Size | None:
-    if not model.catalogue or not (name := stated.get(ends)):
-        return None
-    sizes = {size.name: size for size in model.catalogue}
-    if name not in sizes:
-        hint = suggest(name, sizes)
-        violations.append(f"unknown size: {describe(*ends)} has {quote(name)}{hint}")
-    return sizes.get(name)
+def _flows(
+    model: Model, parents: Parents, depths: Mapping[Hashable, int]
+) -> dict[Hashable, Number]:
+    flows = dict(model.demands)
+    for name in reversed(list(depths)):
+        if parents[name] in flows:
+            flows[parents[name]] += flows[name]
+    return flows
+
+
+def _strained(
+    model: Model, parents: Parents, depths: Iterable[Hashable], too_deep: Iterable[Hashable]
+) -> set[Hashable]:
+    """The nodes at or above one that is too deep, or that hangs from an arc which does not exist.
+    Their flows may be ones that the cost need not have a value for."""
+    strained = set(too_deep)
+    for name in reversed(list(depths)):
+        if name in strained or (parents[name], name) not in model.links:
+            strained |= {name, parents[name]}
+    return strained
+
+
+def _stated(
+    model: Model,
+    parents: Parents,
+    sizes: Mapping[Pair, str],
+    options: Options,
+    violations: list[str],
+) -> dict[Hashable, Option]:
+    """What the tree says about how its arcs are built, as far as the instance has that."""
+    stated = {}
+    for head, option in options.items():
+        ends = (parents.get(head), head)
+        if any(arc is option.arc for arc in model.links.get(ends, ())):
+            stated[head] = option
+        elif head in parents:
+            violations.append(f"no such arc: what is given for {describe(*ends)} is another arc")
+    known = {size.name: size for size in model.catalogue}
+    for (tail, head), name in sizes.items() if known else ():
+        if name and name not in known:
+            hint = suggest(name, known)
+            violations.append(f"unknown size: {describe(tail, head)} has {quote(name)}{hint}")
+        elif name and parents.get(head) == tail:
+            stated[head] = Option(size=known[name])
+    return stated
 
 
 def why_forbidden(model: Model, ends: Pair, flow: Number, stated: Size | None = None) -> str:
@@ -118,12 +163,10 @@ def why_forbidden(model: Model, ends: Pair, flow: Number, stated: Size | None = 
     return "its cost there is inf"
 
 
-def _parents(
-    model: Model, pairs: Iterable[Pair], violations: list[str]
-) -> dict[Hashable, Hashable]:
+def _parents(model: Model, pairs: Iterable[Pair], violations: list[str]) -> Parents:
     """Each node's first parent."""
     ids = {*model.sources, *model.demands}
-    parents: dict[Hashable, Hashable] = {}
+    parents: Parents = {}
     for tail, head in pairs:
         unknown = [name for name in (tail, head) if name not in ids]
         violations += [
@@ -141,7 +184,7 @@ def _parents(
     return parents
 
 
-def _depths(model: Model, parents: dict[Hashable, Hashable]) -> dict[Hashable, int]:
+def _depths(model: Model, parents: Parents) -> dict[Hashable, int]:
     children: dict[Hashable, list[Hashable]] = {}
     for name in reversed(model.demands):
         if name in parents:
@@ -155,9 +198,7 @@ def _depths(model: Model, parents: dict[Hashable, Hashable]) -> dict[Hashable, i
     return depths
 
 
-def _disconnected(
-    model: Model, parents: dict[Hashable, Hashable], depths: dict[Hashable, int]
-) -> Iterator[str]:
+def _disconnected(model: Model, parents: Parents, depths: dict[Hashable, int]) -> Iterator[str]:
     """The causes: the nodes that merely hang below one are not listed."""
     tails, seen = set(parents.values()), {*model.sources, *depths}
     for node in model.nodes:

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem import Instance, model_of
+from hopdp.problem.details import Answer
 from hopdp.problem.instance import highest
 from hopdp.proof import checker
 from hopdp.solver.presolve import first_tree
@@ -18,8 +19,8 @@ from hopdp.support.numeric import plain
 
 
 def with_known_trees(
-    instance: Instance, solutions: Sequence[Solution], settings: Settings
-) -> list[Solution]:
+    instance: Instance, solutions: Sequence[Answer], settings: Settings
+) -> list[Answer]:
     """The solutions, each with the best known tree. An InternalError if one refutes a claim."""
     trees = _Trees(instance, highest(solution.hops for solution in solutions))
     if (start := settings.start) is not None:
@@ -30,13 +31,13 @@ def with_known_trees(
     if "unknown" in statuses or (has_prizes and "feasible" in statuses):
         trees.construct(first_tree.shortest_ways(instance))
 
-    by_limit: dict[int | None, Solution] = {}
-    earlier: Solution | None = None
+    by_limit: dict[int | None, Answer] = {}
+    earlier: Answer | None = None
     for solution in sorted(solutions, key=lambda each: each.hops or math.inf):
         hops = solution.hops
         if earlier and _cost(earlier) < min(_cost(solution), trees.least_cost(hops)):
-            pairs = [(arc.tail, arc.head) for arc in earlier.arcs]
-            trees.add(earlier.method, checker.audit(instance, pairs, None))
+            audit = checker.audit(instance, earlier.pairs, None, options=earlier.options)
+            trees.add(earlier.method, audit)
         has_none = solution.cost is None and trees.best(hops) is None
         may_omit_too_many = has_prizes and solution.status in ("feasible", "unknown")
         if (has_none or (may_omit_too_many and not earlier)) and not out_of_reach(instance, hops):
@@ -81,15 +82,16 @@ class _Trees:
         return tree.cost if tree else math.inf
 
 
-def _cost(solution: Solution) -> float:
+def _cost(solution: Answer) -> float:
     return math.inf if solution.cost is None else solution.cost
 
 
-def _improved(solution: Solution, tree: _Tree, rename: bool) -> Solution:
+def _improved(solution: Answer, tree: _Tree, rename: bool) -> Answer:
     """With `rename`, an answer that owes nothing to a search is named after its tree."""
     if solution.status == "optimal" or _cost(solution) <= tree.cost:
         return solution
-    solution = replace(solution, status="feasible", cost=tree.cost, arcs=tree.audit.arcs)
+    solution = replace(solution, status="feasible", cost=tree.cost)
+    solution = replace(solution, arcs=tree.audit.arcs, options=tree.audit.options)
     if solution.lower_bound is not None:
         return replace(solution, lower_bound=min(tree.cost, solution.lower_bound))
     return replace(solution, method=tree.maker) if rename else solution

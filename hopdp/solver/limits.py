@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem import Instance, model_of
+from hopdp.problem.details import Answer
 from hopdp.problem.instance import highest
 from hopdp.solver import plan
 from hopdp.solver.pricing.network import Network
@@ -17,7 +18,7 @@ from hopdp.support.errors import TooLargeError
 
 def solve_limits(
     instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
-) -> list[Solution]:
+) -> list[Answer]:
     """One solution for each limit. Its `seconds` are those at which it was settled."""
     depths = model_of(instance).depths
     needed = max((depths.get(name, math.inf) for name in model_of(instance).needed), default=0)
@@ -44,7 +45,7 @@ def solve_limits(
     except MemoryError:
         raise TooLargeError("the system ran out of memory during the solve") from None
 
-    solutions: list[Solution] = []
+    solutions: list[Answer] = []
     checked, checked_at = None, 0
     for given, key in zip(limits, capped, strict=True):
         unsolved = Outcome(

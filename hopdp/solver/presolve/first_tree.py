@@ -110,7 +110,7 @@ class _Packing:
         self.flows = model.demands | dict.fromkeys(model.sources, 0)
         self.children = Counter[Hashable]()
         self.carries: Callable[[Hashable, Hashable, Number], bool] = functools.cache(
-            lambda tail, head, flow: model.cheapest(tail, head, flow).cost < math.inf
+            lambda tail, head, flow: model.cheapest(tail, head, flow)[1] < math.inf
         )
 
     def hang(self, node: Hashable) -> bool:

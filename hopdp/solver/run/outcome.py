@@ -6,6 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from hopdp.costs.vector import TINY
 from hopdp.problem import Instance, Solution, Status, TreeArc, model_of
+from hopdp.problem.details import Answer
+from hopdp.problem.features import named
+from hopdp.problem.model import Options
 from hopdp.proof import checker
 from hopdp.support.errors import InternalError, TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT, Number, exact, plain
@@ -53,8 +56,9 @@ def conclude(
     pairs: Iterable[checker.Pair],
     backend: str,
     seconds: float,
-) -> Solution:
-    """The solution for an outcome and its tree, whose figures are all taken from the checker."""
+    options: Options | None = None,
+) -> Answer:
+    """The answer for an outcome and its tree, whose figures are all taken from the checker."""
     status: Status
     bound: int | float | None = None
     if math.isfinite(outcome.lower_bound):
@@ -67,12 +71,13 @@ def conclude(
         status, cost = "infeasible" if outcome.proven else "unknown", None
         arcs: tuple[TreeArc, ...] = ()
     else:
-        audit = checker.audit(instance, pairs, hops)
+        audit = checker.audit(instance, pairs, hops, options=options)
+        options = audit.options
         cost, arcs = _confirm(audit, outcome)
         _require_below(outcome.method, outcome.lower_bound, audit.size, audit)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound
-    return Solution(
+    return Answer(
         status=status,
         cost=cost,
         lower_bound=bound,
@@ -86,6 +91,7 @@ def conclude(
         sources=instance.sources,
         reason=reason,
         arcs=arcs,
+        options=options or {},
     )
 
 
@@ -164,7 +170,7 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
 
 
 def blocked(instance: Instance, hops: int | None) -> str:
-    rules = " and ".join(model_of(instance).rules.names)
+    rules = named(model_of(instance).rules.features)
     within = "" if hops is None else f" within a hop limit of {hops}"
     if rules:
         return f"every node can be reached{within}, but no tree with allowed flows keeps {rules}"

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
-from hopdp.problem.validation import count
+from hopdp.problem.values import count
 from hopdp.solver.run import native
 from hopdp.solver.run.resources import parse_size, usable_cpus
 from hopdp.support.errors import HopdpError, choose
