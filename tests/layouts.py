@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import hopdp
 from hopdp import Arc, Instance, Node
+from hopdp.solver.presolve.reduction import Task
 from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.run.switches import switched
 
@@ -144,6 +145,6 @@ def enumerated(instance):
 
 def checked(instance, method, witness, **switches):
     """A solve in the checked mode, which must keep the tree of the solution `witness`."""
-    parents = None if witness.cost is None else Rooted(instance).parents(witness.parents)
-    with switched(witness=parents, **switches):
+    task = Task(instance, [None]).starting(None if witness.cost is None else witness.parents)
+    with switched(witness=Rooted(task).restated().settings.start, **switches):
         return hopdp.solve(instance, method=method, time_limit=60)

@@ -7,6 +7,7 @@ from hopdp.problem import Instance, model_of
 from hopdp.solver.methods.full.method import Full
 from hopdp.solver.plan import METHODS, plan
 from hopdp.solver.presolve.contradiction import contradiction
+from hopdp.solver.presolve.reduction import Task
 from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
@@ -46,14 +47,15 @@ def info(instance: Instance) -> Info:
     needed = list(map(depths.get, model_of(instance).needed))
     seconds = memory = None
     settings = Settings.checked("auto", METHODS["auto"], "auto", None, None)
-    rooted = Rooted(instance)
-    part, hops = rooted.instance, rooted.limit(instance.hops)
+    task = Task(instance, [instance.hops], settings)
     if len(depths) <= 1 + WIDTHS[0]:
-        network = Network(part, hops)
+        rooted = Rooted(task).restated()
+        network = Network(rooted.instance, rooted.hops)
         full = Full(Pricer(network, Watch()), [network.hops], settings)
         seconds, memory = float(f"{full.time():.2g}"), full.memory(4)
     try:
-        network = Network(*largest_part(part, hops))
+        part = largest_part(task)
+        network = Network(part.instance, part.hops)
         methods = plan(Pricer(network, Watch()), [network.hops], settings)
     except HopdpError:
         methods = []

@@ -12,6 +12,7 @@ from hypothesis import given, strategies as st
 import hopdp
 from hopdp import Arc, Instance, Node
 from hopdp.solver import reduce as steps
+from hopdp.solver.presolve import reduced_costs
 from tests.properties import examples
 from tests.reference import same_cost
 from tests.solver.test_exactness import solved
@@ -60,7 +61,10 @@ def pair(seed, hops, as_formula):
 def test_no_part_needs_another_flow(forced, tmp_path, seed, hops, text):  # noqa: F811
     whole, partial = pair(seed, hops, text)
     optimum = hopdp.solve(whole, hops, method="full").cost
-    with mock.patch.object(steps, "FEW_NODES", 1):
+    with (
+        mock.patch.object(steps, "FEW_NODES", 1),
+        mock.patch.object(reduced_costs, "FEW_CONSUMERS", 1),
+    ):
         for name in ("auto", "full", "pruned", "coarse", "mip"):
             assert same_cost(solved(partial, hops, name), optimum), name
     assert same_cost(forced(partial, [hops], seed)[0], optimum)

@@ -14,6 +14,7 @@ from bench.instances import thin
 from hopdp import Arc, Instance, Node
 from hopdp.costs.linear import is_linear
 from hopdp.solver import reduce as steps
+from hopdp.solver.presolve import reduced_costs
 from tests.reference import SHAPES, Table, brute_force, cost_row, same_cost
 
 FORMULAS = ["c", "c*sqrt(x)", "b*x + c", "c*(2 if x <= 3 else 5 if x <= 6 else inf)", "c*x*x/total"]
@@ -50,20 +51,21 @@ def used(monkeypatch):
     """Forces each reduction, and counts the times that it changes something."""
     counts = Counter()
 
-    def count(owner, name, changed):
-        def counted(*arguments, **options):
-            result = original(*arguments, **options)
-            counts[name] += bool(changed(result, *arguments))
+    def count(step, changes):
+        def counted(reduction):
+            result = applies(reduction)
+            counts[step.__name__] += result and changes(reduction)
             return result
 
-        original = getattr(owner, name)
-        monkeypatch.setattr(owner, name, counted)
+        applies = step.applies
+        monkeypatch.setattr(step, "applies", counted)
 
     monkeypatch.setattr(steps, "FEW_NODES", 1)
-    count(steps, "Chains", lambda chains, given: chains.instance is not given)
-    count(steps, "needed_blocks", lambda blocks, _: blocks and len(blocks) > 1)
-    count(steps, "_without_dead_ends", lambda part, whole, _: part is not whole)
-    count(steps, "dual_ascent", lambda found, _, costs: len(found.useful) < len(costs))
+    monkeypatch.setattr(reduced_costs, "FEW_CONSUMERS", 1)
+    count(steps.Chains, lambda chains: True)
+    count(steps.Blocks, lambda blocks: len(blocks.task.blocks) > 1)
+    count(steps.DeadEnds, lambda dead_ends: True)
+    count(steps.ReducedCosts, lambda step: len(step._links) < len(step.model.links))
     return counts
 
 
@@ -77,7 +79,7 @@ def test_any_costs_match_enumeration(used):
         assert all(map(same_cost, hopdp.frontier(instance, 6), expected)), seed
         assert same_cost(hopdp.solve(instance, 3), expected[2]), seed
         assert same_cost(hopdp.solve(instance), expected[-1]), seed
-    assert used["needed_blocks"] > 30
+    assert used["Blocks"] > 30
 
 
 def test_formulas_agree_with_full(used):
@@ -98,7 +100,7 @@ def test_dual_ascent_keeps_an_optimum(used, cost):
         for hops in (None, 2 + seed % 3):
             expected = hopdp.solve(instance, hops, method="full").cost
             assert same_cost(hopdp.solve(instance, hops), expected), (seed, hops)
-    assert used["dual_ascent"] > 15
+    assert used["ReducedCosts"] > 15
 
 
 def test_a_steiner_tree_beyond_the_widest_sets():

@@ -7,6 +7,7 @@ import pytest
 import hopdp
 from hopdp import Arc, Instance, Node
 from hopdp.problem import model_of, part_of
+from hopdp.problem.features import SOURCES
 from hopdp.problem.model import stand_in
 from hopdp.problem.parts import Inlet
 from hopdp.solver.pricing.network import ROOT
@@ -58,5 +59,6 @@ def test_the_demand_at_a_source_takes_no_depth_from_its_trees():
     nodes = [Inlet("A", 6), Inlet("B", 6), Node("big", 6), Node("small", 1)]
     whole = Instance(["A", "B"], nodes[2:], [replace(arc, capacity=7) for arc in ring])
     links = model_of(whole).links | stand_in(ROOT, "A") | stand_in(ROOT, "B")
-    (found,) = solve_switched(part_of(whole, ROOT, nodes, links), [None], "pruned", 1)
+    part = part_of(whole, ROOT, nodes, links, resolved={SOURCES})
+    (found,) = solve_switched(part, [None], "pruned", 1)
     assert found.cost == 2

@@ -6,68 +6,76 @@ are the supplies. Leaves and required arcs only take links away. The methods kee
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
-from hopdp.problem import Instance, Solution, model_of, part_of
+from hopdp.problem import part_of
+from hopdp.problem.details import Answer
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES, SOURCES, SUPPLY, require_handled
 from hopdp.problem.model import Links, Model, edges_of, stand_in
 from hopdp.problem.parts import Inlet, made_necessary
 from hopdp.problem.rules import Rules
 from hopdp.proof import checker
+from hopdp.solver.presolve.reduction import DENSE, Reduction, Task
 from hopdp.solver.pricing.network import ROOT
 from hopdp.solver.run.outcome import blocked, out_of_reach
 from hopdp.support.errors import InternalError
 
-DENSE = 12
-"""A graph with this many links a node is taken to have crossings."""
 
+class Rooted(Reduction):
+    """The restated instance has the same trees, each `deeper` by 0 or 1."""
 
-class Rooted:
-    """`instance` has the same trees as `given`, each `deeper` by 0 or 1."""
+    preserves = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, *LAYOUT})
 
-    def __init__(self, given: Instance) -> None:
-        self.given = self.instance = given
-        model = model_of(given)
-        supply = {n: own for n, own in model.rules.supply.items() if own < model.constants["total"]}
-        self.deeper = int(len(model.sources) > 1 or bool(supply))
-        if not model.rules and not self.deeper:
-            return
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        total = self.model.constants["total"]
+        self._supply = {name: own for name, own in self.model.rules.supply.items() if own < total}
+        self.deeper = 1 if len(self.model.sources) > 1 or self._supply else 0
+        self._part = self.instance
+
+    def applies(self) -> bool:
+        return bool(self.deeper or self.model.features & {SUPPLY, *LAYOUT})
+
+    def restated(self) -> Task:
+        if not self.applies():
+            return self.task
+        model, source = self.model, self.instance.source
+        require_handled(model.features, self.preserves, "with several sources or rules, hopdp")
         links = dict(model.usable_links)
         needed = {end for ways in model.rules.required for end in ways[0]}
-        nodes = [
-            made_necessary(node) if node.id in needed else node
-            for node in given.nodes
-            if node.id in model.demands
-        ]
-        rules = _binding(model, links)
-        for name in model.sources * self.deeper:
-            nodes.append(Inlet(name, 0))
-            links |= stand_in(ROOT, name, 0, supply.get(name))
-        self.instance = part_of(given, ROOT if self.deeper else given.source, nodes, links, rules)
+        nodes = [node for node in self.instance.nodes if node.id in model.demands]
+        nodes = [made_necessary(node) if node.id in needed else node for node in nodes]
+        rules, start = _binding(model, links), self.task.settings.start
+        if self.deeper:
+            source = ROOT
+            for name in model.sources:
+                nodes.append(Inlet(name, 0))
+                links |= stand_in(ROOT, name, 0, self._supply.get(name))
+        if self.deeper and start is not None:
+            start = {**start, **dict.fromkeys(model.sources, ROOT)}
+        resolved = {SOURCES, SUPPLY, *LAYOUT} - rules.features
+        self._part = part_of(self.instance, source, nodes, links, rules, resolved=resolved)
+        limits = [hops and hops + self.deeper for hops in self.task.limits]
+        return self.task.on(self._part, limits=limits).starting(start)
 
-    def limit(self, hops: int | None) -> int | None:
-        return hops and hops + self.deeper
-
-    def parents(self, tree: Mapping[Hashable, Hashable]) -> dict[Hashable, Hashable]:
-        return {**tree, **dict.fromkeys(model_of(self.given).sources * self.deeper, ROOT)}
-
-    def restored(self, found: Solution) -> Solution:
-        """The solution for the given instance, whose own rules its tree is checked against."""
-        if self.instance is self.given:
+    def restored(self, found: Answer) -> Answer:
+        """Its tree is checked against the given instance's own rules."""
+        if not self.applies():
             return found
-        given, hops = self.given, found.hops and found.hops - self.deeper
+        given, hops = self.instance, found.hops and found.hops - self.deeper
         named = replace(found, hops=hops, source=given.source, sources=given.sources)
         if found.status == "infeasible":
-            usual = out_of_reach(self.instance, found.hops), blocked(self.instance, found.hops)
+            usual = out_of_reach(self._part, found.hops), blocked(self._part, found.hops)
             reason = blocked(given, hops) if found.reason in usual else found.reason
             return replace(named, reason=out_of_reach(given, hops) or reason)
         if found.cost is None:
             return named
-        audit = checker.audit(given, ((a.tail, a.head) for a in found.arcs if a.tail != ROOT), hops)
+        pairs = [(tail, head) for tail, head in found.pairs if tail != ROOT]
+        audit = checker.audit(given, pairs, hops, options=found.options)
         if audit.violations or not math.isclose(audit.cost or 0, found.cost, rel_tol=1e-12):
             faults = "; ".join(audit.violations) or "its cost differs"
             raise InternalError(f"the answer of method {found.method} failed its check: {faults}")
-        return replace(named, arcs=audit.arcs)
+        return replace(named, arcs=audit.arcs, options=audit.options)
 
 
 def _binding(model: Model, links: Links) -> Rules:
@@ -75,8 +83,8 @@ def _binding(model: Model, links: Links) -> Rules:
     rules, leaving = model.rules, Counter(tail for tail, _ in links)
     one_way = {head for tail, head in links if (head, tail) not in links}
     # A node's parent is none of its children.
-    most = {n: count - (n not in one_way and n in model.demands) for n, count in leaving.items()}
-    children = {name: limit for name, limit in rules.children.items() if limit < most.get(name, 0)}
+    leaving.subtract((leaving.keys() & model.demands.keys()) - one_way)
+    children = {name: limit for name, limit in rules.children.items() if limit < leaving[name]}
     plane, sparse = rules.plane, len(links) < DENSE * len(model.nodes)
     if plane and sparse and not any(plane.crossings(edges_of(links))):
         plane = None

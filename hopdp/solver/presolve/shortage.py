@@ -3,6 +3,7 @@
 That is a cut in a maximum flow, in which each node has only its largest entering arc's capacity.
 """
 
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
 from hopdp.problem.sizing import Priced
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
@@ -10,6 +11,7 @@ from hopdp.solver.run.outcome import listed
 from hopdp.support.errors import quote
 from hopdp.support.numeric import plain
 
+HANDLES = frozenset({PRIZES, CATALOGUE, *LAYOUT})
 MOST_LINKS = 50_000
 """Beyond this, the flow would take longer than a search."""
 
@@ -19,7 +21,7 @@ Residual = list[dict[int, int]]
 def shortage(pricer: Pricer) -> str | None:
     """Why capacities allow no tree, if this shows it."""
     network = pricer.network
-    if pricer.flat or len(network.links) > MOST_LINKS:
+    if not network.model.features <= HANDLES or pricer.flat or len(network.links) > MOST_LINKS:
         return None
     limits, demands, size = pricer.ceilings.tolist(), network.demands.tolist(), network.size
     demands = [0 if node in network.prizes else own for node, own in enumerate(demands)]
