@@ -15,7 +15,8 @@ from hopdp.baselines import ALGORITHMS
 from hopdp.baselines.moves import Problem
 from hopdp.problem import Instance, Progress, Solution, Status, limit_in_force, model_of
 from hopdp.problem.details import with_details
-from hopdp.problem.validation import expected
+from hopdp.problem.features import CATALOGUE, require_handled
+from hopdp.problem.values import expected
 from hopdp.solver.methods.pruned.entries import EntryTable
 from hopdp.solver.methods.pruned.method import envelopes_for
 from hopdp.solver.presolve.dual_ascent import dual_ascent
@@ -27,6 +28,8 @@ from hopdp.solver.run.outcome import Outcome, conclude, out_of_reach
 from hopdp.solver.run.settings import NO_CORE
 from hopdp.solver.run.watch import COMPILER_PATIENCE, OutOfTime
 from hopdp.support.errors import HopdpError, InputError, Interrupted, choose
+
+HANDLES = frozenset({CATALOGUE})
 
 
 def heuristic(
@@ -49,11 +52,7 @@ def heuristic(
     if not hasattr(seed, "__index__") or seed < 0:
         raise expected(("seed",), "a whole number of at least 0", seed)
     hops = limit_in_force(instance, hops)
-    own = {"several sources": instance.sources[1:], "prizes": model_of(instance).prizes}
-    if rules := [*(name for name in own if own[name]), *model_of(instance).rules.names]:
-        raise InputError(
-            f"{algorithm} cannot keep {' and '.join(rules)}; use solve with a time limit"
-        )
+    require_handled(model_of(instance).features, HANDLES, algorithm, "use solve with a time limit")
     network = Network(instance, hops)
     pricer = Pricer(network, watch)
     if algorithm in ("savings", "levels", "ga") and (not pricer.flat or any(network.optional)):
@@ -88,10 +87,10 @@ def heuristic(
         elif network.size:
             watch.oversee(functools.partial(follow, _problem(pricer)), stop.set, COMPILER_PATIENCE)
     backend = "c" if algorithm == "dual-ascent" else "numba"
-    solution = conclude(instance, hops, best, network.pairs(best.parents), backend, watch.seconds)
+    answer = conclude(instance, hops, best, network.pairs(best.parents), backend, watch.seconds)
     # A baseline's bound may meet its tree, but it makes no claim of a proof.
-    status: Status = "unknown" if solution.cost is None else "feasible"
-    solution = with_details(instance, replace(solution, status=status, reason=None))
+    status: Status = "unknown" if answer.cost is None else "feasible"
+    solution = with_details(instance, replace(answer, status=status, reason=None))
     if watch.interrupted:
         raise Interrupted(solution)
     return solution

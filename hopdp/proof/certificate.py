@@ -13,6 +13,7 @@ from numbers import Integral
 from typing import Any, Protocol, TypeVar
 
 from hopdp.problem import Instance, model_of
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES, SOURCES, SUPPLY, named
 from hopdp.proof import checker, recurrence
 from hopdp.proof.chains import commodities
 from hopdp.proof.chains.options import Options
@@ -25,6 +26,8 @@ from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_number, exact, plain
 
 FORMAT, VERSION = "hopdp-certificate", 2
+HANDLES = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, *LAYOUT})
+"""Each kind of proof keeps these, or relaxes them and tests the trees that are left."""
 MOST_HELD = 200_000_000
 TOLERANCE = Fraction(1, 10**9)
 """The most that may be stated, relative to the sum of the tree's absolute arc costs and prizes."""
@@ -92,6 +95,8 @@ def _proven(
     instance: Instance, top: Field, hops: int | None, tick: Callable[[], object]
 ) -> tuple[Number | None, Number]:
     model = model_of(instance)
+    unknown = model.features - HANDLES
+    require(not unknown, f"no kind of certificate covers {named(unknown)} yet")
     known = {label(name): name for name in nodes_of(model)}
     labels = [node.of_type("a node's id", str, int, float) for node in top["nodes"].items()]
     odd = sorted(known.keys() ^ labels, key=str)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from importlib import import_module
 
+from hopdp.problem.features import require_handled
 from hopdp.solver.methods import Method
 from hopdp.solver.presolve.shortage import shortage
 from hopdp.solver.pricing.pricer import Pricer
@@ -11,7 +12,7 @@ from hopdp.solver.pricing.tabulate import flat_costs
 from hopdp.solver.run.outcome import Outcome, Outcomes
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.watch import OutOfTime
-from hopdp.support.errors import HopdpError, TooLargeError
+from hopdp.support.errors import TooLargeError
 
 FOLDERS = {
     "streets": ("streets", ("c",)),
@@ -34,11 +35,13 @@ def plan(pricer: Pricer, limits: Sequence[int], settings: Settings) -> list[Meth
         for folder, (name, backends) in FOLDERS.items()
         if settings.method in ("auto", name) and settings.backend in backends
     ]
-    if rules := " and ".join(pricer.model.rules.names):
-        methods = [method for method in methods if method.keeps_rules]
-        if not methods:
-            remedy = "use method auto" if settings.backend == "c" else "that needs the C core"
-            raise HopdpError(f"method full cannot keep {rules}; {remedy}")
+    used = pricer.model.features
+    nearest = min(methods, key=lambda method: len(used - method.handles))
+    if settings.backend == "numba":
+        require_handled(used, nearest.handles, "method full", "that needs the C core")
+    remedy = "" if settings.method == "auto" else "use method auto"
+    require_handled(used, nearest.handles, f"method {settings.method}", remedy)
+    methods = [method for method in methods if used <= method.handles]
     if not (fitting := [method for method in methods if method.obstacle() is None]):
         raise TooLargeError(methods[-1].obstacle())
     return sorted(fitting, key=lambda method: method.steps())

@@ -10,10 +10,12 @@ from fractions import Fraction
 from functools import cached_property
 
 from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem.features import named
 from hopdp.problem.model import edges_of
 from hopdp.proof import checker, recurrence
 from hopdp.proof.certificate import (
     FORMAT,
+    HANDLES,
     VERSION,
     judge,
     label,
@@ -51,6 +53,8 @@ def certificate_for(
     """The certificate as JSON, with one part on each line."""
     if solution.status not in ("optimal", "infeasible"):
         raise NoProof("the solve ended without a proof")
+    if unknown := model_of(instance).features - HANDLES:
+        raise NoProof(f"no kind of certificate covers {named(unknown)} yet")
     claim = _Claim(instance, solution, settings, watch)
     if out_of_reach(instance, solution.hops):
         return _text(claim.top)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from hopdp.problem.features import Features
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.native import WIDTHS
 from hopdp.solver.run.outcome import Outcomes
@@ -19,8 +20,8 @@ class Method:
     """For one network and some rising hop limits. Making one does no real work."""
 
     title: str
-    keeps_rules = False
-    """Whether it keeps the layout rules that `Rooted` leaves."""
+    handles: Features = frozenset()
+    """Of an instance that `Rooted` has restated."""
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
         self.pricer, self.network, self.watch = pricer, pricer.network, pricer.watch

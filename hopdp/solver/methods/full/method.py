@@ -3,6 +3,7 @@
 import math
 
 from hopdp.problem import Progress
+from hopdp.problem.features import CATALOGUE, PRIZES
 from hopdp.solver.methods import LARGE, Method, too_many_nodes
 from hopdp.solver.methods.full.kernels import CKernels, Kernels, steps_a_second
 from hopdp.solver.methods.full.layout import Table, plan_layers
@@ -24,6 +25,7 @@ LIKELY_LAYERS = 3
 
 class Full(Method):
     title = "full"
+    handles = frozenset({PRIZES, CATALOGUE})
 
     def obstacle(self) -> str | None:
         size, limit = self.network.size, self.settings.memory_limit

@@ -14,6 +14,7 @@ import numpy as np
 
 from hopdp.costs import evaluate
 from hopdp.problem import Progress
+from hopdp.problem.features import CATALOGUE, PRIZES
 from hopdp.solver.methods import LARGE, MOST_CONSUMERS, Method
 from hopdp.solver.pricing.network import bits
 from hopdp.solver.pricing.pricer import Pricer
@@ -36,6 +37,7 @@ STEPS_A_LINK = 5
 
 class Junctions(Method):
     title = "full, on the consumers alone"
+    handles = frozenset({PRIZES, CATALOGUE})
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
         super().__init__(pricer, limits, settings)

@@ -6,12 +6,14 @@ import math
 import tempfile
 from pathlib import Path
 
-from hopdp.problem import Instance, limit_in_force
+from hopdp.problem import Instance, limit_in_force, model_of
+from hopdp.problem.features import require_handled
 from hopdp.solver.methods.mip import highs
-from hopdp.solver.methods.mip.method import DOUBT, build, is_exact, scale_for
+from hopdp.solver.methods.mip.method import DOUBT, Mip, build, is_exact, scale_for
 from hopdp.solver.methods.mip.pieces import Costs
 from hopdp.solver.methods.mip.program import Program, each
 from hopdp.solver.presolve.contradiction import contradiction
+from hopdp.solver.presolve.reduction import Task
 from hopdp.solver.presolve.rooted import Rooted
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
@@ -28,17 +30,19 @@ INFINITE = 1e20
 
 def _no_tree(instance: Instance, hops: int | None) -> str | None:
     """Why a model would leave out a node that must be supplied."""
-    rooted = Rooted(instance)
+    rooted = Rooted(Task(instance, [hops])).restated()
     reason = out_of_reach(instance, hops) or contradiction(instance, hops)
-    if not reason and out_of_reach(rooted.instance, rooted.limit(hops)):
+    if not reason and out_of_reach(rooted.instance, rooted.hops):
         return blocked(instance, hops)
     return reason
 
 
 def prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network, Costs, Program]:
     require("highspy", "mip")
-    rooted = Rooted(instance)
-    pricer = Pricer(network := Network(rooted.instance, rooted.limit(hops)), Watch())
+    rooted = Rooted(Task(instance, [hops])).restated()
+    require_handled(model_of(rooted.instance).features, Mip.handles, "a MIP model")
+    network = Network(rooted.instance, rooted.hops)
+    pricer = Pricer(network, Watch())
     costs = Costs.of(pricer)
     return network, costs, build(pricer, costs, network.hops, model)
 

@@ -4,6 +4,7 @@ import logging
 import math
 
 from hopdp.costs.vector import TINY
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
 from hopdp.solver.methods import Method
 from hopdp.solver.methods.mip import highs, hmfst_models, hmst_models
 from hopdp.solver.methods.mip.pieces import Costs
@@ -70,7 +71,8 @@ def _exact_limit(costs: Costs) -> float:
 
 
 class Mip(Method):
-    title, keeps_rules = "mip", True
+    title = "mip"
+    handles = frozenset({PRIZES, CATALOGUE, *LAYOUT})
 
     def outcomes(self, next_steps: float = math.inf) -> Outcomes:
         """Beside a huge cost, HiGHS cannot tell the others apart. But any tree rules such costs

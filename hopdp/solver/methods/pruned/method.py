@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import math
 
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
 from hopdp.solver.methods import Method, too_many_nodes
 from hopdp.solver.methods.pruned import coarse
 from hopdp.solver.methods.pruned.envelopes import Envelopes, exact_envelopes
@@ -22,7 +23,8 @@ DEEP = 12
 
 
 class Pruned(Method):
-    title, keeps_rules = "pruned", True
+    title = "pruned"
+    handles = frozenset({PRIZES, CATALOGUE, *LAYOUT})
 
     def obstacle(self) -> str | None:
         return too_many_nodes(self) if self.network.size > native.WIDTHS[-1] else None

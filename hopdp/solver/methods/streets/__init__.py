@@ -7,6 +7,7 @@ import bisect
 import math
 from dataclasses import replace
 
+from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
 from hopdp.solver.methods import Method
 from hopdp.solver.methods.streets import prizes
 from hopdp.solver.pricing.network import depth_of
@@ -19,7 +20,8 @@ CYCLES_A_NODE = (0.35, 0.7, 0.7, 2)
 
 
 class Streets(Method):
-    title, keeps_rules = "streets", True
+    title = "streets"
+    handles = frozenset({PRIZES, CATALOGUE, *LAYOUT})
 
     def obstacle(self) -> str | None:
         size = self.network.size

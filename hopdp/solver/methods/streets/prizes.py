@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hopdp.problem import part_of
+from hopdp.problem.features import PRIZES
 from hopdp.problem.model import stand_in
 from hopdp.problem.parts import Inlet
 from hopdp.solver.pricing.network import Network, Root
@@ -23,7 +24,9 @@ def with_omissions(pricer: Pricer) -> Pricer:
         links |= stand_in(root, name, prize, model.demands[name])
     # A node that is left out has no children, so its arc from the root brings nothing nearer.
     depths = {name: depth + 1 for name, depth in zip(ids, network.depths, strict=True)}
-    deeper = part_of(network.instance, root, nodes, links, depths={root: 0} | depths)
+    deeper = part_of(
+        network.instance, root, nodes, links, depths={root: 0} | depths, resolved={PRIZES}
+    )
     return Pricer(Network(deeper, network.hops + 1), pricer.watch)
 
 
