@@ -18,8 +18,11 @@ TARGET static void VARIANT(branch_link)(const job *work, hopdp_table table, int6
     const VALUE *cost = (const VALUE *)links->cost + links->start[link];
 
     /* carry[k] is the move when counting up sets the k-th of the higher members. */
-    position in_lanes[LANES], carry[64] = {{0, 0, 0}}, lower = {0, 0, 0};
-    int sets = 1, higher = 0;
+    position in_lanes[LANES];
+    position carry[64] = {{0, 0, 0}};
+    position lower = {0, 0, 0};
+    int sets = 1;
+    int higher = 0;
     in_lanes[0] = (position){own < lanes ? own : 0, 0, 0};
     for (int64_t left = child.members & table.members; left; left &= left - 1) {
         const int node = lowest_bit((uint64_t)left);

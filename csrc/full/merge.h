@@ -14,7 +14,8 @@ TARGET static void VARIANT(convolve_tile)(row *restrict out, const row *a, const
         vector best[GROUP];
         UNROLLED for (int s = 0; s < GROUP; s++) best[s] = out[set + s].all;
         FOR_SUBSETS(part, set) {
-            const row *branch = a + part, *rest = b + (set ^ part);
+            const row *branch = a + part;
+            const row *rest = b + (set ^ part);
             UNROLLED for (int t = 0; t < GROUP; t++)
                 UNROLLED for (int r = 0; r < GROUP; r++) if (!(t & r)) best[t | r] =
                     relax(best[t | r], branch[t].all, rest[r].all);
@@ -66,13 +67,16 @@ TARGET static void VARIANT(convolve)(hopdp_run *run, row *scratch, VALUE *out, c
         count_steps(run, power_of_3(bits) << count_bits((uint64_t)middle));
         return;
     }
-    const int64_t rows = 1 << (bits - LANE_BITS), tile = MIN(rows, 1 << TILE_BITS);
+    const int64_t rows = 1 << (bits - LANE_BITS);
+    const int64_t tile = MIN(rows, 1 << TILE_BITS);
     const int step = stride << LANE_BITS;
     row *best = scratch, *branch = best + rows, *rest = branch + rows;
-    int32_t branch_sets[LANE_SPLITS], rest_sets[LANE_SPLITS];
+    int32_t branch_sets[LANE_SPLITS];
+    int32_t rest_sets[LANE_SPLITS];
     list_splits(branch_sets, rest_sets, stride);
     for (int split = 0; split < LANE_SPLITS; split += LANES) {
-        const int32_t *in_branch = branch_sets + split, *in_rest = rest_sets + split;
+        const int32_t *in_branch = branch_sets + split;
+        const int32_t *in_rest = rest_sets + split;
         for (int64_t r = 0; r < rows; r++)
             for (int lane = 0; lane < LANES; lane++) best[r].lane[lane] = INF;
         FOR_SUBSETS(block, middle) {

@@ -30,8 +30,8 @@ static void *scratch_of(const job *work, int worker) {
 
 INLINED void merge_strip(void *context, int64_t index, int worker) {
     const job *work = context;
-    double(*const own)[STRIP] = scratch_of(work, worker), *const values =
-                                                              work->map->values + index * STRIP;
+    double(*const own)[STRIP] = scratch_of(work, worker);
+    double *const values = work->map->values + index * STRIP;
     const size_t bytes = (size_t)MIN(STRIP, work->width - index * STRIP) * sizeof(double);
     for (int64_t set = 1; set >> work->map->bits == 0 && !stopped(work->run); set++) {
         const int size = count_bits((uint64_t)set);
@@ -41,7 +41,8 @@ INLINED void merge_strip(void *context, int64_t index, int worker) {
         for (int lane = 0; lane < STRIP; lane++) least[lane] = INFINITY;
         const int64_t rest = set & (set - 1);
         for (int64_t part = rest; part; part = (part - 1) & rest) {
-            const double *a = own[part], *b = own[set ^ part];
+            const double *a = own[part];
+            const double *b = own[set ^ part];
             ROLLED for (int lane = 0; lane < STRIP; lane++) least[lane] =
                 MIN(a[lane] + b[lane], least[lane]);
         }

@@ -14,7 +14,8 @@ static int list_arcs(const model *m, arc *out) {
         for (int level = 0; level <= m->levels; level++)
             for (int link = first; link < end; link++) {
                 const int tail = problem->tail[link];
-                const bool omission = tail > m->nodes, from_source = tail == m->nodes;
+                const bool omission = tail > m->nodes;
+                const bool from_source = tail == m->nodes;
                 if (omission != (level == m->levels)) continue;
                 if (m->layered && !omission && from_source != (level == 0)) continue;
                 const int from =
@@ -105,7 +106,8 @@ static void descend(graph *g) {
     for (bool changed = true; changed; changed = changed && !m->layered) {
         changed = false;
         for (int i = 1; i < g->live; i++) {
-            const int place = g->order[i], node = node_at(m, place);
+            const int place = g->order[i];
+            const int node = node_at(m, place);
             set above = g->above[place];
             int room = g->room[place];
             FOR_ARCS_INTO(a, g, place) {
@@ -197,7 +199,10 @@ static bool apply_rules(graph *g) {
         decided += (links[node] = sole_link(g, node)) != UNDECIDED;
     bool died = false;
     for (arc *a = g->arcs; decided && a < g->arcs + g->count; a++)
-        if (breaches(g->m, links, a->link)) a->most = -1, died = true;
+        if (breaches(g->m, links, a->link)) {
+            a->most = -1;
+            died = true;
+        }
     return died;
 }
 

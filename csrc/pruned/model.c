@@ -3,8 +3,10 @@
 #include "rules.h"
 
 static void bracket_demands(model *m) {
-    for (int q = 1; q <= m->heaviest; q++)
-        m->least_demand[q] = INFINITY, m->most_demand[q] = -INFINITY;
+    for (int q = 1; q <= m->heaviest; q++) {
+        m->least_demand[q] = INFINITY;
+        m->most_demand[q] = -INFINITY;
+    }
     for (int node = 0; node < m->nodes; node++)
         for (int q = m->heaviest, own = m->weight[node]; q >= own; q--) {
             m->least_demand[q] =
@@ -42,7 +44,8 @@ static void index_links(model *m, arena *owner) {
 }
 
 void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *owner) {
-    const int nodes = problem->nodes, levels = MAX(1, problem->hops);
+    const int nodes = problem->nodes;
+    const int levels = MAX(1, problem->hops);
     *m = (model){.problem = problem,
                  .rules = problem->rules,
                  .run = run,
@@ -55,7 +58,9 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
                  .source = nodes * (levels + 1),
                  .places = nodes * (levels + 1) + 1};
     assert(nodes >= 1 && nodes <= MAX_NODES);
-    double dearest[MAX_NODES], runner_up[MAX_NODES], steepest[MAX_NODES] = {0};
+    double dearest[MAX_NODES];
+    double runner_up[MAX_NODES];
+    double steepest[MAX_NODES] = {0};
     for (int node = 0; node < nodes; node++) {
         m->everyone = set_union(m->everyone, set_of(node));
         m->weights[node] = m->weight[node] = problem->weight[node];
@@ -111,7 +116,9 @@ double to_beat(const model *m, const tree *best) {
 void offer(const model *m, tree *candidate, tree *best) {
     set loads[MAX_NODES] = {{{0}}};
     int weights[MAX_NODES] = {0};
-    double demands[MAX_NODES] = {0}, costs[MAX_NODES], estimated = 0;
+    double demands[MAX_NODES] = {0};
+    double costs[MAX_NODES];
+    double estimated = 0;
     for (int node = 0; node < m->nodes; node++)
         for (int at = node; at < m->nodes; at = m->problem->tail[candidate->link[at]]) {
             assert(m->problem->head[candidate->link[at]] == at && !set_has(loads[at], node));

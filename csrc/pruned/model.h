@@ -84,7 +84,8 @@ static inline double estimate(const model *m, int link, int weight, double deman
 
 /* The same, for any set of this weight. */
 static inline double least_cost(const model *m, int link, int weight) {
-    const double slope = m->problem->slope[link], envelope = envelope_of(m, link)[weight];
+    const double slope = m->problem->slope[link];
+    const double envelope = envelope_of(m, link)[weight];
     return slope == 0 ? envelope
                       : envelope + slope * (slope > 0 ? m->least_demand : m->most_demand)[weight];
 }

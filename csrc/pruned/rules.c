@@ -2,9 +2,11 @@
 
 int breaches(const model *m, const int32_t *links, int link) {
     const hopdp_rules *rules = m->rules;
-    const int head = m->problem->head[link], origin = origin_of(m, link);
+    const int head = m->problem->head[link];
+    const int origin = origin_of(m, link);
     const int most = rules->most_children[origin];
-    int count = 0, siblings = 0;
+    int count = 0;
+    int siblings = 0;
     for (int node = 0; most < m->nodes && node < m->nodes; node++)
         siblings += node != head && links[node] != UNDECIDED && origin_of(m, links[node]) == origin;
     for (int node = 0; rules->side && node < m->nodes; node++)

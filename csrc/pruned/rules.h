@@ -15,7 +15,8 @@ static inline const int8_t *sides_of(const model *m, int a, int b) {
 }
 
 static inline bool lines_cross(const model *m, int a, int b, int c, int d) {
-    const int8_t *first = sides_of(m, a, b), *second = sides_of(m, c, d);
+    const int8_t *first = sides_of(m, a, b);
+    const int8_t *second = sides_of(m, c, d);
     return first[c] * first[d] < 0 && second[a] * second[b] < 0;
 }
 

@@ -3,7 +3,8 @@
 void witness_init(witness *w, const model *m) {
     const int32_t *tail = m->problem->tail;
     *w = (witness){.link = m->problem->witness};
-    tree own, priced = {.cost = INFINITY};
+    tree own;
+    tree priced = {.cost = INFINITY};
     for (int node = 0; node < m->nodes; node++) {
         own.link[node] = w->link[node];
         int depth = 0;

@@ -38,14 +38,16 @@ INLINED double column_dot(const simplex *s, int v, const double *y) {
 /* eta = the variable's column in terms of the basis */
 INLINED void express(simplex *s, int v) {
     scratch *w = s->scratch;
-    clear(&s->inverse, w->work), clear(&s->inverse, w->eta);
+    clear(&s->inverse, w->work);
+    clear(&s->inverse, w->eta);
     add_column(s, w->work, v, 1);
     add_solved(&s->inverse, w->eta, w->work);
 }
 
 /* Pivot the BASIC columns into the basis of all surpluses. One that does not fit stays out. */
 INLINED void factor(simplex *s) {
-    s->inverse.size = s->rows, s->inverse.updates = 0;
+    s->inverse.size = s->rows;
+    s->inverse.updates = 0;
     for (int row = 0; row < s->rows; row++) {
         clear(&s->inverse, line(&s->inverse, row));
         line(&s->inverse, row)[row] = -1;
@@ -80,7 +82,8 @@ INLINED void border(simplex *s) {
     for (int row = 0; row < s->rows; row++)
         for (int i = row < old ? old : 0; i < in_strips(s->rows); i++)
             line(&s->inverse, row)[i] = -(i == row);
-    double *position = s->scratch->alpha + s->most_rows, *entries = s->scratch->work;
+    double *position = s->scratch->alpha + s->most_rows;
+    double *entries = s->scratch->work;
     for (int j = 0; j < s->columns; j++) position[j] = -1;
     for (int i = 0; i < old; i++)
         if (s->basic[i] >= s->most_rows) position[s->basic[i] - s->most_rows] = i;
@@ -98,7 +101,8 @@ INLINED void border(simplex *s) {
 
 /* The multipliers, refined once. Returns the size of the refinement. */
 INLINED double find_duals(simplex *s, double *y, bool perturbed) {
-    double *missed = s->scratch->work, worst = 0;
+    double *missed = s->scratch->work;
+    double worst = 0;
     memset(y, 0, (size_t)s->rows * sizeof *y);
     clear(&s->inverse, missed);
     for (int pass = 0; pass < 2; pass++) {
@@ -121,10 +125,14 @@ INLINED double find_duals(simplex *s, double *y, bool perturbed) {
 
 /* Work out everything else from the basis, and make it dual feasible. */
 INLINED void restart(simplex *s) {
-    double *y = s->scratch->rho, *b = s->scratch->eta;
+    double *y = s->scratch->rho;
+    double *b = s->scratch->eta;
     if (s->inverse.updates) consolidate(&s->inverse, s->steepness);
     bool stale = !s->inverse.size || s->age > OLDEST_INVERSE;
-    if (!stale && s->inverse.size < s->rows) border(s), consolidate(&s->inverse, s->steepness);
+    if (!stale && s->inverse.size < s->rows) {
+        border(s);
+        consolidate(&s->inverse, s->steepness);
+    }
     if (stale || !(find_duals(s, y, true) < 1e-7)) {
         factor(s);
         consolidate(&s->inverse, s->steepness);
@@ -139,7 +147,10 @@ INLINED void restart(simplex *s) {
         s->reduced[v] = 0;
         if (own->status == BASIC) continue;
         double reduced = own->cost + own->perturbation - column_dot(s, v, y);
-        if (own->upper == INFINITY && reduced < 0) own->perturbation -= reduced, reduced = 0;
+        if (own->upper == INFINITY && reduced < 0) {
+            own->perturbation -= reduced;
+            reduced = 0;
+        }
         if (fabs(reduced) > 10 * DUAL_FEASIBLE) own->status = reduced < 0 ? AT_UPPER : AT_LOWER;
         if (own->upper == 0) own->status = AT_LOWER;
         s->reduced[v] = reduced;

@@ -83,7 +83,8 @@ INLINED void replace_column(inverse *b, int position, const double *rho, const d
 INLINED void update_strip(double *strip, const double *times, const double *const *eta, int offset,
                           int count, double *lengths) {
     enum { PARTS = STRIP * sizeof(double) / sizeof(doubles) };
-    doubles own[PARTS], *const stored = (doubles *)strip;
+    doubles own[PARTS];
+    doubles *const stored = (doubles *)strip;
     UNROLLED for (int i = 0; i < PARTS; i++) own[i] = stored[i];
     for (int t = 0; t < count; t++) {
         UNROLLED for (int i = 0; i < PARTS; i++) own[i] -=

@@ -29,7 +29,8 @@ INLINED int list_breakpoints(simplex *s, double sign) {
         const double times = sign * w->rho[row];
         w->alpha[row] = -times;
         if (times == 0) continue;
-        const int first = s->by_row.first[row], end = s->by_row.first[row + 1];
+        const int first = s->by_row.first[row];
+        const int end = s->by_row.first[row + 1];
         UNROLLED for (int at = first; at < end; at++) alpha[index[at]] += times * value[at];
         s->effort += (end - first) * 2 / 3;
     }
@@ -49,15 +50,18 @@ INLINED int list_breakpoints(simplex *s, double sign) {
 INLINED int choose_entering(simplex *s, int count, int *flips) {
     struct breakpoint *at = s->scratch->breakpoints;
     for (*flips = 0; *flips < count;) {
-        double reach = INFINITY, lost = 0;
+        double reach = INFINITY;
+        double lost = 0;
         for (int i = *flips; i < count; i++)
             if (MAX(0, at[i].slack) + DUAL_FEASIBLE < reach * at[i].rate)
                 reach = (MAX(0, at[i].slack) + DUAL_FEASIBLE) / at[i].rate;
-        int end = *flips, best = end;
+        int end = *flips;
+        int best = end;
         for (int i = end; i < count; i++) {
             if (at[i].slack > reach * at[i].rate) continue;
             const struct breakpoint passed = at[i];
-            at[i] = at[end], at[end] = passed;
+            at[i] = at[end];
+            at[end] = passed;
             lost += passed.rate * s->variables[passed.variable].upper;
             if (passed.rate > at[best].rate) best = end;
             end++;
@@ -87,12 +91,16 @@ INLINED void flip(simplex *s, int flips) {
 
 INLINED void pivot(simplex *s, int position, int entering, double sign, double length) {
     const scratch *w = s->scratch;
-    variable *in = &s->variables[entering], *out = &s->variables[s->basic[position]];
+    variable *in = &s->variables[entering];
+    variable *out = &s->variables[s->basic[position]];
     assert(in->status != BASIC && in->upper > 0 && out->status == BASIC);
     assert(fabs(w->alpha[entering]) > LEAST_PIVOT);
-    if (s->reduced[entering] * w->alpha[entering] < 0)
-        in->perturbation -= s->reduced[entering], s->reduced[entering] = 0;
-    const double step = s->reduced[entering] / w->alpha[entering], element = w->eta[position];
+    if (s->reduced[entering] * w->alpha[entering] < 0) {
+        in->perturbation -= s->reduced[entering];
+        s->reduced[entering] = 0;
+    }
+    const double step = s->reduced[entering] / w->alpha[entering];
+    const double element = w->eta[position];
     assert(step >= 0); /* so the dual objective never falls */
     const double move = (s->value[position] - (sign > 0 ? out->upper : 0)) / element;
     s->objective += move * s->reduced[entering];
@@ -120,7 +128,8 @@ INLINED simplex_end iterate(simplex *s, double cutoff, int pivots) {
         const int position = choose_leaving(s);
         if (position < 0) return OPTIMAL;
         if (!pivots) return UNFINISHED;
-        const double off = violation(s, position), sign = off < 0 ? -1 : 1;
+        const double off = violation(s, position);
+        const double sign = off < 0 ? -1 : 1;
         const double length = read_position(&s->inverse, position, s->scratch->rho);
         int flips;
         s->slope = fabs(off);
@@ -150,7 +159,8 @@ typedef struct {
 } attempt;
 
 INLINED void solve_attempt(void *context, int64_t unused, int worker) {
-    (void)unused, (void)worker;
+    (void)unused;
+    (void)worker;
     attempt *own = context;
     simplex *s = own->s;
     const int batch = own->trial ? own->pivots : BATCH;
@@ -175,7 +185,8 @@ double simplex_probe(simplex *s, const int *banned, int count, double enough, in
     assert(pivots <= MOST_UPDATES && !s->inverse.updates);
     const simplex *own = &s->scratch->trial;
     simplex t = *s;
-    const size_t variables = (size_t)(s->most_rows + s->columns), rows = (size_t)in_strips(s->rows);
+    const size_t variables = (size_t)(s->most_rows + s->columns);
+    const size_t rows = (size_t)in_strips(s->rows);
     t.variables = memcpy(own->variables, s->variables, variables * sizeof(variable));
     t.reduced = memcpy(own->reduced, s->reduced, variables * sizeof(double));
     t.basic = memcpy(own->basic, s->basic, (size_t)s->rows * sizeof(int));

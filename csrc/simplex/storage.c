@@ -11,7 +11,8 @@ static void take_basis(simplex *s, arena *owner) {
 
 void simplex_init(simplex *s, hopdp_run *run, arena *owner, int most_rows, int most_columns) {
     /* An odd number of cache lines, so that one position's entries do not collide. */
-    const int stride = in_strips(most_rows) + VECTOR, variables = most_rows + most_columns;
+    const int stride = in_strips(most_rows) + VECTOR;
+    const int variables = most_rows + most_columns;
     *s = (simplex){.run = run, .most_rows = most_rows, .most_columns = most_columns};
     s->inverse =
         (inverse){.stride = stride, .lines = TAKE(owner, (int64_t)most_rows * stride, double)};
@@ -43,7 +44,8 @@ static bool reserve(sparse_matrix *matrix, arena *owner, int count) {
 
 void simplex_load(simplex *s, arena *owner, column_entries *entries, const void *context) {
     assert(s->rows <= s->most_rows && s->columns <= s->most_columns);
-    sparse_matrix *down = &s->by_column, *across = &s->by_row;
+    sparse_matrix *down = &s->by_column;
+    sparse_matrix *across = &s->by_row;
     int count = 0;
     for (int j = 0; j < s->columns; j++) {
         if (!reserve(down, owner, count + s->rows)) return;
@@ -65,10 +67,11 @@ void simplex_load(simplex *s, arena *owner, column_entries *entries, const void 
 void simplex_drop(simplex *s, const bool *keep_row, const bool *keep_column) {
     assert(s->inverse.size == s->rows && !s->inverse.updates);
     struct breakpoint *renamed = s->scratch->breakpoints;
-    int rows = 0, columns = 0;
+    int rows = 0;
+    int columns = 0;
     FOR_VARIABLES(v, s) {
-        const bool is_row = v < s->most_rows,
-                   keep = is_row ? keep_row[v] : keep_column[v - s->most_rows];
+        const bool is_row = v < s->most_rows;
+        const bool keep = is_row ? keep_row[v] : keep_column[v - s->most_rows];
         assert(keep || (s->variables[v].status == BASIC) == is_row);
         const int name = renamed[v].variable = !keep    ? -1
                                                : is_row ? rows++

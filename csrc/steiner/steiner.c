@@ -51,7 +51,8 @@ static int index_arcs(const hopdp_steiner *p, adjacency *side, const int32_t *en
 /* Grow the set of `*size` vertices along saturated arcs, and list the arcs into it. Returns their
  * number, or -1 once the set holds the root or another terminal that is still waiting. */
 static int enclose(ascent *s, int *size, int *grown, int count) {
-    for (; *grown < *size; ++*grown) FOR_ARCS(a, s->in, s->inside[*grown]) {
+    for (; *grown < *size; ++*grown)
+        FOR_ARCS(a, s->in, s->inside[*grown]) {
             const int tail = s->p->tail[a];
             if (s->mark[tail] == s->marker) continue;
             if (s->reduced[a] > 0) s->cut[count++] = a;
@@ -67,16 +68,20 @@ static int enclose(ascent *s, int *size, int *grown, int count) {
 /* The terminal with the fewest arcs into its set goes first, give or take some noise. */
 static double ascend(ascent *s) {
     hopdp_steiner *p = s->p;
-    double bound = 0, *const urgency = s->from;
+    double bound = 0;
+    double *const urgency = s->from;
     memcpy(s->reduced, p->cost, (size_t)p->arcs * sizeof(double));
     s->queue.values = urgency;
-    for (int i = 0; i < p->terminals; i++)
-        urgency[p->terminal[i]] = random_below(&p->seed, 1024) / 1024.0,
+    for (int i = 0; i < p->terminals; i++) {
+        urgency[p->terminal[i]] = random_below(&p->seed, 1024) / 1024.0;
         lift(&s->queue, p->terminal[i]);
+    }
     for (int raises = 0; s->queue.count;) {
         const int terminal = take_least(&s->queue);
         const double patience = s->queue.count ? 1.1 * s->queue.at[0].key + 1 : INFINITY;
-        int size = 1, grown = 0, count = 0;
+        int size = 1;
+        int grown = 0;
+        int count = 0;
         s->mark[s->inside[0] = terminal] = ++s->marker;
         while (raises < MOST_RAISES && !stopped(s->run) &&
                (count = enclose(s, &size, &grown, count)) >= 0) {
@@ -87,7 +92,8 @@ static double ascend(ascent *s) {
             }
             double least = INFINITY;
             for (int i = 0; i < count; i++) least = MIN(least, s->reduced[s->cut[i]]);
-            bound += least, raises++;
+            bound += least;
+            raises++;
             bool joined = !count;
             for (int i = 0; i < count; i++) {
                 const int tail = p->tail[s->cut[i]];
@@ -108,7 +114,8 @@ static void spread(ascent *s, const adjacency *side, const double *cost, double 
         FOR_ARCS(a, *side, v) {
             const int next = side->other[a];
             if (!(distance[v] + cost[a] < distance[next])) continue;
-            distance[next] = distance[v] + cost[a], s->via[next] = a;
+            distance[next] = distance[v] + cost[a];
+            s->via[next] = a;
             lift(&s->queue, next);
         }
     }
@@ -118,7 +125,10 @@ static void measure(ascent *s, const adjacency *side, const double *cost, double
                     const int32_t *starts, int count) {
     for (int v = 0; v < s->p->vertices; v++) distance[v] = INFINITY;
     s->queue.values = distance;
-    for (int i = 0; i < count; i++) distance[starts[i]] = 0, lift(&s->queue, starts[i]);
+    for (int i = 0; i < count; i++) {
+        distance[starts[i]] = 0;
+        lift(&s->queue, starts[i]);
+    }
     spread(s, side, cost, distance);
 }
 
@@ -131,7 +141,8 @@ static double keep(ascent *s, int64_t joined) {
     for (int i = 0; i < p->terminals; i++)
         for (int v = p->terminal[i]; v != p->root && s->mark[v] != needed; v = p->tail[s->via[v]]) {
             if (s->mark[v] != joined) return INFINITY;
-            s->mark[v] = needed, cost += p->cost[s->via[v]];
+            s->mark[v] = needed;
+            cost += p->cost[s->via[v]];
         }
     for (int v = 0; cost < p->best && v < p->vertices; v++)
         p->entering[v] = s->mark[v] == needed ? s->via[v] : -1;
@@ -152,8 +163,10 @@ static double connect(ascent *s) {
             if (!s->allowed[*t] && (next < 0 || s->from[*t] < s->from[next])) next = *t;
         if (next < 0 || s->from[next] == INFINITY || stopped(s->run)) return keep(s, joined);
         for (; next != p->root && !s->allowed[next]; next = p->tail[s->via[next]]) {
-            s->allowed[next] = true, s->mark[next] = joined;
-            s->from[next] = 0, lift(&s->queue, next);
+            s->allowed[next] = true;
+            s->mark[next] = joined;
+            s->from[next] = 0;
+            lift(&s->queue, next);
         }
         spread(s, &s->out, s->price, s->from);
     }
@@ -162,7 +175,8 @@ static double connect(ascent *s) {
 /* The same, by Prim's method on the allowed vertices. */
 static double span(ascent *s) {
     hopdp_steiner *p = s->p;
-    const int64_t seen = ++s->marker, joined = ++s->marker;
+    const int64_t seen = ++s->marker;
+    const int64_t joined = ++s->marker;
     for (lift(&s->queue, p->root); s->queue.count;) {
         const int v = take_least(&s->queue);
         s->mark[v] = joined;
@@ -174,7 +188,9 @@ static double span(ascent *s) {
                 s->via[next] = a;
             if (!s->allowed[next] || s->mark[next] == joined) continue;
             if (s->mark[next] == seen && s->from[next] <= p->cost[a]) continue;
-            s->mark[next] = seen, s->from[next] = p->cost[a], s->via[next] = a;
+            s->mark[next] = seen;
+            s->from[next] = p->cost[a];
+            s->via[next] = a;
             lift(&s->queue, next);
         }
     }
@@ -214,7 +230,10 @@ static void repeat(ascent *s) {
     for (int idle = 0, before = INT32_MAX; idle < p->passes && !stopped(s->run); idle++) {
         const int live = index_arcs(p, &s->in, p->head);
         if (!index_arcs(p, &s->out, p->tail)) return;
-        if (live < 0.95 * before) idle = 0, before = live;
+        if (live < 0.95 * before) {
+            idle = 0;
+            before = live;
+        }
         const double bound = ascend(s);
         find_tree(s, true, 0);
         find_tree(s, idle % 2 == 0, MIN(2000000, (int64_t)idle * 40 * live));
@@ -229,11 +248,15 @@ static int choose_vertex(ascent *s) {
     const hopdp_steiner *p = s->p;
     const int64_t fixed = ++s->marker;
     for (int i = 0; i < p->terminals; i++) s->mark[p->terminal[i]] = fixed;
-    int chosen = -1, most = 0;
+    int chosen = -1;
+    int most = 0;
     for (int v = 0; v < p->vertices; v++) {
         int score = s->in.first[v + 1] > s->in.first[v] && s->mark[v] != fixed;
         FOR_ARCS(a, s->out, v) score += score ? 1 + 20 * (s->allowed[v] && s->reduced[a] == 0) : 0;
-        if (score > most) most = score, chosen = v;
+        if (score > most) {
+            most = score;
+            chosen = v;
+        }
     }
     return chosen;
 }
@@ -290,8 +313,10 @@ int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
     int32_t **by_arc[] = {&s.in.arc, &s.out.arc, &s.cut};
     for (int i = 0; i < 5; i++) *by_vertex[i] = TAKE(&memory, p->vertices + 2, int32_t);
     for (int i = 0; i < 3; i++) *by_arc[i] = TAKE(&memory, p->arcs, int32_t);
-    s.reduced = TAKE(&memory, p->arcs, double), s.price = TAKE(&memory, p->arcs, double);
-    s.from = TAKE(&memory, p->vertices, double), s.onward = TAKE(&memory, p->vertices, double);
+    s.reduced = TAKE(&memory, p->arcs, double);
+    s.price = TAKE(&memory, p->arcs, double);
+    s.from = TAKE(&memory, p->vertices, double);
+    s.onward = TAKE(&memory, p->vertices, double);
     s.queue.at = TAKE(&memory, p->vertices + HEAP_WAYS, heap_entry);
     s.allowed = TAKE(&memory, p->vertices, uint8_t);
     s.mark = TAKE(&memory, p->vertices, int64_t);

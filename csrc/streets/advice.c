@@ -21,8 +21,9 @@ static void advise(const town *t, hopdp_chain_advice *advice, arena *memory) {
     structure s;
     structure_init(&s, t, memory);
     if (memory->failed || !describe(t, &d, &s)) return;
-    const double limit = cutoff(t, &best), before = MAX(advice->bound, t->base),
-                 gap = MAX(limit - before, 1e-9 * t->typical);
+    const double limit = cutoff(t, &best);
+    const double before = MAX(advice->bound, t->base);
+    const double gap = MAX(limit - before, 1e-9 * t->typical);
     ascent a = {.stride = advice->stride};
     lay_out(&a.r, t, &d, &s, CURVES_SHARE * gap / t->chains, memory);
     if (!memory->failed && !stopped(t->run)) ascent_init(&a, advice->arc_use, memory);
@@ -38,7 +39,9 @@ static void advise(const town *t, hopdp_chain_advice *advice, arena *memory) {
     memcpy(advice->prices, found.slots, (size_t)a.r.slots * sizeof *found.slots);
     note_uses(&a, advice->arc_use);
     const split next = choose_split(&a);
-    advice->stride = a.stride, advice->chain = next.chain, advice->value = next.last;
+    advice->stride = a.stride;
+    advice->chain = next.chain;
+    advice->value = next.last;
 }
 
 int hopdp_advise_on_chains(hopdp_run *run, const hopdp_streets *problem,
@@ -48,8 +51,10 @@ int hopdp_advise_on_chains(hopdp_run *run, const hopdp_streets *problem,
     arena memory = {.allowance = &allowed};
     town t;
     advice->chain = -1;
-    if (town_outline(&t, problem, run, &memory))
-        adopt_costs(&t, advice), advise(&t, advice, &memory);
+    if (town_outline(&t, problem, run, &memory)) {
+        adopt_costs(&t, advice);
+        advise(&t, advice, &memory);
+    }
     const int status = memory.failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
     arena_clear(&memory);
     return status;

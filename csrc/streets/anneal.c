@@ -32,7 +32,8 @@ static double chain_cost(const annealer *a, int c, intake own) {
     if (0 <= own.stops && own.stops <= at->stops)
         return MIN(a->penalty, cut_of(a->t, c, own.stops)->cost);
     const curve g = at->through[own.stops < 0];
-    const double flow = own.stops < 0 ? -own.flow : own.flow - at->load, cost = curve_at(g, flow);
+    const double flow = own.stops < 0 ? -own.flow : own.flow - at->load;
+    const double cost = curve_at(g, flow);
     if (cost < a->penalty) return cost;
     const double excess = g.count ? MAX(0, flow - g.at[g.count - 1].high) : flow;
     return a->penalty * (1 + sqrt(a->t->nodes * excess / (a->t->total + 1)));
@@ -56,9 +57,11 @@ static double too_deep(annealer *a) {
     const town *t = a->t;
     if (!t->problem->hops) return 0;
     int excess = 0;
-    a->marker++, a->effort += 12 * t->chains;
+    a->marker++;
+    a->effort += 12 * t->chains;
     for (int s = 0; s < 2 * t->chains; s++) {
-        const int option = option_of(a, s / 2), node = t->end[s];
+        const int option = option_of(a, s / 2);
+        const int node = t->end[s];
         const cut *at = option >= 0 ? cut_of(t, s / 2, option) : all_from(t, s);
         const int own = option >= 0 || option == through_option(s) ? at->depth[s % 2] : 0;
         const int height = MAX(own ? own : -1, (int)t->problem->crossroad[node].height);
@@ -81,24 +84,34 @@ static double breaches(annealer *a) {
 /* A tree's arcs, and then the fewest edges from those to the other crossroads. */
 static void span(annealer *a, const int32_t *from, int *order) {
     const town *t = a->t;
-    for (int node = 1; node < t->nodes; node++) a->depth[node] = INT32_MAX, a->mark[node] = 0;
+    for (int node = 1; node < t->nodes; node++) {
+        a->depth[node] = INT32_MAX;
+        a->mark[node] = 0;
+    }
     for (int s = 0; from && s < 2 * t->chains; s++)
-        if (from[s / 2] == through_option(s))
-            a->entering[t->end[s ^ 1]] = s, a->mark[t->end[s ^ 1]] = -1;
+        if (from[s / 2] == through_option(s)) {
+            a->entering[t->end[s ^ 1]] = s;
+            a->mark[t->end[s ^ 1]] = -1;
+        }
     for (bool moved = true; moved;) {
         moved = false;
         for (int s = 0; s < 2 * t->chains; s++) {
-            const int tail = t->end[s], head = t->end[s ^ 1];
+            const int tail = t->end[s];
+            const int head = t->end[s ^ 1];
             if (a->depth[tail] == INT32_MAX || (a->mark[head] < 0 && a->entering[head] != s))
                 continue;
             const int depth = a->depth[tail] + t->chain[s / 2].edges +
                               !t->chain[s / 2].through[s % 2].count * 100000;
-            if (head && depth < a->depth[head])
-                a->depth[head] = depth, a->entering[head] = s, moved = true;
+            if (head && depth < a->depth[head]) {
+                a->depth[head] = depth;
+                a->entering[head] = s;
+                moved = true;
+            }
         }
     }
-    for (int i = 0, count = 1; i < count; i++) FOR_SIDES(s, t, order[i])
-    if (t->end[s ^ 1] && a->entering[t->end[s ^ 1]] == s) order[count++] = t->end[s ^ 1];
+    for (int i = 0, count = 1; i < count; i++)
+        FOR_SIDES(s, t, order[i])
+            if (t->end[s ^ 1] && a->entering[t->end[s ^ 1]] == s) order[count++] = t->end[s ^ 1];
 }
 
 static void begin(annealer *a, const int32_t *from, int *order, intake *below) {
@@ -108,24 +121,28 @@ static void begin(annealer *a, const int32_t *from, int *order, intake *below) {
         below[node] =
             (intake){t->problem->crossroad[node].demand, t->problem->crossroad[node].height >= 0};
     for (int c = 0; c < t->chains; c++) {
-        const int first = t->end[2 * c], second = t->end[2 * c + 1], stops = t->chain[c].stops;
+        const int first = t->end[2 * c];
+        const int second = t->end[2 * c + 1];
+        const int stops = t->chain[c].stops;
         if ((first && a->entering[first] / 2 == c) || (second && a->entering[second] / 2 == c))
             continue;
         const int middle =
             (int)MAX(0, MIN(stops, stops / 2 + ((double)a->depth[second] - a->depth[first]) / 2));
         const int position = from ? from[c] : middle;
-        a->spare[a->spares++] = c,
+        a->spare[a->spares++] = c;
         a->takes[c] = (intake){cut_of(t, c, position)->load[0], position};
-        below[first].flow += a->takes[c].flow, below[first].stops += position;
-        below[second].flow += t->chain[c].load - a->takes[c].flow,
-            below[second].stops += stops - position;
+        below[first].flow += a->takes[c].flow;
+        below[first].stops += position;
+        below[second].flow += t->chain[c].load - a->takes[c].flow;
+        below[second].stops += stops - position;
     }
     for (int i = t->nodes - 1; i > 0; i--) {
         const int s = a->entering[order[i]];
-        const intake own = below[order[i]],
-                     all = {own.flow + t->chain[s / 2].load, own.stops + t->chain[s / 2].stops};
+        const intake own = below[order[i]];
+        const intake all = {own.flow + t->chain[s / 2].load, own.stops + t->chain[s / 2].stops};
         a->takes[s / 2] = s % 2 ? (intake){-own.flow, -own.stops} : all;
-        below[t->end[s]].flow += all.flow, below[t->end[s]].stops += all.stops;
+        below[t->end[s]].flow += all.flow;
+        below[t->end[s]].stops += all.stops;
     }
     for (int c = 0; c < t->chains; c++) a->cost[c] = chain_cost(a, c, a->takes[c]);
 }
@@ -134,9 +151,14 @@ static void begin(annealer *a, const int32_t *from, int *order, intake *below) {
  * where those begin. */
 static int find_cycle(annealer *a, int c) {
     const int32_t *end = a->t->end;
-    a->marker++, a->length = 0, a->cycle[a->length++] = 2 * c;
+    a->marker++;
+    a->length = 0;
+    a->cycle[a->length++] = 2 * c;
     int top = end[2 * c];
-    for (; top; top = end[a->entering[top]]) a->mark[top] = a->marker, a->effort += 3;
+    for (; top; top = end[a->entering[top]]) {
+        a->mark[top] = a->marker;
+        a->effort += 3;
+    }
     for (top = end[2 * c + 1]; top && a->mark[top] != a->marker; top = end[a->entering[top]])
         a->cycle[a->length++] = a->entering[top] ^ 1;
     const int down = a->length;
@@ -156,9 +178,11 @@ static void apply(annealer *a, int down, int opened, intake by, int sign) {
         intake *own = &a->takes[a->cycle[i] / 2];
         *own = shifted(*own, a->cycle[i] ^ (sign < 0), by);
     }
-    const int up = opened < down, first = up ? 1 : down;
+    const int up = opened < down;
+    const int first = up ? 1 : down;
     for (int i = first; i <= opened; i++) {
-        const int old = a->cycle[i] ^ up, before = a->cycle[i == first ? 0 : i - 1] ^ !up;
+        const int old = a->cycle[i] ^ up;
+        const int before = a->cycle[i == first ? 0 : i - 1] ^ !up;
         a->entering[a->t->end[old ^ 1]] = sign > 0 ? before : old;
     }
 }
@@ -178,13 +202,18 @@ static int propose_cut(annealer *a, int c) {
 
 /* Returns the change in cost. `deep` is the penalty for breaches. */
 static double try_move(annealer *a, double temperature, double *deep) {
-    const int which = random_below(a->random, a->spares), down = find_cycle(a, a->spare[which]);
+    const int which = random_below(a->random, a->spares);
+    const int down = find_cycle(a, a->spare[which]);
     /* Most good moves are to a chain nearby. */
-    const int up = down - 1, way = random_below(a->random, 2), room = way ? up : a->length - down;
+    const int up = down - 1;
+    const int way = random_below(a->random, 2);
+    const int room = way ? up : a->length - down;
     const int away = random_below(
         a->random, 1 + random_below(a->random, room + 1) + random_below(a->random, 2) * (room > 0));
     const int opened = MIN(away, room) && !way ? down + MIN(away, room) - 1 : MIN(away, room);
-    const int side = a->cycle[opened], c = side / 2, position = propose_cut(a, c);
+    const int side = a->cycle[opened];
+    const int c = side / 2;
+    const int position = propose_cut(a, c);
     const intake by = shifted((intake){0, 0}, side,
                               (intake){cut_of(a->t, c, position)->load[0] - a->takes[c].flow,
                                        position - a->takes[c].stops});
@@ -202,21 +231,29 @@ static double try_move(annealer *a, double temperature, double *deep) {
     const double now = breaches(a);
     if (change + now - *deep > allowed) return apply(a, down, opened, by, -1), 0;
     for (int i = 0; i < a->length; i++) a->cost[a->cycle[i] / 2] = a->trial[i];
-    a->spare[which] = c, change += now - *deep, *deep = now;
+    a->spare[which] = c;
+    change += now - *deep;
+    *deep = now;
     return change;
 }
 
 void anneal(const town *t, const int32_t *start, int64_t effort, double heat, uint64_t *random,
             tree *best, arena *owner) {
     annealer a = {t, random, .penalty = t->typical * (100 + t->chains)};
-    int *order, **by_node[] = {&a.entering, &a.cycle, &a.mark, &a.depth, &order};
+    int *order;
+    int **by_node[] = {&a.entering, &a.cycle, &a.mark, &a.depth, &order};
     for (int i = 0; i < 5; i++) *by_node[i] = TAKE(owner, t->nodes, int);
-    a.takes = TAKE(owner, t->chains + t->nodes, intake), a.spare = TAKE(owner, t->chains, int);
-    a.cost = TAKE(owner, t->chains, double), a.trial = TAKE(owner, t->nodes, double);
-    a.option = TAKE(owner, t->chains, int32_t), a.now = TAKE(owner, t->chains, int32_t);
+    a.takes = TAKE(owner, t->chains + t->nodes, intake);
+    a.spare = TAKE(owner, t->chains, int);
+    a.cost = TAKE(owner, t->chains, double);
+    a.trial = TAKE(owner, t->nodes, double);
+    a.option = TAKE(owner, t->chains, int32_t);
+    a.now = TAKE(owner, t->chains, int32_t);
     if (owner->failed) return;
     begin(&a, start, order, a.takes + t->chains);
-    double deep = breaches(&a), change = 0, least = INFINITY;
+    double deep = breaches(&a);
+    double change = 0;
+    double least = INFINITY;
     while (least == INFINITY || (a.spares && a.effort < effort && !stopped(t->run))) {
         const double temperature =
             t->typical * heat * pow(MIN(0.1, COOLEST / heat), (double)a.effort / (double)effort);

@@ -19,8 +19,11 @@ int span_by_use(const relaxation *r, const float *use, int *order, int *entering
         FOR_SIDES(s, t, node) {
             const int head = t->end[s ^ 1];
             const double own = -1.0 - use[s] - use[s ^ 1];
-            if (alive(r->d, s) && own < key[head])
-                key[head] = own, entering[head] = s, lift(&queue, head);
+            if (alive(r->d, s) && own < key[head]) {
+                key[head] = own;
+                entering[head] = s;
+                lift(&queue, head);
+            }
         }
     }
     return count;
@@ -33,13 +36,14 @@ void ascent_init(ascent *a, const float *arc_use, arena *owner) {
     for (int i = 0; i < 5; i++) *by_slot[i] = TAKE(owner, r->slots, double);
     a->ladder = TAKE(owner, r->slots, struct rung);
     a->uses = TAKE(owner, t->cut_count + 2 * t->chains, double);
-    int *order = TAKE(owner, t->nodes, int), *entering = TAKE(owner, t->nodes, int),
-        *slot = TAKE(owner, t->nodes + 1, int);
+    int *order = TAKE(owner, t->nodes, int);
+    int *entering = TAKE(owner, t->nodes, int);
+    int *slot = TAKE(owner, t->nodes + 1, int);
     const int reached = span_by_use(r, arc_use, order, entering, owner);
     for (int row = 1; row <= t->problem->rows && !owner->failed; row++) a->ladder[row].slot = row;
     for (int k = 0, rungs = 1 + t->problem->rows; k < r->layout.count && !owner->failed; k++) {
-        const int first = r->layout.commodities[k].first_slot,
-                  end = r->layout.commodities[k + 1].first_slot;
+        const int first = r->layout.commodities[k].first_slot;
+        const int end = r->layout.commodities[k + 1].first_slot;
         if (end == first + 1) a->ladder[rungs++].slot = first;
         if (end <= first + 1) continue;
         for (int i = first; i < end; i++) slot[r->layout.slots[i].node] = i;
@@ -95,7 +99,8 @@ static double product(const ascent *a, const double *x, const double *y) {
 }
 
 void climb(ascent *a, int steps, bool careful, double target, double enough) {
-    double *const d = a->direction, *const g = a->gradient;
+    double *const d = a->direction;
+    double *const g = a->gradient;
     const double mixing = careful ? 0.04 : 0.1;
     a->bound = probe(a, a->centre, d);
     count_uses(a, 1);
@@ -112,8 +117,9 @@ void climb(ascent *a, int steps, bool careful, double target, double enough) {
             a->trial[*i] = MAX(0, a->trial[*i]);
         for (int row = 1; row <= a->r.t->problem->rows; row++)
             a->trial[row] = MAX(0, a->trial[row]);
-        const double bound = probe(a, a->trial, g), along = product(a, g, d),
-                     own = product(a, g, g);
+        const double bound = probe(a, a->trial, g);
+        const double along = product(a, g, d);
+        const double own = product(a, g, g);
         /* The share that makes the new direction shortest, within limits. */
         const double apart = own - 2 * along + norm;
         const double share = MAX(mixing / 10, MIN(mixing, apart > 0 ? (norm - along) / apart : 1));
@@ -123,10 +129,14 @@ void climb(ascent *a, int steps, bool careful, double target, double enough) {
         count_uses(a, a->weight * share / (1 - share));
         if (bound > a->bound) {
             double *const old = a->centre;
-            a->centre = a->trial, a->trial = old, a->bound = bound, failures = 0;
+            a->centre = a->trial;
+            a->trial = old;
+            a->bound = bound;
+            failures = 0;
             if (along >= 0) a->stride = MIN(2, a->stride * 1.1);
         } else if (++failures == (careful ? 20 : 10)) {
-            a->stride = MAX(1e-5, a->stride * 0.66), failures = 0;
+            a->stride = MAX(1e-5, a->stride * 0.66);
+            failures = 0;
         }
     }
     a->bound = probe(a, a->centre, g);

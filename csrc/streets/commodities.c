@@ -20,7 +20,8 @@ static double load_at(const town *t, int c, int position) {
 
 double share_before(const town *t, commodity k, int position) {
     position = MAX(k.first, MIN(k.last, position));
-    const double start = load_at(t, k.chain, k.first), all = load_at(t, k.chain, k.last) - start;
+    const double start = load_at(t, k.chain, k.first);
+    const double all = load_at(t, k.chain, k.last) - start;
     return all > 0 ? (load_at(t, k.chain, position) - start) / all
                    : (double)(position - k.first) / (k.last - k.first);
 }
@@ -37,7 +38,8 @@ static void list_runs(relaxation *r, int c, int most, int *offers) {
         if ((passed += may_cut[p] || p == own.last) * runs < (made + 1) * gaps) continue;
         r->demand[r->layout.count] = load_at(t, c, p) - load_at(t, c, first);
         r->layout.commodities[r->layout.count++] = (commodity){c, first, p, 0};
-        first = p, made++;
+        first = p;
+        made++;
     }
     r->first_run[c + 1] = r->layout.count;
     for (int p = own.first, run = 0; p <= own.last; p++) {
@@ -57,7 +59,9 @@ static void list_runs(relaxation *r, int c, int most, int *offers) {
 
 static void list_commodities(relaxation *r) {
     const town *t = r->t;
-    int arcs = 0, undecided = 1, offers = 0;
+    int arcs = 0;
+    int undecided = 1;
+    int offers = 0;
     for (int node = 1; node < t->nodes; node++) {
         bool settled = true;
         FOR_SIDES(a, t, node) {
@@ -89,7 +93,8 @@ static bool is_whole(const relaxation *r, commodity k) {
 /* The commodity's slot at this crossroad, which is queued if it is new. */
 static int visit(builder *b, int k, int node, int *count) {
     if (b->seen[node] == k) return b->slot[node];
-    b->seen[node] = k, b->queue[(*count)++] = node;
+    b->seen[node] = k;
+    b->queue[(*count)++] = node;
     if (!b->counting) b->r->layout.slots[b->r->slots].node = node;
     return b->slot[node] = b->r->slots++;
 }
@@ -99,8 +104,8 @@ static int visit(builder *b, int k, int node, int *count) {
 static int limit_hops(builder *b, int k, int origin) {
     relaxation *r = b->r;
     const commodity own = r->layout.commodities[k];
-    const int room = r->t->hops - r->s->depth[origin],
-              step = is_whole(r, own) ? own.last - own.first : 1;
+    const int room = r->t->hops - r->s->depth[origin];
+    const int step = is_whole(r, own) ? own.last - own.first : 1;
     r->spare[k][0] = room - (own.chain < 0 ? r->s->height[own.first]
                                            : cut_of(r->t, own.chain, own.first + step)->depth[0]);
     r->spare[k][1] = own.chain < 0 ? 0 : room - cut_of(r->t, own.chain, own.last - step)->depth[1];
@@ -113,25 +118,33 @@ static void trace(builder *b, int k) {
     relaxation *r = b->r;
     const town *t = r->t;
     commodity *own = &r->layout.commodities[k];
-    const double demand = r->demand[k], least = is_whole(r, *own) ? demand : 0;
-    const int origin = origin_of(r, *own), sink = own->chain < 0 ? own->first : -1;
+    const double demand = r->demand[k];
+    const double least = is_whole(r, *own) ? demand : 0;
+    const int origin = origin_of(r, *own);
+    const int sink = own->chain < 0 ? own->first : -1;
     int count = 0;
     own->first_slot = r->slots;
-    b->seen[origin] = k, b->slot[origin] = 0;
+    b->seen[origin] = k;
+    b->slot[origin] = 0;
     if (sink >= 0) r->own_slot[sink] = visit(b, k, sink, &count);
     for (int side = 0; sink < 0 && side < 2; side++)
         r->ends[k][side] = visit(b, k, t->end[2 * own->chain + side], &count);
     if (sink >= 0 && !r->s->required[sink]) return;
     const int hop = t->problem->hops ? limit_hops(b, k, origin) : 0;
-    for (int i = 0; i < count; i++) FOR_SIDES(reverse, t, b->queue[i]) {
-            const int a = reverse ^ 1, head = b->queue[i], tail = t->end[a];
+    for (int i = 0; i < count; i++)
+        FOR_SIDES(reverse, t, b->queue[i]) {
+            const int a = reverse ^ 1;
+            const int head = b->queue[i];
+            const int tail = t->end[a];
             if (!alive(r->d, a) || a / 2 == own->chain || tail == sink) continue;
             if (head != sink && r->s->dominated[head] + least > r->d->arc[a].high) continue;
             const struct cargo cargo = {
                 visit(b, k, tail, &count),  b->slot[head], hop, least < demand, demand,
                 demand > 0 ? 1 / demand : 0};
-            if (head == sink) r->arcs[a].tail_slot = cargo.from, r->arcs[a].hop_slot = hop;
-            else if (b->counting) b->next[a]++;
+            if (head == sink) {
+                r->arcs[a].tail_slot = cargo.from;
+                r->arcs[a].hop_slot = hop;
+            } else if (b->counting) b->next[a]++;
             else r->cargo[demand > 0 ? r->arcs[a].weightless++ : --b->next[a]] = cargo;
         }
 }
@@ -159,7 +172,8 @@ static void list_arcs(relaxation *r, double slack, arena *owner) {
     for (int a = 0; a < 2 * t->chains; a++) {
         struct arc *own = &r->arcs[a];
         if (!alive(r->d, a)) continue;
-        double low = r->s->dominated[t->end[a ^ 1]], high = low;
+        double low = r->s->dominated[t->end[a ^ 1]];
+        double high = low;
         for (int i = own->first; i < own->weightless; i++) high += r->cargo[i].demand;
         own->g = curve_part(owner, t->chain[a / 2].through[a % 2], 1, 0, MAX(low, r->d->arc[a].low),
                             MIN(high, r->d->arc[a].high));
@@ -187,19 +201,20 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
     const int most = t->nodes + MOST_RUNS * t->chains + 1;
     *r = (relaxation){t, d, s, .effort = 300 * t->chains + 20 * t->cut_count};
     builder b = {r, owner, .counting = true};
-    int **by_chain[] = {&r->first_run, &r->first_offer, &r->open},
-        **by_node[] = {&r->own_slot, &b.seen, &b.slot, &b.queue};
+    int **by_chain[] = {&r->first_run, &r->first_offer, &r->open};
+    int **by_node[] = {&r->own_slot, &b.seen, &b.slot, &b.queue};
     for (int i = 0; i < 3; i++) *by_chain[i] = TAKE(owner, t->chains + 1, int);
     for (int i = 0; i < 4; i++) *by_node[i] = TAKE(owner, t->nodes, int);
     r->layout.commodities = TAKE(owner, most, commodity);
-    r->demand = TAKE(owner, most, double),
+    r->demand = TAKE(owner, most, double);
     r->ends = arena_take(owner, (size_t)most, sizeof *r->ends);
-    r->hop_slot = TAKE(owner, most, int),
+    r->hop_slot = TAKE(owner, most, int);
     r->spare = arena_take(owner, (size_t)most, sizeof *r->spare);
-    r->items = TAKE(owner, (3 + BRANCHINGS) * most, item),
+    r->items = TAKE(owner, (3 + BRANCHINGS) * most, item);
     r->before = TAKE(owner, MOST_RUNS + 2, double);
-    r->arcs = TAKE(owner, 2 * t->chains, struct arc), b.next = TAKE(owner, 2 * t->chains, int);
-    r->offers = TAKE(owner, t->cut_count, struct offer),
+    r->arcs = TAKE(owner, 2 * t->chains, struct arc);
+    b.next = TAKE(owner, 2 * t->chains, int);
+    r->offers = TAKE(owner, t->cut_count, struct offer);
     r->picks = TAKE(owner, t->chains, struct pick);
     if (owner->failed) return;
     list_commodities(r);
@@ -210,14 +225,17 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
         r->arcs[a].end = b.next[a] = (int)(pairs += b.next[a]);
     }
     r->cargo = TAKE(owner, pairs, struct cargo);
-    r->layout.slots = TAKE(owner, r->slots, hopdp_slot), r->scale = TAKE(owner, r->slots, double);
+    r->layout.slots = TAKE(owner, r->slots, hopdp_slot);
+    r->scale = TAKE(owner, r->slots, double);
     if (owner->failed || stopped(t->run)) return;
     b.counting = false;
     trace_all(&b);
     if (stopped(t->run)) return;
     list_arcs(r, slack, owner);
-    for (int row = 1; row <= t->problem->rows; row++)
-        r->layout.slots[row].node = t->nodes, r->scale[row] = 2;
+    for (int row = 1; row <= t->problem->rows; row++) {
+        r->layout.slots[row].node = t->nodes;
+        r->scale[row] = 2;
+    }
     /* A price has a part for being connected, and a part in proportion to demand. */
     double mean = 1e-9;
     for (int k = 0; k < r->layout.count; k++) mean += r->demand[k] / r->layout.count;

@@ -12,12 +12,13 @@ static piece through(double low, double high, double first, double last, double 
 static double size_of(const piece *p) { return fabs(p->value) + fabs(on_piece(p, p->high)); }
 
 curve curve_part(arena *owner, curve c, double factor, double shift, double low, double high) {
-    const int first = piece_from(c, low + shift),
-              end = MIN(c.count, piece_from(c, high + shift) + 1);
+    const int first = piece_from(c, low + shift);
+    const int end = MIN(c.count, piece_from(c, high + shift) + 1);
     piece *out = TAKE(owner, MAX(0, end - first), piece);
     int count = 0;
     for (const piece *p = c.at + first; out && p < c.at + end; p++) {
-        const double from = MAX(low, p->low - shift), to = MIN(high, p->high - shift);
+        const double from = MAX(low, p->low - shift);
+        const double to = MIN(high, p->high - shift);
         if (from <= to)
             out[count++] = through(from, to, factor * on_piece(p, from + shift),
                                    factor * on_piece(p, to + shift), factor * size_of(p));
@@ -26,7 +27,8 @@ curve curve_part(arena *owner, curve c, double factor, double shift, double low,
 }
 
 static curve replacing(arena *owner, curve a, curve b, curve result) {
-    arena_release(owner, (void *)a.at), arena_release(owner, (void *)b.at);
+    arena_release(owner, (void *)a.at);
+    arena_release(owner, (void *)b.at);
     return result;
 }
 
@@ -34,14 +36,17 @@ curve curve_sum(arena *owner, curve a, curve b) {
     piece *out = TAKE(owner, a.count + b.count, piece);
     int count = 0;
     for (int i = 0, j = 0; out && i < a.count && j < b.count;) {
-        const piece *p = &a.at[i], *q = &b.at[j];
-        const double low = MAX(p->low, q->low), high = MIN(p->high, q->high);
+        const piece *p = &a.at[i];
+        const piece *q = &b.at[j];
+        const double low = MAX(p->low, q->low);
+        const double high = MIN(p->high, q->high);
         if (low <= high)
             out[count++] =
                 (piece){low, high,
                         on_piece(p, low) + on_piece(q, low) - ROUNDING * (size_of(p) + size_of(q)),
                         p->slope + q->slope};
-        i += p->high == high, j += q->high == high;
+        i += p->high == high;
+        j += q->high == high;
     }
     return replacing(owner, a, b, (curve){out, count});
 }
@@ -52,8 +57,10 @@ curve curve_least(arena *owner, curve a, curve b) {
     piece *out = TAKE(owner, 4 * (a.count + b.count), piece);
     int count = 0;
     for (double low = 0; out;) {
-        const int i = piece_from(a, low), j = piece_from(b, low);
-        const piece *p = i < a.count ? &a.at[i] : &NONE, *q = j < b.count ? &b.at[j] : &NONE;
+        const int i = piece_from(a, low);
+        const int j = piece_from(b, low);
+        const piece *p = i < a.count ? &a.at[i] : &NONE;
+        const piece *q = j < b.count ? &b.at[j] : &NONE;
         if ((low = MAX(low, MIN(p->low, q->low))) == INFINITY) break;
         const double high =
             MIN(p->low > low ? p->low - 1 : p->high, q->low > low ? q->low - 1 : q->high);
@@ -77,14 +84,19 @@ typedef struct {
 
 /* One line for all of these pieces if that is close enough, or else each half in turn. */
 static void simplify(simplifier *s, int first, int end) {
-    const piece *a = &s->at[first], *z = &s->at[end - 1];
+    const piece *a = &s->at[first];
+    const piece *z = &s->at[end - 1];
     piece chord = through(a->low, z->high, a->value, on_piece(z, z->high), 0);
-    double lowest = 0, highest = 0, smallest = INFINITY, size = 0;
+    double lowest = 0;
+    double highest = 0;
+    double smallest = INFINITY;
+    double size = 0;
     for (const piece *p = a; p <= z; p++) {
         const double last = on_piece(p, p->high);
-        const double left = p->value - on_piece(&chord, p->low),
-                     right = last - on_piece(&chord, p->high);
-        lowest = MIN(lowest, MIN(left, right)), highest = MAX(highest, MAX(left, right));
+        const double left = p->value - on_piece(&chord, p->low);
+        const double right = last - on_piece(&chord, p->high);
+        lowest = MIN(lowest, MIN(left, right));
+        highest = MAX(highest, MAX(left, right));
         smallest = MIN(smallest, MIN(fabs(p->value), fabs(last)));
         size = MAX(size, fabs(p->value) + fabs(last));
     }
@@ -92,13 +104,18 @@ static void simplify(simplifier *s, int first, int end) {
     if (a == z) s->at[s->count++] = *a;
     else if (highest - lowest + ROUNDING * size <= s->absolute + s->relative * smallest)
         s->at[s->count++] = chord;
-    else simplify(s, first, (first + end) / 2), simplify(s, (first + end) / 2, end);
+    else {
+        simplify(s, first, (first + end) / 2);
+        simplify(s, (first + end) / 2, end);
+    }
 }
 
 curve curve_simplified(curve c, double absolute, double relative, bool bridging) {
     simplifier s = {(piece *)c.at, 0, absolute, relative};
     for (int first = 0, end = 1; end <= c.count; end++)
-        if (end == c.count || (!bridging && c.at[end].low > c.at[end - 1].high + 1))
-            simplify(&s, first, end), first = end;
+        if (end == c.count || (!bridging && c.at[end].low > c.at[end - 1].high + 1)) {
+            simplify(&s, first, end);
+            first = end;
+        }
     return (curve){c.at, s.count};
 }

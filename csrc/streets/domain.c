@@ -27,7 +27,8 @@ bool has_witness(const town *t, const domain *d, const tree *best) {
     if (!t->witness || (best->cost < INFINITY && t->witness->own.cost > cutoff(t, best)))
         return false;
     for (int c = 0; c < t->chains; c++) {
-        const int option = t->witness->own.option[c], s = arc_of(c, option);
+        const int option = t->witness->own.option[c];
+        const int s = arc_of(c, option);
         const double flow = t->witness->flow[t->end[s ^ 1]];
         if (option >= 0 ? !d->may_cut[t->chain[c].first_cut + option]
                         : flow < d->arc[s].low || flow > d->arc[s].high)
@@ -39,7 +40,8 @@ bool has_witness(const town *t, const domain *d, const tree *best) {
 void structure_init(structure *s, const town *t, arena *owner) {
     int **by_node[] = {&s->order, &s->rank, &s->dominator, &s->depth, &s->height};
     for (int i = 0; i < 5; i++) *by_node[i] = TAKE(owner, t->nodes, int);
-    s->required = TAKE(owner, t->nodes, bool), s->dominated = TAKE(owner, t->nodes, double);
+    s->required = TAKE(owner, t->nodes, bool);
+    s->dominated = TAKE(owner, t->nodes, double);
     s->choice = TAKE(owner, t->chains, struct choice);
 }
 
@@ -58,7 +60,10 @@ typedef struct {
 } propagator;
 
 static void drop_arc(propagator *p, int side) {
-    if (alive(p->d, side)) kill_arc(p->d, side), p->changed = true;
+    if (alive(p->d, side)) {
+        kill_arc(p->d, side);
+        p->changed = true;
+    }
 }
 
 #define FOR_CUTS(at, p, c) \
@@ -67,19 +72,24 @@ static void drop_arc(propagator *p, int side) {
          at <= at##_last; at++) \
         if ((p)->d->may_cut[at])
 
-static void drop_cut(propagator *p, int at) { p->d->may_cut[at] = false, p->changed = true; }
+static void drop_cut(propagator *p, int at) {
+    p->d->may_cut[at] = false;
+    p->changed = true;
+}
 
 static void narrow(propagator *p, int side, double low, double high) {
     range *own = &p->d->arc[side];
     if (!alive(p->d, side) || (low <= own->low && high >= own->high)) return;
     *own = (range){MAX(low, own->low), MIN(high, own->high)};
-    p->narrowed = true, p->changed |= !alive(p->d, side);
+    p->narrowed = true;
+    p->changed |= !alive(p->d, side);
 }
 
 static bool list_choices(propagator *p) {
     for (int c = 0; c < p->t->chains; c++) {
-        const int stops = p->t->chain[c].stops, forward = alive(p->d, 2 * c),
-                  back = alive(p->d, 2 * c + 1);
+        const int stops = p->t->chain[c].stops;
+        const int forward = alive(p->d, 2 * c);
+        const int back = alive(p->d, 2 * c + 1);
         struct choice own = {back ? 0 : stops, forward ? stops : 0, forward + back};
         FOR_CUTS(at, p, c) {
             const int position = at - p->t->chain[c].first_cut;
@@ -97,22 +107,30 @@ static bool list_choices(propagator *p) {
 static void find_dominators(propagator *p) {
     const town *t = p->t;
     structure *s = p->s;
-    for (int node = 1; node < t->nodes; node++) s->rank[node] = -1, s->depth[node] = t->hops + 1;
+    for (int node = 1; node < t->nodes; node++) {
+        s->rank[node] = -1;
+        s->depth[node] = t->hops + 1;
+    }
     s->reached = 1;
-    for (int i = 0; i < s->reached; i++) FOR_SIDES(a, t, s->order[i]) {
+    for (int i = 0; i < s->reached; i++)
+        FOR_SIDES(a, t, s->order[i]) {
             const int head = t->end[a ^ 1];
             if (!alive(p->d, a) || s->rank[head] >= 0) continue;
-            s->dominator[head] = s->order[i], s->order[s->rank[head] = s->reached++] = head;
+            s->dominator[head] = s->order[i];
+            s->order[s->rank[head] = s->reached++] = head;
         }
     for (bool moved = true; moved;) {
         moved = false;
-        for (int i = 1; i < s->reached; i++) FOR_SIDES(a, t, s->order[i]) {
-                const int node = s->order[i], tail = t->end[a ^ 1];
+        for (int i = 1; i < s->reached; i++)
+            FOR_SIDES(a, t, s->order[i]) {
+                const int node = s->order[i];
+                const int tail = t->end[a ^ 1];
                 if (!alive(p->d, a ^ 1) || s->rank[tail] < 0) continue;
                 const int above = common_dominator(s, tail, s->dominator[node]);
                 const int depth = MIN(s->depth[node], s->depth[tail] + t->chain[a / 2].edges);
                 moved |= above != s->dominator[node] || depth < s->depth[node];
-                s->dominator[node] = above, s->depth[node] = depth;
+                s->dominator[node] = above;
+                s->depth[node] = depth;
             }
     }
 }
@@ -122,13 +140,16 @@ static void drop_unreachable(propagator *p) {
     const town *t = p->t;
     const structure *s = p->s;
     for (int a = 0; a < 2 * t->chains; a++) {
-        const int tail = t->end[a], head = t->end[a ^ 1], room = t->hops - s->depth[tail];
+        const int tail = t->end[a];
+        const int head = t->end[a ^ 1];
+        const int room = t->hops - s->depth[tail];
         if (alive(p->d, a) &&
             (MAX(all_from(t, a)->depth[a % 2], t->chain[a / 2].edges + s->height[head]) > room ||
              common_dominator(s, tail, head) == head))
             drop_arc(p, a);
         if (room < all_from(t, a)->depth[a % 2])
-            FOR_CUTS(at, p, a / 2) if (t->cuts[at].depth[a % 2] > MAX(0, room)) drop_cut(p, at);
+            FOR_CUTS(at, p, a / 2)
+                if (t->cuts[at].depth[a % 2] > MAX(0, room)) drop_cut(p, at);
     }
 }
 
@@ -165,9 +186,11 @@ static bool gather(propagator *p) {
         s->dominated[above] += cut_of(t, c, own.last)->load[0] - cut_of(t, c, own.first)->load[0];
     }
     for (int i = s->reached - 1; i > 0; i--) {
-        const int node = s->order[i], above = s->dominator[node];
+        const int node = s->order[i];
+        const int above = s->dominator[node];
         if (!s->required[node]) continue;
-        s->required[above] = true, s->dominated[above] += s->dominated[node];
+        s->required[above] = true;
+        s->dominated[above] += s->dominated[node];
         /* The least depth of a node is that of its dominator, plus the least distance from there.
          */
         const int height = s->depth[node] - s->depth[above] + s->height[node];
@@ -180,9 +203,14 @@ static bool gather(propagator *p) {
 /* A crossroad has at most one entering arc, and a required one needs its last. */
 static void settle_entering(propagator *p, int node) {
     const town *t = p->t;
-    int count = 0, last = -1, forced = -1;
+    int count = 0;
+    int last = -1;
+    int forced = -1;
     FOR_SIDES(a, t, node) {
-        if (alive(p->d, a ^ 1)) count++, last = a ^ 1;
+        if (alive(p->d, a ^ 1)) {
+            count++;
+            last = a ^ 1;
+        }
         if (is_forced(p, a ^ 1)) forced = a ^ 1;
         narrow(p, a ^ 1, p->s->dominated[node], INFINITY);
     }
@@ -190,7 +218,9 @@ static void settle_entering(propagator *p, int node) {
         FOR_CUTS(at, p, last / 2) drop_cut(p, at);
         drop_arc(p, last ^ 1);
     }
-    if (forced >= 0) FOR_SIDES(a, t, node) if ((a ^ 1) != forced) drop_arc(p, a ^ 1);
+    if (forced >= 0)
+        FOR_SIDES(a, t, node)
+            if ((a ^ 1) != forced) drop_arc(p, a ^ 1);
 }
 
 /* Whether every option that is left leads away from this side. */
@@ -200,14 +230,15 @@ static bool surely_leaves(const propagator *p, int side) {
 
 /* A row that is full allows none of its other sides. False if it is overfull. */
 static bool apply_row(propagator *p, const hopdp_row *row) {
-    const int32_t *first = p->t->problem->row_side + row->first,
-                  *end = first + row[1].first - row->first;
+    const int32_t *first = p->t->problem->row_side + row->first;
+    const int32_t *end = first + row[1].first - row->first;
     int room = row->most;
     for (const int32_t *side = first; side < end; side++) room -= surely_leaves(p, *side);
     for (const int32_t *side = first; !room && side < end; side++) {
         if (surely_leaves(p, *side)) continue;
         drop_arc(p, *side);
-        FOR_CUTS(at, p, *side / 2) if (p->t->cuts[at].depth[*side % 2]) drop_cut(p, at);
+        FOR_CUTS(at, p, *side / 2)
+            if (p->t->cuts[at].depth[*side % 2]) drop_cut(p, at);
     }
     return room >= 0;
 }
@@ -231,12 +262,15 @@ static void balance(propagator *p, int node) {
     range sum = {demand, demand};
     FOR_SIDES(a, t, node) {
         const range own = taken(p, a);
-        if (own.low <= own.high) sum.low += own.low, sum.high += own.high;
+        if (own.low <= own.high) {
+            sum.low += own.low;
+            sum.high += own.high;
+        }
     }
     if (sum.high > 8e15) return; /* it would be rounded */
     /* How far the chains together may be above their least, and below their most. */
-    double spare = node ? -INFINITY : t->total - sum.low,
-           lack = node ? -INFINITY : sum.high - t->total;
+    double spare = node ? -INFINITY : t->total - sum.low;
+    double lack = node ? -INFINITY : sum.high - t->total;
     FOR_SIDES(a, t, node) {
         if (!alive(p->d, a ^ 1)) continue;
         range own = taken(p, a);
@@ -248,9 +282,13 @@ static void balance(propagator *p, int node) {
         lack = MAX(lack, sum.high - own.high - entering.low);
     }
     /* If it is left out, its chains take nothing. */
-    if (node && !p->s->required[node]) spare = MAX(spare, 0), lack = INFINITY;
+    if (node && !p->s->required[node]) {
+        spare = MAX(spare, 0);
+        lack = INFINITY;
+    }
     FOR_SIDES(a, t, node) {
-        const range own = taken(p, a), allowed = {own.high - lack, own.low + spare};
+        const range own = taken(p, a);
+        const range allowed = {own.high - lack, own.low + spare};
         if (allowed.low <= own.low && allowed.high >= own.high) continue;
         const double load = t->chain[a / 2].load;
         narrow(p, a, allowed.low - load, allowed.high - load);

@@ -39,13 +39,16 @@ typedef struct {
 /* The flows from `from` to `to` on one line of prices. */
 static inline void scan(knapsack *k, int first_piece, tangent from, double to, int whole) {
     for (const piece *p = k->g.at + first_piece; p < k->g.at + k->g.count && p->low <= to; p++) {
-        const double low = MAX(p->low, from.flow), high = MIN(p->high, to);
+        const double low = MAX(p->low, from.flow);
+        const double high = MIN(p->high, to);
         if (low > high) continue;
         const double left = on_piece(p, low) + from.price + from.rate * (low - from.flow);
         const double right = on_piece(p, high) + from.price + from.rate * (high - from.flow);
         if (!(MIN(left, right) < k->best)) continue;
         if (!k->listing) {
-            k->best = MIN(left, right), k->found.low = left <= right ? low : high, k->whole = whole;
+            k->best = MIN(left, right);
+            k->found.low = left <= right ? low : high;
+            k->whole = whole;
             continue;
         }
         const double crossing = low + (high - low) * ((k->best - left) / (right - left));
@@ -56,12 +59,14 @@ static inline void scan(knapsack *k, int first_piece, tangent from, double to, i
 
 /* Whether some flow between two tangents may count. */
 static inline bool is_promising(knapsack *k, int first_piece, tangent a, tangent b) {
-    const double apart = b.rate - a.rate, span = b.flow - a.flow;
+    const double apart = b.rate - a.rate;
+    const double span = b.flow - a.flow;
     const double turn =
         a.flow + (apart > 0 ? MAX(0, MIN(span, (b.rate * span - (b.price - a.price)) / apart)) : 0);
     for (const piece *p = k->g.at + first_piece; p < k->g.at + k->g.count && p->low <= b.flow;
          p++) {
-        const double low = MAX(p->low, a.flow), high = MIN(p->high, b.flow);
+        const double low = MAX(p->low, a.flow);
+        const double high = MIN(p->high, b.flow);
         const double middle = MAX(low, MIN(high, turn));
         /* Each tangent is below the cost everywhere, so an inexact `turn` does no harm. */
 #define UNDER(t, x) (on_piece(p, x) + (t).price + (t).rate * ((x) - (t).flow) < k->best)
@@ -86,10 +91,14 @@ static inline void pack(knapsack *k, int first, int end, int first_piece, tangen
     for (int i = first; i < end - 1; i++) {
         const item own = at[i];
         const bool earlier = own.rate < pivot.rate || (own.rate == pivot.rate && i % 2);
-        at[i] = at[middle], at[middle] = own, middle += earlier;
-        before.flow += earlier * own.demand, before.price += earlier * (own.rate * own.demand);
+        at[i] = at[middle];
+        at[middle] = own;
+        middle += earlier;
+        before.flow += earlier * own.demand;
+        before.price += earlier * (own.rate * own.demand);
     }
-    at[end - 1] = at[middle], at[middle] = pivot;
+    at[end - 1] = at[middle];
+    at[middle] = pivot;
     k->effort += 10 + 3 * (end - first);
     const tangent after = {before.flow + pivot.demand, before.price + pivot.rate * pivot.demand,
                            pivot.rate};
@@ -119,14 +128,16 @@ static inline void fill_whole(knapsack *k, const item *given, item *room, int fi
     for (int i = first; i < own.whole; i++) part -= room[i].demand;
     const item c = own.whole < end ? room[own.whole] : (item){.demand = 0};
     if (!levels || part <= 0 || part >= c.demand || c.divisible || 50 * c.demand < own.found.low) {
-        k->best = own.best, k->found = own.found;
+        k->best = own.best;
+        k->found = own.found;
         memcpy(k->items, room, (size_t)end * sizeof *room);
         return;
     }
     room[own.whole] = room[end - 1];
     const tangent without = {full.flow - c.demand, full.price - c.rate * c.demand, full.rate};
     fill_whole(k, room, room + end, first, end - 1, empty, without, levels - 1);
-    room[end - 1] = room[first], room[first] = c;
+    room[end - 1] = room[first];
+    room[first] = c;
     const tangent with = {empty.flow + c.demand, empty.price + c.rate * c.demand, empty.rate};
     fill_whole(k, room, room + end, first + 1, end, with, full, levels - 1);
 }

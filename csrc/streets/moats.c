@@ -16,8 +16,10 @@ typedef struct {
 } moat;
 
 static void reach(moat *m, int node, double distance) {
-    if (m->slot[node] >= 0 && distance < m->distance[node])
-        m->distance[node] = distance, lift(&m->queue, node);
+    if (m->slot[node] >= 0 && distance < m->distance[node]) {
+        m->distance[node] = distance;
+        lift(&m->queue, node);
+    }
 }
 
 /* A run of stops has a sink at each end of its chain, and takes the cheaper. */
@@ -39,8 +41,10 @@ static void widen(moat *m, int k, double width, double *v) {
     const town *t = r->t;
     const commodity *own = &r->layout.commodities[k];
     const int origin = origin_of(r, *own);
-    for (int node = 0; node < t->nodes; node++)
-        m->slot[node] = node == origin ? 0 : -1, m->distance[node] = INFINITY;
+    for (int node = 0; node < t->nodes; node++) {
+        m->slot[node] = node == origin ? 0 : -1;
+        m->distance[node] = INFINITY;
+    }
     for (int i = own->first_slot; i < own[1].first_slot; i++) m->slot[r->layout.slots[i].node] = i;
     start_at_sinks(m, k, v);
     int count = 0;
@@ -54,10 +58,10 @@ static void widen(moat *m, int k, double width, double *v) {
     for (const int *node = m->inside; node < m->inside + count; node++) {
         v[m->slot[*node]] += width - m->distance[*node];
         FOR_SIDES(s, t, *node)
-        if (m->slot[t->end[s ^ 1]] >= 0)
-            m->unpaid[s ^ 1] =
-                MAX(0, m->unpaid[s ^ 1] -
-                           MAX(0, MIN(width, m->distance[t->end[s ^ 1]]) - m->distance[*node]));
+            if (m->slot[t->end[s ^ 1]] >= 0)
+                m->unpaid[s ^ 1] =
+                    MAX(0, m->unpaid[s ^ 1] -
+                               MAX(0, MIN(width, m->distance[t->end[s ^ 1]]) - m->distance[*node]));
     }
 }
 

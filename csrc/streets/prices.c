@@ -5,21 +5,23 @@
 
 /* The mean slope between the pieces nearest to two flows, if that is positive. */
 static double slope_between(curve g, double low, double high) {
-    const double first = g.count ? curve_near(g, &low) : 0,
-                 last = g.count ? curve_near(g, &high) : 0;
+    const double first = g.count ? curve_near(g, &low) : 0;
+    const double last = g.count ? curve_near(g, &high) : 0;
     return MAX(0, (last - first) / (high - low + 1));
 }
 
 /* Each unit pays the slopes on its cheapest path: near the best tree's flows, where it has any. */
 static void start_from_slopes(const relaxation *r, const tree *best, double *v, arena *owner) {
     const town *t = r->t;
-    double *distance = TAKE(owner, t->nodes, double), *flow = TAKE(owner, t->nodes, double);
+    double *distance = TAKE(owner, t->nodes, double);
+    double *flow = TAKE(owner, t->nodes, double);
     if (owner->failed) return;
     if (best->cost < INFINITY) tree_bound(t, best->option, flow, owner);
     for (int node = 1; node < t->nodes; node++) distance[node] = INFINITY;
     for (bool moved = true; moved;) {
         moved = false;
-        for (int i = 0; i < r->s->reached; i++) FOR_SIDES(a, t, r->s->order[i]) {
+        for (int i = 0; i < r->s->reached; i++)
+            FOR_SIDES(a, t, r->s->order[i]) {
                 if (!alive(r->d, a)) continue;
                 const bool used = best->cost < INFINITY && best->option[a / 2] == through_option(a);
                 const double usual = flow[t->end[a ^ 1]];
@@ -27,7 +29,10 @@ static void start_from_slopes(const relaxation *r, const tree *best, double *v, 
                                                    used ? 1.5 * usual : t->total);
                 const double way =
                     distance[t->end[a]] + MIN(slope, 1e3 * t->nodes * t->typical / (t->total + 1));
-                if (way < distance[t->end[a ^ 1]]) distance[t->end[a ^ 1]] = way, moved = true;
+                if (way < distance[t->end[a ^ 1]]) {
+                    distance[t->end[a ^ 1]] = way;
+                    moved = true;
+                }
             }
     }
     for (int k = 0; k < r->layout.count; k++) {
@@ -51,7 +56,8 @@ static void inherit(const relaxation *r, const prices *from, double *v, arena *o
     const structure *s = r->s;
     const commodity *now = r->layout.commodities;
     const int64_t width = t->nodes + 1;
-    int *row_of = TAKE(owner, t->nodes, int), count = 1 + r->layout.count - r->first_run[0];
+    int *row_of = TAKE(owner, t->nodes, int);
+    int count = 1 + r->layout.count - r->first_run[0];
     for (int node = 0; row_of && node < t->nodes; node++)
         row_of[node] = s->required[node] ? count++ : 0;
     double *rows = TAKE(owner, count * width, double);
@@ -69,8 +75,8 @@ static void inherit(const relaxation *r, const prices *from, double *v, arena *o
         for (int k = r->first_run[c]; k < r->first_run[c + 1]; k++) {
             const double share =
                 share_before(t, *old, now[k].last) - share_before(t, *old, now[k].first);
-            add_prices(OF(k), from, old, share),
-                add_prices(AT(origin_of(r, now[k])), from, old, share);
+            add_prices(OF(k), from, old, share);
+            add_prices(AT(origin_of(r, now[k])), from, old, share);
         }
     }
     for (const int *node = s->order + s->reached - 1; node > s->order; node--)
@@ -78,7 +84,8 @@ static void inherit(const relaxation *r, const prices *from, double *v, arena *o
             AT(s->dominator[*node])[at] += AT(*node)[at];
     /* The optional crossroads share row 0, as each has only its own price. */
     for (int k = 0; k < r->layout.count; k++) {
-        const double *row = OF(k), start = row == rows ? 0 : row[origin_of(r, now[k])];
+        const double *row = OF(k);
+        const double start = row == rows ? 0 : row[origin_of(r, now[k])];
         for (int i = now[k].first_slot; i < now[k + 1].first_slot; i++)
             v[i] = row[r->layout.slots[i].node] - start;
         v[r->hop_slot[k]] = r->hop_slot[k] ? MAX(0, row[t->nodes]) : 0;
@@ -91,7 +98,10 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
     for (int row = 1; from->commodities && row <= r->t->problem->rows; row++)
         v[row] = from->slots[row].price;
     if (from->commodities) inherit(r, from, v, owner);
-    else start_from_slopes(r, best, v, owner), add_moats(r, v, owner);
+    else {
+        start_from_slopes(r, best, v, owner);
+        add_moats(r, v, owner);
+    }
 }
 
 prices copy_prices(const prices *from, arena *owner) {

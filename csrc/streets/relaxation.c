@@ -14,7 +14,8 @@ static double side_price(const relaxation *r, const double *v, int side) {
 
 /* Sets r->before and r->leaving. Returns the number of runs. */
 static int price_runs(relaxation *r, const double *v, int c) {
-    const int first = r->first_run[c], runs = r->first_run[c + 1] - first;
+    const int first = r->first_run[c];
+    const int runs = r->first_run[c + 1] - first;
     r->before[0] = 0;
     for (int side = 0; side < 2; side++) r->leaving[side] = side_price(r, v, 2 * c + side);
     for (int k = first; k < first + runs; k++) r->before[0] += run_price(r, v, k, 1);
@@ -30,7 +31,8 @@ static double cargo_price(const struct cargo *c, const double *v, double edges) 
 }
 
 static void carry(const struct cargo *c, double share, double edges, double *gradient) {
-    gradient[c->from] += share, gradient[c->to] -= share;
+    gradient[c->from] += share;
+    gradient[c->to] -= share;
     if (c->hop) gradient[c->hop] += share * edges;
 }
 
@@ -64,13 +66,18 @@ static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *
     const double dearest = k->listing ? INFINITY : -own->least_slope;
     for (int i = own->first; i < own->weightless; i++) {
         const struct cargo c = r->cargo[i];
-        const double price = cargo_price(&c, v, edges), rate = price * c.inverse;
+        const double price = cargo_price(&c, v, edges);
+        const double rate = price * c.inverse;
         const bool useful = rate < dearest;
-        k->items[count] = (item){rate, c.demand, i, c.divisible}, count += useful;
-        full.flow += useful * c.demand, full.price += useful * price;
-        empty.rate = MIN(empty.rate, rate), full.rate = MAX(full.rate, rate);
+        k->items[count] = (item){rate, c.demand, i, c.divisible};
+        count += useful;
+        full.flow += useful * c.demand;
+        full.price += useful * price;
+        empty.rate = MIN(empty.rate, rate);
+        full.rate = MAX(full.rate, rate);
     }
-    k->g = own->g, k->found = (range){INFINITY, -INFINITY},
+    k->g = own->g;
+    k->found = (range){INFINITY, -INFINITY};
     k->effort = 20 + 2 * (own->end - own->first);
     item *const room = r->items + 2 * r->layout.count;
     if (k->listing || !r->whole_items) fill(k, 0, count, empty, full);
@@ -100,10 +107,14 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
     double least = INFINITY;
     for (const struct offer *o = r->offers + r->first_offer[c];
          o < r->offers + r->first_offer[c + 1]; o++)
-        if (value_of(r, o) < least) least = value_of(r, o), chosen = *o;
+        if (value_of(r, o) < least) {
+            least = value_of(r, o);
+            chosen = *o;
+        }
     /* The arc that won last time goes first, as its value then rules the other out quickly. */
     const int likely = arc_of(c, r->picks[c].option);
-    knapsack loads[2], *best = NULL;
+    knapsack loads[2];
+    knapsack *best = NULL;
     r->picks[c] = (struct pick){chosen.position, least};
     for (int turn = 0; turn < 2; turn++) {
         const int a = likely ^ turn;
@@ -112,7 +123,8 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
         *k = (knapsack){.items = r->items + turn * r->layout.count, .best = r->picks[c].value};
         load_arc(r, v, a, runs, k);
         if (k->found.low == INFINITY) continue;
-        r->picks[c] = (struct pick){through_option(a), k->best}, best = k;
+        r->picks[c] = (struct pick){through_option(a), k->best};
+        best = k;
         chosen = (struct offer){.run = a % 2 ? 0 : runs};
     }
     if (best) {
@@ -124,7 +136,8 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
     for (int k = 0; k < runs; k++) {
         const double share = k < chosen.run ? 1 : k == chosen.run ? chosen.share : 0;
         const int run = r->first_run[c] + k;
-        gradient[r->ends[run][0]] += share, gradient[r->ends[run][1]] += 1 - share;
+        gradient[r->ends[run][0]] += share;
+        gradient[r->ends[run][1]] += 1 - share;
         gradient[r->hop_slot[run]] -= share * r->spare[run][0] + (1 - share) * r->spare[run][1];
     }
     for (int side = 2 * c; side < 2 * c + 2; side++)
@@ -142,13 +155,16 @@ double evaluate(relaxation *r, const double *v, double *gradient) {
     for (int k = 0; k < r->first_run[0]; k++) {
         const commodity own = r->layout.commodities[k];
         const bool entered = r->s->required[own.first] || v[own.first_slot] < 0;
-        bound += entered * v[own.first_slot], gradient[own.first_slot] += entered;
-        bound -= v[r->hop_slot[k]] * r->spare[k][0], gradient[r->hop_slot[k]] -= r->spare[k][0];
+        bound += entered * v[own.first_slot];
+        gradient[own.first_slot] += entered;
+        bound -= v[r->hop_slot[k]] * r->spare[k][0];
+        gradient[r->hop_slot[k]] -= r->spare[k][0];
     }
     for (int row = 0; row < r->t->problem->rows; row++) {
         const int most = r->t->problem->row[row].most;
         assert(v[1 + row] >= 0);
-        bound -= most * v[1 + row], gradient[1 + row] -= most;
+        bound -= most * v[1 + row];
+        gradient[1 + row] -= most;
         if (v[1 + row] == 0) gradient[1 + row] = MAX(0, gradient[1 + row]);
     }
     for (const int *i = r->hop_slot; i < r->hop_slot + r->layout.count; i++) {
@@ -164,7 +180,8 @@ double margin(const relaxation *r, const double *v, double cost) {
     double size = fabs(cost) + 2 * r->t->magnitude;
     for (int i = 0; i < r->slots; i++) {
         const int node = r->layout.slots[i].node;
-        const int *side = r->t->first_side + node, edges = r->t->problem->first_edge[r->t->chains];
+        const int *side = r->t->first_side + node;
+        const int edges = r->t->problem->first_edge[r->t->chains];
         size +=
             2.0 * (node < r->t->nodes ? side[1] - side[0] : 3 * edges + r->t->hops) * fabs(v[i]);
     }

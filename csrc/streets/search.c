@@ -61,7 +61,9 @@ static bool divide(const town *t, dive *own) {
     for (int upper = 0; upper < 2; upper++) {
         subproblem *half = halves[upper];
         keep_half(t, &half->d, half->next, upper);
-        half->random += (uint64_t)upper, half->depth++, half->rounds = half->slow_rounds = 0;
+        half->random += (uint64_t)upper;
+        half->depth++;
+        half->rounds = half->slow_rounds = 0;
         held -= has_witness(t, &half->d, &own->best);
     }
     if (t->witness) expect(t, !held, "a split");
@@ -97,13 +99,19 @@ static double sort_open(search *s) {
     for (int i = 0; i < s->count; i++) {
         subproblem *part = s->open[i];
         if (part->bound > cutoff(&s->t, &s->best)) discard(part);
-        else least = MIN(least, part->bound), s->open[kept++] = part;
+        else {
+            least = MIN(least, part->bound);
+            s->open[kept++] = part;
+        }
     }
     s->count = kept;
     for (int end = kept - 1; kept <= CROWDED && end >= MAX(0, kept - DIVES); end--)
         for (int i = 0; i < end; i++) {
             subproblem *const own = s->open[i];
-            if (own->bound < s->open[end]->bound) s->open[i] = s->open[end], s->open[end] = own;
+            if (own->bound < s->open[end]->bound) {
+                s->open[i] = s->open[end];
+                s->open[end] = own;
+            }
         }
     return least;
 }
@@ -112,7 +120,10 @@ static bool reserve(search *s) {
     if (s->count + DIVES * DEEPEST_DIVE <= s->capacity) return true;
     const int capacity = 2 * s->capacity + 2 * DIVES * DEEPEST_DIVE;
     subproblem **larger = arena_grow(&s->memory, s->open, (size_t)capacity, sizeof *larger);
-    if (larger) s->open = larger, s->capacity = capacity;
+    if (larger) {
+        s->open = larger;
+        s->capacity = capacity;
+    }
     return larger;
 }
 
@@ -122,7 +133,8 @@ static int play_round(search *s, pool *team, hopdp_streets *problem) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
     s->dives = s->effort ? MIN(s->count, DIVES) : 0;
     const int64_t pace = 3000 * (s->t.chains + 1) + s->effort / 6;
-    const bool alone = s->dives < 2, due = 10 * s->annealed < s->effort;
+    const bool alone = s->dives < 2;
+    const bool due = 10 * s->annealed < s->effort;
     s->heat_effort = alone ? MIN(pace, 50 * LONGEST_DIVE)
                      : due ? MIN(pace / 8, 20 * LONGEST_DIVE)
                            : 0;
@@ -164,7 +176,8 @@ static int run_search(search *s, pool *team, hopdp_streets *problem, witness *gi
     if (problem->has_start && !price_tree(&s->t, &s->best)) return HOPDP_STOPPED;
     if (s->memory.failed || !reserve(s) || !(s->open[0] = create(&s->t, NULL)))
         return HOPDP_NO_MEMORY;
-    s->count = 1, problem->bound = s->t.base;
+    s->count = 1;
+    problem->bound = s->t.base;
     int status = HOPDP_OK;
     while (status == HOPDP_OK && s->count) status = play_round(s, team, problem);
     return status;

@@ -23,10 +23,13 @@ static double taken_at(const ascent *a, int c, int place, double *share) {
 split choose_split(const ascent *a) {
     const town *t = a->r.t;
     split best = {-1, 0};
-    double most = -1, share;
+    double most = -1;
+    double share;
     for (const int *c = a->r.open; c < a->r.open + a->r.open_count; c++) {
         const struct choice own = a->r.s->choice[*c];
-        double mean = 0, lower_share = 0, lower_sum = 0;
+        double mean = 0;
+        double lower_share = 0;
+        double lower_sum = 0;
         for (int place = own.first - 1; place <= own.last + 1; place++) {
             const double taken = taken_at(a, *c, place, &share);
             mean += share * taken;
@@ -36,14 +39,19 @@ split choose_split(const ascent *a) {
                           : !a->r.d->may_cut[t->chain[*c].first_cut + place])
                 continue;
             const double taken = taken_at(a, *c, place, &share);
-            lower_share += share, lower_sum += share * taken, left--;
+            lower_share += share;
+            lower_sum += share * taken;
+            left--;
             const double doubt = MAX(0, MIN(lower_share, 1 - lower_share));
             const double apart =
                 doubt > 1e-6
                     ? fabs((mean - lower_sum) / (1 - lower_share) - lower_sum / lower_share)
                     : 0;
             const double score = doubt * pow(apart / (t->total + 1) + 1e-3, 0.8);
-            if (score > most) most = score, best = (split){*c, place};
+            if (score > most) {
+                most = score;
+                best = (split){*c, place};
+            }
         }
     }
     assert(best.chain >= 0);
@@ -67,7 +75,8 @@ static void round_uses(const ascent *a, subproblem *part, int32_t *option, tree 
     for (const int *c = r->open; c < r->open + r->open_count; c++)
         for (int32_t own = 0; own <= t->chain[*c].stops; own++)
             if (use_of(a, *c, own) > use_of(a, *c, option[*c])) option[*c] = own;
-    int *order = TAKE(scratch, t->nodes, int), *entering = TAKE(scratch, t->nodes, int);
+    int *order = TAKE(scratch, t->nodes, int);
+    int *entering = TAKE(scratch, t->nodes, int);
     for (int i = span_by_use(r, part->arc_use, order, entering, scratch) - 1; i > 0; i--)
         option[entering[order[i]] / 2] = through_option(entering[order[i]]);
     anneal(t, option, r->effort / 16, 0.02, &part->random, best, scratch);
@@ -88,8 +97,8 @@ static bool is_decided(const town *t, const domain *d, const structure *s, int32
 static bool ascend(ascent *a, subproblem *part, const structure *s, const tree *best, double gap,
                    arena *scratch) {
     const town *t = a->r.t;
-    const bool first = !part->start.commodities,
-               rough = !part->depth && part->rounds < ROUGH_ROUNDS;
+    const bool first = !part->start.commodities;
+    const bool rough = !part->depth && part->rounds < ROUGH_ROUNDS;
     lay_out(&a->r, t, &part->d, s, CURVES_SHARE * gap / t->chains, scratch);
     a->r.whole_items = !rough;
     for (int arc = 0; first && best->cost < INFINITY && arc < 2 * t->chains; arc++)
@@ -125,9 +134,9 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     if (is_decided(t, &part->d, &s, option)) return submit(t, option, false, best, scratch), CLOSED;
 
     /* With no tree to aim at, the target draws away as the bound rises. */
-    const double before = part->bound, reach = best->cost < INFINITY
-                                                   ? INFINITY
-                                                   : t->typical * t->chains + before - t->base;
+    const double before = part->bound;
+    const double reach =
+        best->cost < INFINITY ? INFINITY : t->typical * t->chains + before - t->base;
     const double gap = MIN(cutoff(t, best) - before, reach);
     ascent a = {.r.t = t, .stride = part->stride};
     const bool open = ascend(&a, part, &s, best, gap, scratch);
@@ -141,10 +150,11 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
               limit - a.bound + 2 * margin(&a.r, a.centre, fabs(limit) + fabs(a.bound)));
     if (held) expect(t, has_witness(t, &part->d, best), "elimination");
 
-    arena_release(&part->memory, part->start.commodities),
-        arena_release(&part->memory, part->start.slots);
+    arena_release(&part->memory, part->start.commodities);
+    arena_release(&part->memory, part->start.slots);
     part->start = save_prices(&a.r, a.centre, &part->memory);
-    part->stride = MAX(a.stride, 0.01), part->rounds++;
+    part->stride = MAX(a.stride, 0.01);
+    part->rounds++;
     const bool slow = part->bound - before <= (part->depth ? SLOW_PART : SLOW_WHOLE) * gap;
     part->slow_rounds = slow ? part->slow_rounds + 1 : 0;
     return part->slow_rounds >= (part->depth ? 1 : WHOLE_PATIENCE) || t->problem->hurried ? TO_SPLIT

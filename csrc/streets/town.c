@@ -9,12 +9,16 @@ static curve shape_of(const hopdp_streets *p, const hopdp_term *term) {
 }
 
 static double link_at(const hopdp_streets *p, int link, double flow) {
-    double least = INFINITY, sum = 0;
+    double least = INFINITY;
+    double sum = 0;
     for (const hopdp_term *k = p->term + p->first_term[link]; k < p->term + p->first_term[link + 1];
          k++) {
         const double shape = curve_at(shape_of(p, k), flow);
         sum += flow <= k->capacity && shape < INFINITY ? k->factor * shape : INFINITY;
-        if (k->last) least = MIN(least, sum), sum = 0;
+        if (k->last) {
+            least = MIN(least, sum);
+            sum = 0;
+        }
     }
     return least;
 }
@@ -34,13 +38,17 @@ typedef struct {
 static curve link_curve(const walk *w, const struct step *at) {
     const hopdp_streets *p = w->p;
     const double shift = w->load - at->before;
-    curve least = {0}, sum = {0};
+    curve least = {0};
+    curve sum = {0};
     for (const hopdp_term *k = p->term + p->first_term[at->link];
          k < p->term + p->first_term[at->link + 1]; k++) {
         const curve own = curve_part(w->memory, shape_of(p, k), k->factor, shift, 0,
                                      MIN(w->most, k->capacity - shift));
         sum = sum.at ? curve_sum(w->memory, sum, own) : own;
-        if (k->last) least = least.at ? curve_least(w->memory, least, sum) : sum, sum = (curve){0};
+        if (k->last) {
+            least = least.at ? curve_least(w->memory, least, sum) : sum;
+            sum = (curve){0};
+        }
     }
     return least;
 }
@@ -57,14 +65,17 @@ static void price_cuts(const town *t, const walk *w, int side) {
     const chain *c = &t->chain[side / 2];
     for (int last = 0, taken = 0, depth = 0; last + 1 < w->edges && !stopped(t->run); last++) {
         if (w->steps[last].height < 0) continue;
-        taken++, depth = MAX(depth, last + 1 + w->steps[last].height);
+        taken++;
+        depth = MAX(depth, last + 1 + w->steps[last].height);
         cut *own = &t->cuts[c->first_cut + (side % 2 ? c->stops - taken : taken)];
         const double load = own->load[side % 2] = w->steps[last + 1].before;
         own->depth[side % 2] = depth;
-        double cost = own->cost, size = fabs(cost);
+        double cost = own->cost;
+        double size = fabs(cost);
         for (const struct step *at = w->steps; at <= w->steps + last && cost < INFINITY; at++) {
             const double price = link_at(w->p, at->link, load - at->before);
-            cost += price, size += fabs(price);
+            cost += price;
+            size += fabs(price);
         }
         own->cost = cost < INFINITY ? cost - (last + 9) * DBL_EPSILON * size : cost;
     }
@@ -115,49 +126,71 @@ static void index_rows(town *t) {
 
 /* The least and the most that a chain costs. */
 static void find_extremes(const town *t, const chain *c, double *least, double *most) {
-    *least = INFINITY, *most = 0;
+    *least = INFINITY;
+    *most = 0;
     for (const cut *at = t->cuts + c->first_cut; at <= t->cuts + c->first_cut + c->stops; at++)
-        if (at->cost < INFINITY) *least = MIN(*least, at->cost), *most = MAX(*most, at->cost);
+        if (at->cost < INFINITY) {
+            *least = MIN(*least, at->cost);
+            *most = MAX(*most, at->cost);
+        }
     for (const curve *g = c->through; g < c->through + 2; g++)
         for (int i = 0; i < g->count; i++) {
-            const double first = g->at[i].value, last = on_piece(&g->at[i], g->at[i].high);
-            *least = MIN(*least, MIN(first, last)), *most = MAX(*most, MAX(first, last));
+            const double first = g->at[i].value;
+            const double last = on_piece(&g->at[i], g->at[i].high);
+            *least = MIN(*least, MIN(first, last));
+            *most = MAX(*most, MAX(first, last));
         }
 }
 
 void town_measure(town *t) {
-    double size = 0, logs = 0, counted = 1e-9, least, most;
+    double size = 0;
+    double logs = 0;
+    double counted = 1e-9;
+    double least;
+    double most;
     const double usual = t->total / sqrt(t->nodes) / 2;
     for (const chain *c = t->chain; c < t->chain + t->chains; c++) {
         find_extremes(t, c, &least, &most);
-        t->base += least, t->ceiling += most, t->magnitude -= MIN(0, least), size += fabs(least);
+        t->base += least;
+        t->ceiling += most;
+        t->magnitude -= MIN(0, least);
+        size += fabs(least);
         /* A geometric mean, which a few huge costs do not sway. */
         for (const curve *g = c->through; g < c->through + 2; g++) {
             const double own = g->count ? fabs(curve_near(*g, &(double){usual})) : 0;
-            if (own > 1e-200) logs += log(own), counted++;
+            if (own > 1e-200) {
+                logs += log(own);
+                counted++;
+            }
         }
     }
     if (t->base < INFINITY) t->base -= (t->chains + 9) * DBL_EPSILON * size;
-    t->typical = exp(logs / counted), t->ceiling = 1.001 * t->ceiling + t->typical;
+    t->typical = exp(logs / counted);
+    t->ceiling = 1.001 * t->ceiling + t->typical;
 }
 
 bool town_outline(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner) {
     *t = (town){p, run, owner->allowance, p->crossroads, p->chains, .end = p->ends};
     t->hops = p->hops ? p->hops : INT32_MAX / 4;
     t->chain = TAKE(owner, t->chains, chain);
-    t->first_side = TAKE(owner, t->nodes + 2, int), t->sides = TAKE(owner, 2 * t->chains, int);
+    t->first_side = TAKE(owner, t->nodes + 2, int);
+    t->sides = TAKE(owner, 2 * t->chains, int);
     t->first_row = TAKE(owner, 2 * t->chains + 2, int);
     t->row_of = TAKE(owner, p->rows ? p->row[p->rows].first : 0, int);
     t->arenas = TAKE(owner, run->threads, arena);
     if (owner->failed) return false;
-    index_sides(t), index_rows(t);
+    index_sides(t);
+    index_rows(t);
     for (int node = 1; node < t->nodes; node++) t->total += p->crossroad[node].demand;
     for (int i = 0; i < t->chains; i++) {
         chain *c = &t->chain[i];
         *c = (chain){0, t->cut_count, p->first_edge[i + 1] - p->first_edge[i], .load = 0};
-        for (int edge = p->first_edge[i]; edge + 1 < p->first_edge[i + 1]; edge++)
-            c->stops += p->stop[edge].height >= 0, c->load += p->stop[edge].demand;
-        t->cut_count += c->stops + 1, t->total += c->load;
+        for (int edge = p->first_edge[i]; edge + 1 < p->first_edge[i + 1]; edge++) {
+            c->stops += p->stop[edge].height >= 0;
+            c->load += p->stop[edge].demand;
+        }
+        t->cut_count += c->stops + 1;
+        t->total += c->load;
     }
     t->cuts = TAKE(owner, t->cut_count, cut);
     return !owner->failed;

@@ -6,7 +6,8 @@
  * number, or 0 if one is entered twice. */
 static int list_downwards(const town *t, const int32_t *option, int *order, int *arc, int *depth) {
     int count = 1;
-    for (int i = 0; i < count; i++) FOR_SIDES(s, t, order[i]) {
+    for (int i = 0; i < count; i++)
+        FOR_SIDES(s, t, order[i]) {
             const int head = t->end[s ^ 1];
             if (option[s / 2] != through_option(s)) continue;
             if (!head || depth[head]) return 0;
@@ -27,11 +28,13 @@ int excess_in_row(const town *t, int row, const int32_t *option) {
 double tree_bound(const town *t, const int32_t *option, double *flow, arena *owner) {
     int *order = TAKE(owner, 3 * t->nodes, int);
     if (!order) return INFINITY;
-    int *arc = order + t->nodes, *depth = arc + t->nodes;
+    int *arc = order + t->nodes;
+    int *depth = arc + t->nodes;
     const int reached = list_downwards(t, option, order, arc, depth);
     bool valid = reached;
     for (int row = 0; row < t->problem->rows; row++) valid &= excess_in_row(t, row, option) <= 0;
-    double cost = 0, size = 0;
+    double cost = 0;
+    double size = 0;
     for (int node = 0; node < t->nodes; node++) {
         const hopdp_stop own = t->problem->crossroad[node];
         int below = (int)own.height;
@@ -42,14 +45,20 @@ double tree_bound(const town *t, const int32_t *option, double *flow, arena *own
             const cut *at = passes ? all_from(t, s) : cut_of(t, s / 2, option[s / 2]);
             if (passes || at->depth[s % 2]) below = MAX(below, at->depth[s % 2]);
             flow[node] += at->load[s % 2];
-            if (!passes && s % 2) cost += at->cost, size += fabs(at->cost);
+            if (!passes && s % 2) {
+                cost += at->cost;
+                size += fabs(at->cost);
+            }
         }
         valid &= node && !depth[node] ? below < 0 : depth[node] + MAX(0, below) <= t->hops;
     }
     for (int i = reached - 1; i > 0; i--) {
-        const int node = order[i], s = arc[node];
+        const int node = order[i];
+        const int s = arc[node];
         const double own = curve_at(t->chain[s / 2].through[s % 2], flow[node]);
-        flow[t->end[s]] += flow[node], cost += own, size += fabs(own);
+        flow[t->end[s]] += flow[node];
+        cost += own;
+        size += fabs(own);
     }
     arena_release(owner, order);
     return valid && cost < INFINITY ? cost - (t->chains + 9) * DBL_EPSILON * size : INFINITY;
@@ -61,7 +70,8 @@ bool price_tree(const town *t, tree *own) {
         hopdp_run_stop(t->run);
         return false;
     }
-    own->cost = result[0], own->size = result[1];
+    own->cost = result[0];
+    own->size = result[1];
     return true;
 }
 
@@ -74,7 +84,8 @@ double cutoff(const town *t, const tree *best) {
 }
 
 void copy_tree(const town *t, tree *to, const tree *from) {
-    to->cost = from->cost, to->size = from->size;
+    to->cost = from->cost;
+    to->size = from->size;
     memcpy(to->option, from->option, (size_t)t->chains * sizeof(int32_t));
 }
 

@@ -21,7 +21,8 @@ typedef struct {
 } ranked;
 
 static inline int by_key(const void *left, const void *right) {
-    const ranked *a = left, *b = right;
+    const ranked *a = left;
+    const ranked *b = right;
     return a->key != b->key ? (a->key < b->key ? -1 : 1) : a->index - b->index;
 }
 

@@ -65,8 +65,11 @@ typedef struct {
 INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict value) {
     valuation *v = r->v;
     const model *m = v->g->m;
-    const double from = v->potential[a->from], to = v->potential[a->to];
-    const int own = m->weight[a->head], least = a->least, most = a->most;
+    const double from = v->potential[a->from];
+    const double to = v->potential[a->to];
+    const int own = m->weight[a->head];
+    const int least = a->least;
+    const int most = a->most;
     if (v->residual_dual) {
         const double left = v->residual_dual[a->to] * residual_of(m, own, m->demands[a->head]);
         costs_with_residual(m, a->link, pull_on(v, a), least, most, value + least, NULL);
@@ -79,7 +82,8 @@ INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict valu
     for (int word = 0; word < r->members.words; word++) {
         const touched_cuts on = cuts_on(m, r->members, a->link, a->tail, a->head, word);
         for (uint64_t left = on.rounding; left; left &= left - 1) {
-            const int bit = lowest_bit(left), entering = on.entering >> bit & 1;
+            const int bit = lowest_bit(left);
+            const int entering = on.entering >> bit & 1;
             const double *earned =
                 r->earned + (int64_t)(2 * (64 * word + bit) + entering) * r->width;
             for (int q = least; q <= most; q++) value[q] -= earned[q];
@@ -95,7 +99,8 @@ INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict valu
         }
         for (uint64_t left = on.reach; left; left &= left - 1) {
             const int number = r->number[64 * word + lowest_bit(left)];
-            int first, last;
+            int first;
+            int last;
             reach_range(m, &v->cuts[number], a->from, a->to, a->head, &first, &last);
             for (int q = MAX(least, first); q <= MIN(most, last); q++)
                 value[q] -= v->cut_dual[number];
@@ -109,7 +114,8 @@ INLINED void value_arc(const active_cuts *r, const arc *a, double *restrict valu
 }
 
 INLINED void value_arcs(void *context, int64_t unused, int worker) {
-    (void)unused, (void)worker;
+    (void)unused;
+    (void)worker;
     const active_cuts *r = context;
     valuation *v = r->v;
     int64_t next = 0;

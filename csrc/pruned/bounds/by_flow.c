@@ -91,13 +91,15 @@ INLINED const double *whole_forest(const relaxation *r, int place) {
 INLINED void add_branch(double *restrict out, const double *before, int reached,
                         const double *branch, int least, int most, int top) {
     for (int q = 0; q <= top; q += BLOCK) {
-        double low[VECTOR], high[VECTOR];
+        double low[VECTOR];
+        double high[VECTOR];
         memcpy(low, before + q, sizeof low);
         memcpy(high, before + q + VECTOR, sizeof high);
         for (int t = MAX(least, q - reached); t <= MIN(most, q + BLOCK - 1); t++) {
             const double *shifted = before + q - t;
             ROLLED for (int lane = 0; lane < VECTOR; lane++) {
-                const double a = branch[t] + shifted[lane], b = branch[t] + shifted[VECTOR + lane];
+                const double a = branch[t] + shifted[lane];
+                const double b = branch[t] + shifted[VECTOR + lane];
                 low[lane] = MIN(a, low[lane]);
                 high[lane] = MIN(b, high[lane]);
             }
@@ -118,9 +120,12 @@ INLINED void grow_place(void *context, int64_t index, int worker) {
         const arc *a = &g->arcs[g->out[at]];
         const arc_tables *t = &r->flow->of[g->out[at]];
         const double *item_costs = knapsack(r, b, a, a->most, INFINITY, false);
-        const double *envelope = a->envelope, *below = whole_forest(r, a->to);
+        const double *envelope = a->envelope;
+        const double *below = whole_forest(r, a->to);
         const double node_dual = node_duals(m, r->v)[a->head];
-        const int own = m->weight[a->head], least = a->least, most = a->most;
+        const int own = m->weight[a->head];
+        const int least = a->least;
+        const int most = a->most;
         for (int q = least; q <= most; q++) t->price[q] = envelope[q] + item_costs[q] - node_dual;
         for (int q = least; q <= most; q++) t->branch[q] = t->price[q] + below[q - own];
         add_branch(t->forest, forest_before(r, place, at), reached, t->branch, least, most,
@@ -139,7 +144,8 @@ static void trace(relaxation *r, int place, int weight, double times, int first)
         const arc_tables *t = &r->flow->of[i];
         const double *before = forest_before(r, place, at);
         if (before[weight] == t->forest[weight]) continue;
-        int own = g->arcs[i].least, slot = first;
+        int own = g->arcs[i].least;
+        int slot = first;
         while (t->branch[own] + before[weight - own] != t->forest[weight]) own++;
         assert(own <= g->arcs[i].most && own <= weight);
         weight -= own;
@@ -194,7 +200,8 @@ INLINED void complete_place(void *context, int64_t index, int worker) {
     const relaxation *r = context;
     const graph *g = r->g;
     const flow_tables *f = r->flow;
-    const int place = g->order[g->first_level[f->level + 1] + index], room = g->room[place];
+    const int place = g->order[g->first_level[f->level + 1] + index];
+    const int room = g->room[place];
     double *outer = knapsack_row(&r->workspace[worker], 0);
     const double *after = f->outside[place];
     for (int at = g->first_out[place + 1] - 1; at >= g->first_out[place]; at--) {
@@ -210,10 +217,12 @@ INLINED void complete_place(void *context, int64_t index, int worker) {
         }
         double *earlier = at > g->first_out[place] ? f->of[g->out[at - 1]].rest : NULL;
         if (earlier) memcpy(earlier, after, (size_t)(room + 1) * sizeof(double));
-        int least = INT16_MAX, most = -1;
+        int least = INT16_MAX;
+        int most = -1;
         a->excess = INFINITY;
         for (int own = a->least; own <= a->most; own++) {
-            const double branch = t->branch[own], excess = branch + outer[own] - f->bound;
+            const double branch = t->branch[own];
+            const double excess = branch + outer[own] - f->bound;
             a->excess = MIN(a->excess, excess);
             t->price[own] = excess <= f->gap ? t->price[own] + outer[own] : INFINITY;
             if (!(excess <= f->gap)) continue;

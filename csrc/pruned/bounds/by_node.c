@@ -6,7 +6,8 @@
 INLINED double line_value(const relaxation *r, const arc *a, const double *onward) {
     const model *m = r->g->m;
     const double *inward = multipliers(m, r->v, a->from);
-    const double slope = m->problem->slope[a->link], gradient = a->gradient;
+    const double slope = m->problem->slope[a->link];
+    const double gradient = a->gradient;
     double sums[VECTOR] = {0};
     if (slope == 0 && gradient == 0) {
         for (int k = 0; k < m->width; k += VECTOR) {
@@ -107,7 +108,8 @@ INLINED void consider(const relaxation *r, workspace *b, int i, pick *chosen, do
 INLINED void pick_for(void *context, int64_t index, int worker) {
     const relaxation *r = context;
     if (stopped(r->g->m->run)) return;
-    const int node = (int)index, lowest = value_lines(r, &r->workspace[worker], node);
+    const int node = (int)index;
+    const int lowest = value_lines(r, &r->workspace[worker], node);
     double best = INFINITY;
     r->picks[node] = (pick){lowest, r->g->arcs[lowest].least, 1, set_of(node)};
     consider(r, &r->workspace[worker], lowest, &r->picks[node], &best);
@@ -140,7 +142,8 @@ INLINED void trim_node(void *context, int64_t node, int worker) {
     const relaxation *r = work->r;
     const model *m = r->g->m;
     workspace *b = &r->workspace[worker];
-    const double node_dual = node_duals(m, r->v)[node], most = node_dual + work->gap;
+    const double node_dual = node_duals(m, r->v)[node];
+    const double most = node_dual + work->gap;
     FOR_ARCS_INTO_NODE(i, r->g, (int)node) {
         arc *a = &r->g->arcs[i];
         double least = r->lower[i];
@@ -154,7 +157,8 @@ INLINED void trim_node(void *context, int64_t node, int worker) {
         } else if (least <= most && m->total && !stopped(m->run)) {
             const double *envelope = a->envelope;
             const double *item_costs = knapsack(r, b, a, a->most, 2 * (most - least), false);
-            int first = MAX(a->least, b->taken_weight), last = a->most;
+            int first = MAX(a->least, b->taken_weight);
+            int last = a->most;
             while (first <= last && !(envelope[last] + item_costs[last] <= most)) last--;
             while (first <= last && !(envelope[first] + item_costs[first] <= most)) first++;
             least = INFINITY;

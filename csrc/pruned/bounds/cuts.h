@@ -34,7 +34,8 @@ static inline rule_row row_about(int kind, int a, int b, int value) {
 
 /* A link's coefficient, which holds from the weight *least up. */
 static inline int rule_coefficient(const model *m, rule_row r, int link, int *least) {
-    const int origin = origin_of(m, link), head = m->problem->head[link];
+    const int origin = origin_of(m, link);
+    const int head = m->problem->head[link];
     const bool is_edge = (origin == r.a && head == r.b) || (origin == r.b && head == r.a);
     *least = 0;
     if (r.kind == CHILDREN) return -(origin == r.a);
@@ -94,9 +95,10 @@ typedef struct {
 
 static inline touched_cuts cuts_on(const model *m, membership of, int link, int tail, int head,
                                    int word) {
-    const uint64_t *bits = of.bits + word, own = bits[head * of.words];
-    const uint64_t rounding = bits[(m->nodes + 2) * of.words],
-                   rules = bits[(m->nodes + 3) * of.words];
+    const uint64_t *bits = of.bits + word;
+    const uint64_t own = bits[head * of.words];
+    const uint64_t rounding = bits[(m->nodes + 2) * of.words];
+    const uint64_t rules = bits[(m->nodes + 3) * of.words];
     return (touched_cuts){(own ^ bits[tail * of.words]) & rounding, own, own & ~(rounding | rules),
                           rules ? (own | bits[origin_of(m, link) * of.words]) & rules : 0};
 }
@@ -124,7 +126,8 @@ static inline double coefficient_of(const model *m, const cut *c, column at) {
         const int way = set_has(c->nodes, at.head) - set_has(c->nodes, at.tail);
         return way ? rounding_coefficient(c, way * at.weight) : 0;
     }
-    int least, most;
+    int least;
+    int most;
     if (c->rule.kind) {
         const int sign = rule_coefficient(m, c->rule, at.link, &least);
         return at.weight >= least ? sign : 0;

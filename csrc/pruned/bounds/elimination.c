@@ -48,7 +48,8 @@ INLINED double least_sum(const double *a, const double *b, int way, int count) {
 
 /* The source is the last place, so its forests can run on to the total weight. */
 INLINED void complete(void *context, int64_t unused, int worker) {
-    (void)unused, (void)worker;
+    (void)unused;
+    (void)worker;
     const completion *c = context;
     const graph *g = c->v->g;
     const model *m = g->m;
@@ -92,13 +93,17 @@ VECTORISED(complete_task, complete);
 static void trim(valuation *v, const completion *c, double gap) {
     for (int i = 0; i < v->g->count; i++) {
         arc *a = &v->g->arcs[i];
-        int least = INT16_MAX, most = -1;
+        int least = INT16_MAX;
+        int most = -1;
         a->excess = INFINITY;
         for (int q = a->least; q <= a->most; q++) {
             const double excess =
                 c ? with_forest(c, i, q) + row_of(c, c->around, a->from)[q] : excess_at(v, i, q);
             a->excess = MIN(a->excess, excess);
-            if (excess <= gap) least = MIN(least, q), most = q;
+            if (excess <= gap) {
+                least = MIN(least, q);
+                most = q;
+            }
         }
         v->effort += 10 + 2 * MAX(0, a->most - a->least);
         a->least = (int16_t)least;
@@ -113,7 +118,9 @@ static completion tabulate(valuation *v, arena *owner, bool alone) {
     const int64_t size = (int64_t)m->places * c.width;
     if (!(c.around = TAKE(owner, 4 * size + m->total, double))) return c;
     for (int64_t i = 0; i < 4 * size + m->total; i++) c.around[i] = INFINITY;
-    c.outside = c.around + size, c.branch = c.outside + size, c.forest = c.branch + size;
+    c.outside = c.around + size;
+    c.branch = c.outside + size;
+    c.forest = c.branch + size;
     complete_task[m->run->isa](&c, 0, 0);
     return c;
 }

@@ -33,7 +33,8 @@ INLINED void add_item(double *restrict next, const double *restrict row, int wei
                       int width) {
     for (int q = 0; q < width; q += VECTOR) {
         ROLLED for (int lane = 0; lane < VECTOR; lane++) {
-            const double with = row[q + lane - weight] + price, without = row[q + lane];
+            const double with = row[q + lane - weight] + price;
+            const double without = row[q + lane];
             next[q + lane] = MIN(with, without);
         }
     }
@@ -45,12 +46,14 @@ INLINED void add_item(double *restrict next, const double *restrict row, int wei
 INLINED const double *knapsack(const relaxation *r, workspace *b, const arc *a, int most,
                                double gap, bool traced) {
     const model *m = r->g->m;
-    double item_costs[MAX_NODES], fixed = item_cost(r, a, a->head);
+    double item_costs[MAX_NODES];
+    double fixed = item_cost(r, a, a->head);
     b->taken = set_of(a->head);
     b->taken_weight = m->weight[a->head];
     b->items = 0;
     FOR_NODES(k, candidates(r->g, a)) {
-        const double price = item_cost(r, a, k), perturbed = price + a->gradient * m->weight[k];
+        const double price = item_cost(r, a, k);
+        const double perturbed = price + a->gradient * m->weight[k];
         if (m->weight[k] ? perturbed < -gap : price < 0) {
             b->taken = set_union(b->taken, set_of(k));
             b->taken_weight += m->weight[k];

@@ -30,11 +30,15 @@ typedef struct {
 
 /* The value is linear between two points, so both count if either is low enough. */
 static inline void visit(packing *p, low_point *lowest, double demand, double value, int in_part) {
-    if (value < lowest->value) lowest->value = value, lowest->item = in_part;
+    if (value < lowest->value) {
+        lowest->value = value;
+        lowest->item = in_part;
+    }
     const bool low = value <= p->enough;
     if (!p->sweeps && low) p->best.least = MIN(p->best.least, lowest->last_demand);
     if (!p->sweeps && (low || lowest->was_low)) p->best.most = demand;
-    lowest->was_low = low, lowest->last_demand = demand;
+    lowest->was_low = low;
+    lowest->last_demand = demand;
 }
 
 /* Walk up the demands from a load that is decided, past each whole item and each knot. */
@@ -46,7 +50,10 @@ static low_point sweep(packing *p, set nodes, double demand, double item_costs) 
     for (int i = 0; demand <= p->high; i++) {
         if (demand >= p->low) {
             const double value = item_costs + on_line(p->m, p->link, range, demand);
-            if (value < p->seen) p->seen = value, p->best.nodes = nodes;
+            if (value < p->seen) {
+                p->seen = value;
+                p->best.nodes = nodes;
+            }
             visit(p, &lowest, demand, value, -1);
         }
         while (i < p->count && p->items[i].decided) i++;
@@ -63,7 +70,9 @@ static low_point sweep(packing *p, set nodes, double demand, double item_costs) 
             VISIT(knot[range]);
         }
         if (end > p->high) VISIT(p->high);
-        demand = end, item_costs += next->item_cost, nodes = set_union(nodes, set_of(next->node));
+        demand = end;
+        item_costs += next->item_cost;
+        nodes = set_union(nodes, set_of(next->node));
     }
     p->effort += 20 + 6 * (p->count + range - p->range);
     return lowest;
@@ -89,21 +98,29 @@ load cheapest_load(const relaxation *r, workspace *b, const arc *a, double lower
     /* Sums of demands in another order differ by less than this. */
     const double blur = MAX_NODES * DBL_EPSILON;
     packing p;
-    p.m = m, p.link = a->link, p.count = p.sweeps = 0, p.enough = enough, p.seen = INFINITY;
+    p.m = m;
+    p.link = a->link;
+    p.count = p.sweeps = 0;
+    p.enough = enough;
+    p.seen = INFINITY;
     p.low = m->lightest[a->least] * (1 - blur);
     p.high = MIN(m->most_up_to[a->most] * (1 + blur), m->problem->limit[a->link]);
-    p.range = range_at(m, 0, p.low), p.effort = 4 * m->nodes;
+    p.range = range_at(m, 0, p.low);
+    p.effort = 4 * m->nodes;
 
     /* As in `knapsack`, the line decides the nodes that would cost more than the gap to overrule.
      */
     const double gap = (enough - lower) * (1 + 1e-6) + 1e-9 * fabs(lower);
     set taken = set_of(a->head);
-    double demand = m->demands[a->head], item_costs = item_cost(r, a, a->head);
+    double demand = m->demands[a->head];
+    double item_costs = item_cost(r, a, a->head);
     FOR_NODES(k, candidates(r->g, a)) {
-        const double price = item_cost(r, a, k), perturbed = price + a->gradient * m->weight[k];
+        const double price = item_cost(r, a, k);
+        const double perturbed = price + a->gradient * m->weight[k];
         if (m->demands[k] > 0 ? perturbed < -gap : price < 0) {
             taken = set_union(taken, set_of(k));
-            demand += m->demands[k], item_costs += price;
+            demand += m->demands[k];
+            item_costs += price;
         } else if (m->demands[k] > 0 && perturbed <= gap) {
             const item own = {price, m->demands[k], price / m->demands[k], k, false};
             int at = p.count++;

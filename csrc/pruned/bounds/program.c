@@ -50,17 +50,26 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
     int count = 0;
 #define ENTRY(row, value) \
     (rows[count] = (row), values[count] = (value), count += values[count] != 0)
-    ENTRY(c.head, 1);
-    if (p->row_of[c.to] >= 0)
+    {
+        ENTRY(c.head, 1);
+    }
+    if (p->row_of[c.to] >= 0) {
         ENTRY(p->row_of[c.to], (double)(c.weight - m->weight[c.head]) / m->heaviest);
-    if (p->row_of[c.from] >= 0) ENTRY(p->row_of[c.from], (double)-c.weight / m->heaviest);
+    }
+    if (p->row_of[c.from] >= 0) {
+        ENTRY(p->row_of[c.from], (double)-c.weight / m->heaviest);
+    }
     if (p->v.residual_dual) {
         const int *row_of = p->row_of + m->places;
-        const double residual = residual_of(m, c.weight, c.demand),
-                     divisor = divisor_of(m, m->places);
+        const double residual = residual_of(m, c.weight, c.demand);
+        const double divisor = divisor_of(m, m->places);
         const double own = residual_of(m, m->weight[c.head], m->demands[c.head]);
-        if (row_of[c.to] >= 0) ENTRY(row_of[c.to], (residual - own) / divisor);
-        if (row_of[c.from] >= 0) ENTRY(row_of[c.from], -residual / divisor);
+        if (row_of[c.to] >= 0) {
+            ENTRY(row_of[c.to], (residual - own) / divisor);
+        }
+        if (row_of[c.from] >= 0) {
+            ENTRY(row_of[c.from], -residual / divisor);
+        }
     }
     for (int word = 0; 64 * word < cut_count(p); word++) {
         const touched_cuts on = cuts_on(m, p->members, c.link, c.tail, c.head, word);
@@ -105,14 +114,22 @@ snapshot *program_save(const program *p, arena *owner) {
     const size_t table = (size_t)m->places * sizeof(int16_t);
     snapshot head = {sizeof head + (size_t)(m->nodes + p->balances), p->scale, 0, 0};
     for (int i = 0; i < cut_count(p); i++)
-        if (is_tight(p, i))
-            head.cuts++, head.bytes += sizeof(cut) + (p->cuts[i].threshold ? table : 0);
+        if (is_tight(p, i)) {
+            head.cuts++;
+            head.bytes += sizeof(cut) + (p->cuts[i].threshold ? table : 0);
+        }
     for (int j = 0; j < p->lp.columns; j++)
-        if (is_saved(p, j)) head.columns++, head.bytes += sizeof(column) + 1;
-    char *const block = TAKE(owner, head.bytes, char), *at = block;
+        if (is_saved(p, j)) {
+            head.columns++;
+            head.bytes += sizeof(column) + 1;
+        }
+    char *const block = TAKE(owner, head.bytes, char);
+    char *at = block;
     if (!block) return NULL;
 #define PUT(thing, bytes) (memcpy(at, thing, bytes), at += (bytes))
-    PUT(&head, sizeof head);
+    {
+        PUT(&head, sizeof head);
+    }
     for (int j = 0; j < p->lp.columns; j++) {
         if (!is_saved(p, j)) continue;
         PUT(&p->columns[j], sizeof(column));
@@ -124,7 +141,9 @@ snapshot *program_save(const program *p, arena *owner) {
     for (int i = 0; i < cut_count(p); i++) {
         if (!is_tight(p, i)) continue;
         PUT(&p->cuts[i], sizeof(cut));
-        if (p->cuts[i].threshold) PUT(p->cuts[i].threshold, table);
+        if (p->cuts[i].threshold) {
+            PUT(p->cuts[i].threshold, table);
+        }
     }
     assert(at == block + head.bytes);
     return (snapshot *)(void *)block;
@@ -161,7 +180,9 @@ static void restore(program *p, const snapshot *from) {
         cut c;
         GET(&c, sizeof c);
         if (c.threshold && !(c.threshold = TAKE(p->memory, m->places, int16_t))) return;
-        if (c.threshold) GET(c.threshold, (size_t)m->places * sizeof(int16_t));
+        if (c.threshold) {
+            GET(c.threshold, (size_t)m->places * sizeof(int16_t));
+        }
         add_cut(p, c, AT_LOWER);
     }
 }
@@ -192,8 +213,8 @@ static void begin(program *p, const tree *best) {
 
 void program_init(program *p, graph *g, arena *memory, const snapshot *from, const tree *best) {
     const model *m = g->m;
-    const int kinds = balances_residual(m) ? 2 : 1,
-              most_cuts = (m->rules ? 10 : 8) * m->nodes + 300;
+    const int kinds = balances_residual(m) ? 2 : 1;
+    const int most_cuts = (m->rules ? 10 : 8) * m->nodes + 300;
     const int most_rows = m->nodes * (1 + kinds * m->levels) + most_cuts;
     const int most_columns = 8 * most_rows;
     *p = (program){.g = g,
@@ -294,7 +315,10 @@ static void shed(program *p, int patience, int most_columns) {
     for (int i = 0; i < lp->columns; i++)
         keep_column[order[i].index] = order[i].key < (i < most_columns ? INFINITY : -DBL_MAX);
     for (int j = 0, kept = 0; j < lp->columns; j++)
-        if (keep_column[j]) p->columns[kept] = p->columns[j], p->arc_of[kept++] = p->arc_of[j];
+        if (keep_column[j]) {
+            p->columns[kept] = p->columns[j];
+            p->arc_of[kept++] = p->arc_of[j];
+        }
     memset(keep_row, true, (size_t)p->first_cut);
     for (int i = 0, kept = 0; i < cut_count(p); i++) {
         const bool keep = keep_row[p->first_cut + i] = is_tight(p, i) || p->cuts[i].idle < patience;
@@ -339,7 +363,8 @@ int program_add_columns(program *p) {
     if (lp->columns + 2 * EACH * m->nodes > lp->most_columns)
         shed(p, INT32_MAX, lp->most_columns / 2);
     const int before = lp->columns;
-    double held[MAX_NODES], *hidden = TAKE(p->memory, before, double);
+    double held[MAX_NODES];
+    double *hidden = TAKE(p->memory, before, double);
     if (!hidden) return 0;
     for (int node = 0; node < m->nodes; node++) held[node] = DBL_MAX;
     for (int j = 0; j < before; j++) {
@@ -379,8 +404,8 @@ int program_add_cuts(program *p, int most, bool only_rules) {
     shed(p, 2, 5 * p->lp.rows / 2);
     const support s = program_support(p);
     separation h = {.memory = p->memory, .found = p->cuts + cut_count(p), .random = p->random};
-    const int families = sizeof SEPARATORS / sizeof *SEPARATORS,
-              room = p->lp.most_rows - p->lp.rows;
+    const int families = sizeof SEPARATORS / sizeof *SEPARATORS;
+    const int room = p->lp.most_rows - p->lp.rows;
     h.most = MIN(most, room);
     if (s.count) separate_rules(&s, &h);
     const int rules = h.count;

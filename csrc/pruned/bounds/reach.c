@@ -24,7 +24,8 @@ typedef struct {
 } network;
 
 static int by_place(const void *left, const void *right) {
-    const vertex *a = left, *b = right;
+    const vertex *a = left;
+    const vertex *b = right;
     return a->place != b->place ? b->place - a->place : a->weight - b->weight;
 }
 
@@ -35,7 +36,8 @@ static int number_of(const network *n, vertex v) {
 
 static void connect(network *n, int from, int to, double capacity) {
     for (int reverse = 0; reverse < 2; reverse++) {
-        const int e = n->edge_count++, start = reverse ? to : from;
+        const int e = n->edge_count++;
+        const int start = reverse ? to : from;
         n->target[e] = reverse ? from : to;
         n->capacity[e] = reverse ? 0 : capacity;
         n->next[e] = n->first[start];
@@ -55,7 +57,8 @@ static void build(network *n, bool weighed) {
         n->vertices[i] = end_of(m, s->columns[i / 2], i % 2, weighed);
     n->vertices[2 * s->count] = (vertex){m->source, 0};
     qsort(n->vertices, (size_t)(2 * s->count + 1), sizeof(vertex), by_place);
-    n->vertex_count = 1, n->edge_count = 0;
+    n->vertex_count = 1;
+    n->edge_count = 0;
     for (int i = 1; i <= 2 * s->count; i++)
         if (by_place(&n->vertices[i], &n->vertices[n->vertex_count - 1]))
             n->vertices[n->vertex_count++] = n->vertices[i];
@@ -100,8 +103,10 @@ static int cut_off(network *n, int node) {
         if (inside || n->via[0] < 0) return inside;
         double more = 1;
         for (int e = n->via[0]; e >= 0; e = n->via[n->target[e]]) more = MIN(more, n->left[e]);
-        for (int e = n->via[0]; e >= 0; e = n->via[n->target[e]])
-            n->left[e] -= more, n->left[e ^ 1] += more;
+        for (int e = n->via[0]; e >= 0; e = n->via[n->target[e]]) {
+            n->left[e] -= more;
+            n->left[e ^ 1] += more;
+        }
         flow += more;
     }
     return 0;
@@ -129,7 +134,8 @@ static void reap(network *n, int node, int inside) {
 void separate_reach(const support *s, separation *h) {
     const model *m = s->g->m;
     arena memory = {.allowance = m->allowance};
-    const int vertices = 2 * s->count + 1, edges = 2 * (s->count + vertices);
+    const int vertices = 2 * s->count + 1;
+    const int edges = 2 * (s->count + vertices);
     network n = {.s = s, .h = h, .vertices = TAKE(&memory, vertices, vertex)};
     n.first = TAKE(&memory, vertices, int);
     n.queue = TAKE(&memory, vertices, int);
@@ -138,7 +144,8 @@ void separate_reach(const support *s, separation *h) {
     n.target = TAKE(&memory, edges, int);
     n.capacity = TAKE(&memory, edges, double);
     n.left = TAKE(&memory, edges, double);
-    const int start = random_below(&h->random, m->nodes), before = h->count;
+    const int start = random_below(&h->random, m->nodes);
+    const int before = h->count;
     /* Without a hop limit, the second kind slows the program more than it helps, unless rules leave
      * it to do the commodities' work. */
     const bool both = m->layered || (m->rules && 2 * m->heaviest >= m->total);
@@ -146,7 +153,8 @@ void separate_reach(const support *s, separation *h) {
         if (h->count - before > m->nodes / 8) break;
         build(&n, weighed);
         for (int i = 0; i < m->nodes && h->count < h->most; i++) {
-            const int node = (start + i) % m->nodes, inside = cut_off(&n, node);
+            const int node = (start + i) % m->nodes;
+            const int inside = cut_off(&n, node);
             if (inside) reap(&n, node, inside);
         }
     }

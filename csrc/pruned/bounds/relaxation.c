@@ -69,7 +69,10 @@ void start_from_paths(const graph *g, double *v, arena *owner) {
         fell = false;
         for (const arc *a = g->arcs; a < g->arcs + g->count; a++) {
             const double way = distance[a->from] + rate_of(m, a);
-            if (way < distance[a->to]) distance[a->to] = way, fell = true;
+            if (way < distance[a->to]) {
+                distance[a->to] = way;
+                fell = true;
+            }
         }
     }
     for (int i = 1; i < g->live; i++)
@@ -90,7 +93,8 @@ void collect_effort(relaxation *r) {
 margin relaxation_margin(const relaxation *r) {
     const graph *g = r->g;
     const model *m = g->m;
-    double largest = 0, terms = m->magnitude;
+    double largest = 0;
+    double terms = m->magnitude;
     for (int i = 1; i < g->live; i++)
         FOR_NODES(k, g->below[g->order[i]])
             largest = MAX(largest, fabs(multipliers(m, r->v, g->order[i])[k]));

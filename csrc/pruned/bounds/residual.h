@@ -24,19 +24,23 @@ static inline double residual_of(const model *m, int weight, double demand) {
 INLINED void costs_with_residual(const model *m, int link, double residual_dual, int least,
                                  int most, double *restrict out, double *restrict at) {
     const hopdp_problem *problem = m->problem;
-    const double rate = problem->slope[link] + residual_dual, limit = problem->limit[link];
-    const double *lows = m->least_demand + least, *highs = m->most_demand + least;
+    const double rate = problem->slope[link] + residual_dual;
+    const double limit = problem->limit[link];
+    const double *lows = m->least_demand + least;
+    const double *highs = m->most_demand + least;
     const int count = most - least + 1;
     for (int i = 0; i < count; i++) out[i] = INFINITY;
     for (int range = m->first_range[least], first = 0, end = 0; range < problem->ranges; range++) {
-        const double start = problem->knot[range], stop = MIN(problem->knot[range + 1], limit);
+        const double start = problem->knot[range];
+        const double stop = MIN(problem->knot[range + 1], limit);
         while (first < count && m->most_up_to[least + first] < start) first++;
         while (end < count && m->lightest[least + end] <= stop) end++;
         if (first == count || start > stop) break;
         const hopdp_line line = problem->line[(int64_t)link * problem->ranges + range];
         const double gradient = line.gradient + rate;
         for (int i = first; i < end; i++) {
-            const double low = MAX(start, lows[i]), high = MIN(stop, highs[i]);
+            const double low = MAX(start, lows[i]);
+            const double high = MIN(stop, highs[i]);
             const double demand = gradient > 0 ? low : high;
             const double value = line.intercept + gradient * demand;
             const double reached = low <= high ? value : INFINITY;
@@ -44,7 +48,8 @@ INLINED void costs_with_residual(const model *m, int link, double residual_dual,
             out[i] = MIN(reached, out[i]);
         }
     }
-    const double *envelope = envelope_of(m, link) + least, worth = weight_worth(m);
+    const double *envelope = envelope_of(m, link) + least;
+    const double worth = weight_worth(m);
     for (int i = 0; i < count; i++)
         out[i] = envelope[i] < INFINITY ? out[i] - residual_dual * worth * (least + i) : INFINITY;
 }

@@ -45,7 +45,8 @@ static int divisor(int a, int b) { return b ? divisor(b, a % b) : a; }
 static void add_ratio(sieve *v, int times, int modulus) {
     if (v->ratios == RATIOS || 2 * times > modulus) return; /* r and 1 - r give the same cut */
     const int common = divisor(times, modulus);
-    times /= common, modulus /= common;
+    times /= common;
+    modulus /= common;
     for (int r = 0; r < v->ratios; r++)
         if (v->times[r] == times && v->modulus[r] == modulus) return;
     /* The more periods a ratio has in a load, the less a solution must shift to evade its cut. */
@@ -90,9 +91,13 @@ static void index_support(sieve *v, arena *memory) {
     if (memory->failed) return;
     for (int i = 0; i < s->count; i++) {
         const column c = s->columns[i];
-        if (use[c.weight] == 0) kind_of[c.weight] = v->kinds, v->kinds += 2;
+        if (use[c.weight] == 0) {
+            kind_of[c.weight] = v->kinds;
+            v->kinds += 2;
+        }
         use[c.weight] += s->use[i];
-        v->first[c.head]++, v->first[c.tail]++;
+        v->first[c.head]++;
+        v->first[c.tail]++;
     }
     for (int node = 0; node <= m->nodes; node++) v->first[node + 1] += v->first[node];
     for (int i = 0; i < s->count; i++) {
@@ -134,13 +139,15 @@ INLINED void take_set(sieve *v, set nodes) {
 INLINED bool is_new(sieve *v) {
     const uint64_t hash = set_hash(v->nodes);
     uint32_t *slot = &v->seen[hash >> (64 - SEEN_BITS)];
-    const uint32_t mark = (uint32_t)(hash >> 16) | 1, old = *slot;
+    const uint32_t mark = (uint32_t)(hash >> 16) | 1;
+    const uint32_t old = *slot;
     *slot = mark;
     return old != mark;
 }
 
 INLINED candidate evaluate(sieve *v) {
-    float(*scale)[RATIOS] = v->scales[v->weight], totals[RATIOS];
+    float(*scale)[RATIOS] = v->scales[v->weight];
+    float totals[RATIOS];
     for (int r = 0; !v->scaled[v->weight] && r < v->ratios; r++) {
         const int residue = v->weight * v->times[r] % v->modulus[r];
         scale[0][r] = residue ? 1 / (float)residue : 0;
@@ -150,7 +157,9 @@ INLINED candidate evaluate(sieve *v) {
     const int width = PADDED(v->ratios);
     for (int r = 0; r < width; r++) totals[r] = scale[0][r] > 0 ? 0 : INFINITY;
     for (int kind = 0; kind < v->kinds; kind++) {
-        const float use = v->crossing[kind], *up = v->up[kind], *down = v->down[kind];
+        const float use = v->crossing[kind];
+        const float *up = v->up[kind];
+        const float *down = v->down[kind];
         if (use < 1e-4f) continue;
         for (int r = 0; r < width; r += VECTOR) {
             ROLLED for (int lane = 0; lane < VECTOR; lane++) {
@@ -187,7 +196,11 @@ INLINED void grow(sieve *v, int node) {
             const candidate own = evaluate(v);
             if (own.total < best.total) best = own;
         }
-        if (size == stretch) keep(v, best), best.total = INFINITY, stretch += (stretch + 1) / 2;
+        if (size == stretch) {
+            keep(v, best);
+            best.total = INFINITY;
+            stretch += (stretch + 1) / 2;
+        }
         for (const struct end *e = v->ends + v->first[node]; e < v->ends + v->first[node + 1]; e++)
             tie[e->other] += e->use * (1 + (float)random_below(&v->h->random, 64) / 256);
         tie[node] = -INFINITY;
@@ -214,21 +227,25 @@ INLINED candidate climb(sieve *v, candidate best) {
         FOR_NODES(node, set_common(edge, v->m->everyone)) {
             toggle(v, node);
             const candidate own = is_new(v) ? evaluate(v) : best;
-            if (own.total < best.total - 1e-4f) best = own, better = true;
-            else toggle(v, node);
+            if (own.total < best.total - 1e-4f) {
+                best = own;
+                better = true;
+            } else toggle(v, node);
         }
     }
     return best;
 }
 
 static int by_total(const void *left, const void *right) {
-    const candidate *a = left, *b = right;
+    const candidate *a = left;
+    const candidate *b = right;
     if (a->total != b->total) return a->total < b->total ? -1 : 1;
     return set_precedes(b->nodes, a->nodes) - set_precedes(a->nodes, b->nodes);
 }
 
 INLINED void sift(void *context, int64_t unused, int worker) {
-    (void)unused, (void)worker;
+    (void)unused;
+    (void)worker;
     sieve *v = context;
     for (int node = 0; node < v->m->nodes; node++) grow(v, node);
     qsort(v->best, (size_t)v->count, sizeof(candidate), by_total);
@@ -261,7 +278,8 @@ void separate_rounding(const support *s, separation *h) {
     if (!memory.failed) sift_task[m->run->isa](&v, 0, 0);
     const int first = h->count;
     for (const candidate *c = v.best; c < v.best + v.count && c->total < VIOLATED; c++) {
-        const int times = v.times[c->ratio], modulus = v.modulus[c->ratio];
+        const int times = v.times[c->ratio];
+        const int modulus = v.modulus[c->ratio];
         const cut own = {c->nodes, times, modulus, c->weight * times % modulus, .idle = 0};
         assert(own.residue > 0);
         int like = first;

@@ -49,7 +49,7 @@ static void list_links(inspection *in) {
 static double edge_use(const inspection *in, int a, int b) {
     double use = 0;
     FOR_LINKS(k, in)
-    use += (k->origin == a && k->head == b) || (k->origin == b && k->head == a) ? k->use : 0;
+        use += (k->origin == a && k->head == b) || (k->origin == b && k->head == a) ? k->use : 0;
     return use;
 }
 
@@ -86,21 +86,23 @@ static void weigh_children(inspection *in, int *own) {
 /* For each edge in the solution, the node whose arcs cross it most. */
 static void find_crossings(inspection *in) {
     FOR_LINKS(edge, in) {
-        const int a = edge->origin, b = edge->head;
+        const int a = edge->origin;
+        const int b = edge->head;
         const double use = edge_use(in, a, b);
         if (use > edge->use && a < b) continue; /* its reverse stands for it */
         double across[MAX_NODES] = {0};
         int worst = 0;
         FOR_LINKS(k, in)
-        if (lines_cross(in->m, a, b, k->origin, k->head) &&
-            (across[k->head] += k->use) > across[worst])
-            worst = k->head;
+            if (lines_cross(in->m, a, b, k->origin, k->head) &&
+                (across[k->head] += k->use) > across[worst])
+                worst = k->head;
         note(in, row_about(CROSSING, a, b, worst), use + across[worst] - 1);
     }
 }
 
 static int by_excess(const void *left, const void *right) {
-    const struct finding *a = left, *b = right;
+    const struct finding *a = left;
+    const struct finding *b = right;
     if (a->excess != b->excess) return a->excess > b->excess ? -1 : 1;
     return memcmp(&a->row, &b->row, sizeof a->row);
 }

@@ -130,7 +130,8 @@ typedef struct {
 } step;
 
 INLINED void take_step(void *context, int64_t unused, int worker) {
-    (void)unused, (void)worker;
+    (void)unused;
+    (void)worker;
     const step *work = context;
     const volume *s = work->s;
     const graph *g = s->r->g;

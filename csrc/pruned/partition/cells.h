@@ -18,7 +18,8 @@ static double ceiling_at(const pass *s, int place, int weight) {
 static bool can_complete(const pass *s, int place, int weight, const label *own) {
     if (!s->guide || place == s->g->m->source) return true;
     const cell others = s->guide->joined[index_of(s, place, weight)];
-    const label *other = s->guide->at + others.first, *end = other + others.count;
+    const label *other = s->guide->at + others.first;
+    const label *end = other + others.count;
     for (; other < end && own->value + other->value <= s->r.limit; other++)
         if (!set_any(set_common(own->nodes, other->nodes))) return true;
     return false;
@@ -29,7 +30,10 @@ static bool grow(pass *s, void *block, int *capacity, size_t size) {
     void *moved;
     memcpy(&moved, block, sizeof moved);
     moved = larger > MOST_LABELS ? NULL : arena_grow(&s->l->memory, moved, (size_t)larger, size);
-    if (moved) memcpy(block, &moved, sizeof moved), *capacity = larger;
+    if (moved) {
+        memcpy(block, &moved, sizeof moved);
+        *capacity = larger;
+    }
     s->failed |= !moved;
     return moved;
 }
@@ -61,8 +65,9 @@ static void keep_cheapest(pass *s, label own) {
 /* A label gives way to one of no higher value that has no more of the nodes near the place. */
 static void keep_undominated(pass *s, label own) {
     chart *c = s->own;
-    const set near = s->l->near[s->place], held = set_common(own.nodes, near),
-              free = set_minus(near, held);
+    const set near = s->l->near[s->place];
+    const set held = set_common(own.nodes, near);
+    const set free = set_minus(near, held);
     int at = s->first;
     for (; at < c->count && c->at[at].value <= own.value; at++)
         if (!set_any(set_common(c->at[at].nodes, free))) {
@@ -93,13 +98,16 @@ static void keep(pass *s, label own) {
 }
 
 static int by_value(const void *left, const void *right) {
-    const label *a = left, *b = right;
+    const label *a = left;
+    const label *b = right;
     if (a->value != b->value) return a->value < b->value ? -1 : 1;
     return set_precedes(b->nodes, a->nodes) - set_precedes(a->nodes, b->nodes);
 }
 
 static void open_cell(pass *s, int place, int weight) {
-    s->place = place, s->weight = weight, s->first = s->own->count;
+    s->place = place;
+    s->weight = weight;
+    s->first = s->own->count;
     s->ceiling = ceiling_at(s, place, weight);
 }
 

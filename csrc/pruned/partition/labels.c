@@ -78,19 +78,24 @@ void eliminate_by_branches(labeller *l, double limit) {
     const model *m = v->g->m;
     for (int i = 0; i < v->g->count; i++) {
         arc *a = &v->g->arcs[i];
-        const cell *above = l->outside.joined + (int64_t)a->from * (m->heaviest + 1),
-                   *below = l->inside.joined + (int64_t)a->to * (m->heaviest + 1);
-        int least = INT16_MAX, most = -1;
+        const cell *above = l->outside.joined + (int64_t)a->from * (m->heaviest + 1);
+        const cell *below = l->inside.joined + (int64_t)a->to * (m->heaviest + 1);
+        int least = INT16_MAX;
+        int most = -1;
         a->excess = INFINITY;
         for (int q = a->least; q <= a->most; q++) {
             const double excess = above[q].least +
                                   (v->value[v->offset[i] + q] - v->node_dual[a->head]) +
                                   below[q - m->weight[a->head]].least;
             a->excess = MIN(a->excess, excess);
-            if (excess <= limit) least = MIN(least, q), most = q;
+            if (excess <= limit) {
+                least = MIN(least, q);
+                most = q;
+            }
         }
         l->effort += 10 + 2 * (a->most - a->least);
-        a->least = (int16_t)least, a->most = (int16_t)most;
+        a->least = (int16_t)least;
+        a->most = (int16_t)most;
     }
 }
 

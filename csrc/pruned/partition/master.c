@@ -13,7 +13,8 @@ static branch *branch_in(const master *p, int j) { return &p->stock.at[p->branch
 
 static column column_of_part(const master *p, const loaded_arc *own) {
     const model *m = p->g->m;
-    const int tail = MIN(m->problem->tail[own->link], m->nodes), head = m->problem->head[own->link];
+    const int tail = MIN(m->problem->tail[own->link], m->nodes);
+    const int head = m->problem->head[own->link];
     const int from = tail < m->nodes ? place_of(m, tail, own->level - m->layered) : m->source;
     return (column){own->link,     from, place_of(m, head, own->level), own->weight, (int16_t)tail,
                     (int16_t)head, 0};
@@ -42,15 +43,22 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
     const master *p = context;
     const model *m = p->g->m;
     int count = 0;
-    for (; j == 0 && count < p->lp.rows; count++)
-        rows[count] = count, values[count] = p->lp.rhs[count] / SHARE;
+    for (; j == 0 && count < p->lp.rows; count++) {
+        rows[count] = count;
+        values[count] = p->lp.rhs[count] / SHARE;
+    }
     if (j == 0) return count;
     const branch *own = branch_in(p, j);
-    FOR_NODES(node, own->nodes) rows[count] = node, values[count++] = 1;
+    FOR_NODES(node, own->nodes) {
+        rows[count] = node;
+        values[count++] = 1;
+    }
     for (int word = 0; 64 * word < master_cuts(p); word++) {
         const cut *cuts = p->cuts + 64 * word;
         double sums[64];
-        uint64_t touched = 0, once = 0, twice = 0;
+        uint64_t touched = 0;
+        uint64_t once = 0;
+        uint64_t twice = 0;
         FOR_PARTS(each, &p->stock, own) {
             const column c = column_of_part(p, each);
             const touched_cuts on = cuts_on(m, p->members, c.link, c.tail, c.head, word);
@@ -75,7 +83,8 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
 
 static void prepare(master *p, graph *g, arena *memory, double scale, double ceiling) {
     const model *m = g->m;
-    const int most_rows = 5 * m->nodes + 300, most_columns = 6 * most_rows;
+    const int most_rows = 5 * m->nodes + 300;
+    const int most_columns = 6 * most_rows;
     *p = (master){g, memory, .scale = scale, .ceiling = ceiling,
                   .members.words = most_rows / 64 + 1};
     simplex_init(&p->lp, m->run, memory, most_rows, most_columns);
@@ -95,12 +104,16 @@ void master_begin(master *p, const program *arcs, arena *memory, double ceiling)
     const model *m = arcs->g->m;
     const valuation *v = &arcs->v;
     prepare(p, arcs->g, memory, arcs->scale, ceiling);
-    for (int node = 0; node < m->nodes && !memory->failed; node++)
-        p->centre[node] = v->node_dual[node], add_row(p, NULL, BASIC);
+    for (int node = 0; node < m->nodes && !memory->failed; node++) {
+        p->centre[node] = v->node_dual[node];
+        add_row(p, NULL, BASIC);
+    }
     for (int i = 0; i < v->cut_count && !memory->failed; i++) {
         const cut *c = &v->cuts[i];
-        if (!c->threshold && v->cut_dual[i] > 0 && p->lp.rows < p->lp.most_rows)
-            p->centre[p->lp.rows] = v->cut_dual[i], add_row(p, c, BASIC);
+        if (!c->threshold && v->cut_dual[i] > 0 && p->lp.rows < p->lp.most_rows) {
+            p->centre[p->lp.rows] = v->cut_dual[i];
+            add_row(p, c, BASIC);
+        }
         for (int node = 0; c->threshold && node < m->nodes; node++)
             if (c->threshold[place_of(m, node, m->levels)] == 0) {
                 p->centre[node] += v->cut_dual[i];
@@ -128,7 +141,8 @@ typedef struct {
 /* The arc that can still carry this part, or -1. */
 static int arc_for(const graph *g, loaded_arc own) {
     const int place = place_of(g->m, g->m->problem->head[own.link], own.level);
-    int i = g->first_in[place], end = g->first_in[place + 1];
+    int i = g->first_in[place];
+    int end = g->first_in[place + 1];
     while (i < end) {
         const int middle = (i + end) / 2;
         const arc *a = &g->arcs[middle];
@@ -154,10 +168,13 @@ ledger *master_save(master *p, arena *owner, bool whole) {
     head.bytes += (size_t)head.rows * sizeof(saved_row) +
                   (size_t)list->count * (sizeof(branch) + 1) +
                   (size_t)list->used * sizeof(loaded_arc);
-    char *const block = TAKE(owner, head.bytes, char), *at = block;
+    char *const block = TAKE(owner, head.bytes, char);
+    char *at = block;
     if (!block) return NULL;
 #define PUT(thing, bytes) (memcpy(at, thing, bytes), at += (bytes))
-    PUT(&head, sizeof head);
+    {
+        PUT(&head, sizeof head);
+    }
     for (int row = 0; row < head.rows; row++) {
         saved_row own = {.centre = p->centre[row], .status = p->lp.variables[row].status};
         if (row >= nodes) own.own = p->cuts[row - nodes];
@@ -292,14 +309,17 @@ int master_add_columns(master *p, int most, double limit) {
         shed(p, INT32_MAX, 3 * p->lp.rows);
     ranked *order = TAKE(p->memory, p->stock.count, ranked);
     if (!order) return 0;
-    int count = 0, negative = 0, covers[MAX_NODES] = {0};
+    int count = 0;
+    int negative = 0;
+    int covers[MAX_NODES] = {0};
     for (int i = 0; i < p->stock.count; i++) {
         const branch *own = &p->stock.at[i];
         if (own->column < 0 && !own->dead && own->reduced < limit)
             order[count++] = (ranked){own->reduced, i, 0};
     }
     qsort(order, (size_t)count, sizeof *order, by_key);
-    const int end = MIN(p->lp.columns + most, p->lp.most_columns), each = 1 + 3 * most / m->nodes;
+    const int end = MIN(p->lp.columns + most, p->lp.most_columns);
+    const int each = 1 + 3 * most / m->nodes;
     for (int i = 0; i < count && p->lp.columns < end; i++) {
         const branch *own = &p->stock.at[order[i].index];
         bool wanted = false;
@@ -337,7 +357,8 @@ support master_support(const master *p, arena *owner) {
     for (int j = 1; j < p->lp.columns; j++) most += p->use[j] < USED ? 0 : branch_in(p, j)->size;
     column *columns = TAKE(owner, most, column);
     double *use = TAKE(owner, most, double);
-    int *last = TAKE(owner, g->count, int), *before = TAKE(owner, most, int); /* an arc's, plus 1 */
+    int *last = TAKE(owner, g->count, int);
+    int *before = TAKE(owner, most, int); /* an arc's, plus 1 */
     support s = {g, columns, use, 0, p->cuts, master_cuts(p)};
     for (int i = 0; i < g->count; i++) g->arcs[i].use = 0;
     memset(g->weight_use, 0, (size_t)(g->m->nodes * (g->m->heaviest + 1)) * sizeof(double));
@@ -347,7 +368,8 @@ support master_support(const master *p, arena *owner) {
             int at = last[each->arc];
             while (at && columns[at - 1].weight != each->weight) at = before[at - 1];
             if (!at) {
-                columns[s.count] = column_of_part(p, each), before[s.count] = last[each->arc];
+                columns[s.count] = column_of_part(p, each);
+                before[s.count] = last[each->arc];
                 at = last[each->arc] = ++s.count;
             }
             use[at - 1] += p->use[j];
@@ -376,7 +398,10 @@ int master_add_cuts(master *p, bool subset_rows, bool only_rules) {
     h.most = MIN(room, h.count + nodes / 2 + 1);
     if (!memory.failed && (subset_rows || h.count < nodes / 10 + 1) && !only_rules)
         separate_subset_rows(&pairs, &h);
-    for (int i = 0; i < h.count; i++) p->centre[p->lp.rows] = 0, add_row(p, &h.found[i], BASIC);
+    for (int i = 0; i < h.count; i++) {
+        p->centre[p->lp.rows] = 0;
+        add_row(p, &h.found[i], BASIC);
+    }
     p->random = h.random;
     p->effort += h.effort;
     p->memory->failed |= memory.failed;

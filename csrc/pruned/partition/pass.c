@@ -11,7 +11,8 @@ static void charge(const pass *s, label *own, double cost) {
 
 /* Take the labels at one end of the arc to the other, where their forests weigh `weight`. */
 static void cross(pass *s, int i) {
-    const int place = s->place, weight = s->weight;
+    const int place = s->place;
+    const int weight = s->weight;
     const model *m = s->g->m;
     const arc *a = &s->g->arcs[i];
     const valuation *v = &s->p->v;
@@ -22,7 +23,8 @@ static void cross(pass *s, int i) {
                                           : index_of(s, a->to, load - m->weight[a->head])];
     const double excess = v->value[v->offset[i] + load] - v->node_dual[a->head];
     if (!(from.least + excess <= s->ceiling)) return;
-    const set passed = set_of(down ? a->tail : a->head), reached = set_of(down ? a->head : a->tail);
+    const set passed = set_of(down ? a->tail : a->head);
+    const set reached = set_of(down ? a->head : a->tail);
     for (int at = from.first; at < from.first + from.count; at++) {
         label own = s->own->at[at];
         if ((own.value += excess) > s->ceiling) break;
@@ -33,7 +35,8 @@ static void cross(pass *s, int i) {
             own.value += joint_penalty(s->p, &odd, &s->p->rows_of[a->head]);
             own.nodes = set_union(own.nodes, passed);
             own.demand += m->demands[a->head];
-            own.first = at, own.second = ~i;
+            own.first = at;
+            own.second = ~i;
             s->l->effort += 20;
             if (!keeps_pairs(s->p->pairs, set_union(own.nodes, reached), place == m->source))
                 continue;
@@ -61,8 +64,10 @@ static void settle_pending(pass *s) {
     set *loads = TAKE(memory, count, set);
     double *costs = TAKE(memory, count, double);
     if (memory->failed) return;
-    for (int i = 0; i < count; i++)
-        links[i] = s->g->arcs[~s->pending[i].own.second].link, loads[i] = s->pending[i].own.nodes;
+    for (int i = 0; i < count; i++) {
+        links[i] = s->g->arcs[~s->pending[i].own.second].link;
+        loads[i] = s->pending[i].own.nodes;
+    }
     price_exactly(s->g->m, count, links, loads, costs);
     for (int i = 0; i < count; close_cell(s, s->own->lifted))
         for (open_cell(s, s->pending[i].place, s->weight);
@@ -71,7 +76,9 @@ static void settle_pending(pass *s) {
             if (s->pending[i].own.value <= s->ceiling) keep(s, s->pending[i].own);
         }
     s->l->effort += 100000 + 100 * count;
-    arena_release(memory, links), arena_release(memory, loads), arena_release(memory, costs);
+    arena_release(memory, links);
+    arena_release(memory, loads);
+    arena_release(memory, costs);
 }
 
 /* The lifted labels of this weight, at every place. */
@@ -97,7 +104,8 @@ static void lift(pass *s, int weight) {
  * branch to join is the one with the highest node, so that a forest is made in one way only. */
 static void join_cells(pass *s, cell lifted, cell forests) {
     const chart *below = &s->l->inside;
-    const bool elementary = s->kind == ELEMENTARY, ordered = elementary && !s->r.beam;
+    const bool elementary = s->kind == ELEMENTARY;
+    const bool ordered = elementary && !s->r.beam;
     for (int i = lifted.first; i < lifted.first + lifted.count && !s->failed; i++) {
         const label a = s->own->at[i];
         if (a.value + forests.least > s->ceiling) break;
@@ -116,7 +124,8 @@ static void join_cells(pass *s, cell lifted, cell forests) {
             s->l->effort += 12;
             if (!can_complete(s, s->place, s->weight, &both)) continue;
             if (elementary) {
-                const row_set odd = odd_rows(s->p, a.nodes), other = odd_rows(s->p, b->nodes);
+                const row_set odd = odd_rows(s->p, a.nodes);
+                const row_set other = odd_rows(s->p, b->nodes);
                 both.value += joint_penalty(s->p, &odd, &other);
                 if (both.value > s->ceiling || !keeps_pairs(s->p->pairs, both.nodes, false))
                     continue;
@@ -135,15 +144,16 @@ static bool may_fork(const model *m, int place) {
 /* Upwards, a forest is a lifted label and a lighter forest. Downwards, the rest of the branch is a
  * lifted label of more weight, and the forest that makes up the difference. */
 static void join(pass *s, int place, int weight) {
-    const cell *lifted = s->own->lifted + index_of(s, place, 0),
-               *forests = s->l->inside.joined + index_of(s, place, 0);
+    const cell *lifted = s->own->lifted + index_of(s, place, 0);
+    const cell *forests = s->l->inside.joined + index_of(s, place, 0);
     open_cell(s, place, weight);
     if (s->ceiling > -INFINITY) {
         for (int i = 0; i < lifted[weight].count; i++)
             keep(s, s->own->at[lifted[weight].first + i]);
-        const int way = s->kind == DOWNWARDS ? 1 : -1, most = !may_fork(s->g->m, place) ? 0
-                                                              : way > 0 ? s->g->room[place] - weight
-                                                                        : weight - 1;
+        const int way = s->kind == DOWNWARDS ? 1 : -1;
+        const int most = !may_fork(s->g->m, place) ? 0
+                         : way > 0                 ? s->g->room[place] - weight
+                                                   : weight - 1;
         for (int other = 1; other <= most; other++)
             if (lifted[weight + way * other].least + forests[other].least <= s->ceiling)
                 join_cells(s, lifted[weight + way * other], forests[other]);
@@ -156,7 +166,9 @@ bool run_pass(pass *s, int kind, const chart *guide) {
     const graph *g = s->g;
     const int heaviest = g->m->heaviest;
     const bool down = kind == DOWNWARDS;
-    s->kind = kind, s->guide = guide, s->own = down ? &s->l->outside : &s->l->inside;
+    s->kind = kind;
+    s->guide = guide;
+    s->own = down ? &s->l->outside : &s->l->inside;
     if (!s->own->capacity && !grow(s, &s->own->at, &s->own->capacity, sizeof(label))) return false;
     s->own->at[0] = (label){.first = -1};
     s->own->count = 1;

@@ -10,7 +10,8 @@ void prices_init(prices *p, graph *g, arena *owner, int most_cuts) {
 
 void prices_set(prices *p, const cut *cuts, int cut_count, const double *duals, arena *owner) {
     const model *m = p->v.g->m;
-    p->v.cuts = cuts, p->v.cut_count = cut_count;
+    p->v.cuts = cuts;
+    p->v.cut_count = cut_count;
     memset(p->rows_of, 0, (size_t)m->nodes * sizeof(row_set));
     int rows = 0;
     double size = p->dual_value = 0;

@@ -19,7 +19,8 @@ bool stock_add(stock *list, arena *owner, branch own, const loaded_arc *parts) {
         with_room(owner, list->parts, &list->room, list->used + own.size, sizeof *parts);
     if (!room) return false;
     list->parts = room;
-    own.first = list->used, own.signature = 0;
+    own.first = list->used;
+    own.signature = 0;
     for (int i = 0; i < own.size; i++) {
         const uint64_t hash =
             set_hash((set){{(uint64_t)parts[i].link << 20 | (uint64_t)parts[i].weight}});
@@ -44,11 +45,13 @@ void stock_thin(stock *list, int most, arena *owner) {
         if (own->column < 0 && !own->dead) own->dead = *slot == own->signature || most-- <= 0;
         if (!own->dead) *slot = own->signature;
     }
-    arena_release(owner, order), arena_release(owner, seen);
+    arena_release(owner, order);
+    arena_release(owner, seen);
 }
 
 void stock_sweep(stock *list) {
-    int count = 0, used = 0;
+    int count = 0;
+    int used = 0;
     for (branch *own = list->at; own < list->at + list->count; own++) {
         if (own->column < 0 && own->dead) continue;
         memmove(list->parts + used, list->parts + own->first,
@@ -57,7 +60,8 @@ void stock_sweep(stock *list) {
         used += own->size;
         list->at[count++] = *own;
     }
-    list->count = count, list->used = used;
+    list->count = count;
+    list->used = used;
 }
 
 double reduced_cost(const prices *p, const stock *list, const branch *own) {

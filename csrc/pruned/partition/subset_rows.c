@@ -51,7 +51,8 @@ static candidate enlarge(const packing *s, set nodes, int64_t *effort) {
 
 /* Smaller sets first, where they are nearly as violated: they hinder the pricing less. */
 static int by_merit(const void *left, const void *right) {
-    const candidate *a = left, *b = right;
+    const candidate *a = left;
+    const candidate *b = right;
     const double lead =
         a->violation / sqrt(set_size(a->nodes)) - b->violation / sqrt(set_size(b->nodes));
     if (lead != 0) return lead > 0 ? -1 : 1;
@@ -74,7 +75,8 @@ static int list_triples(const packing *s, candidate *all, int capacity, int64_t 
 }
 
 void separate_subset_rows(const packing *s, separation *h) {
-    const int nodes = s->m->nodes, capacity = 40 * nodes;
+    const int nodes = s->m->nodes;
+    const int capacity = 40 * nodes;
     candidate *all = nodes < 3 ? NULL : TAKE(h->memory, capacity + LARGEST * nodes, candidate);
     if (!all) return;
     const int triples = list_triples(s, all, capacity, &h->effort);

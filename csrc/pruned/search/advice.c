@@ -22,8 +22,8 @@ static void by_commodity(graph *g, arena *memory, pool *team, hopdp_advice *advi
     volume_settle(&s);
     volume_restart(&s, advice->fresh ? 0.5 : 0.04);
     /* Aim a little above the limit, or the steps would shrink to nothing on the way there. */
-    const double first = s.bound,
-                 target = advice->limit + m->problem->step + 0.02 * m->spread / m->nodes;
+    const double first = s.bound;
+    const double target = advice->limit + m->problem->step + 0.02 * m->spread / m->nodes;
     for (int round = 0, slow = 0; round < MOST_ROUNDS && slow <= 2 * !advice->depth; round++) {
         const double before = s.bound;
         volume_climb(&s, STEPS, target, advice->limit);
@@ -31,7 +31,10 @@ static void by_commodity(graph *g, arena *memory, pool *team, hopdp_advice *advi
         if (gap < 0 || stopped(m->run) || gap < (1 - WORTH_A_STEP) * (s.bound - first)) break;
         slow = s.bound - before > 0.05 * gap ? 0 : slow + 1;
         /* At zero multipliers all loads tie, and the ascent can stay stuck on that kink. */
-        if (slow && !round && advice->fresh) volume_leave(&s), volume_settle(&s);
+        if (slow && !round && advice->fresh) {
+            volume_leave(&s);
+            volume_settle(&s);
+        }
     }
     if (s.centre != advice->v) memcpy(advice->v, s.centre, (size_t)dimension(m) * sizeof(double));
 }
@@ -58,11 +61,16 @@ static void list_multipliers(const program *p, hopdp_advice *advice, int room) {
         int32_t *row = advice->cuts + (int64_t)advice->cut_count * (3 + m->places);
         advice->cut_dual[advice->cut_count++] = p->v.cut_dual[i];
         if (c->rule.kind) {
-            row[0] = c->rule.kind, row[1] = -1, row[2] = c->rule.value, row[3] = c->rule.a,
+            row[0] = c->rule.kind;
+            row[1] = -1;
+            row[2] = c->rule.value;
+            row[3] = c->rule.a;
             row[4] = c->rule.b;
             continue;
         }
-        row[0] = c->times, row[1] = c->modulus, row[2] = c->residue;
+        row[0] = c->times;
+        row[1] = c->modulus;
+        row[2] = c->residue;
         for (int at = 0; at < (c->modulus ? m->nodes : m->places); at++)
             row[3 + at] = c->modulus ? set_has(c->nodes, at) : c->threshold[at];
     }
@@ -70,11 +78,13 @@ static void list_multipliers(const program *p, hopdp_advice *advice, int room) {
 
 static void by_cuts(graph *g, arena *memory, hopdp_advice *advice, question *split) {
     const model *m = g->m;
-    const int room = advice->cut_count, span = advice->depth ? 1 : 4;
+    const int room = advice->cut_count;
+    const int span = advice->depth ? 1 : 4;
     const tree best = {.cost = advice->limit};
     program p;
     program_init(&p, g, memory, advice->saved ? advice->program : NULL, &best);
-    advice->cut_count = 0, advice->saved = 0;
+    advice->cut_count = 0;
+    advice->saved = 0;
     if (memory->failed) return;
     for (int row = 0; advice->repriced && row < p.lp.rows; row++)
         p.lp.variables[row].status = BASIC;
@@ -131,7 +141,8 @@ int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *adv
         shortlist one = {&split, 0, 1};
         if (!split.rule) list_questions(&g, &one);
         advice->question = split.rule ? (int)split.rule->kind : 0;
-        advice->node = split.node, advice->value = split.value;
+        advice->node = split.node;
+        advice->value = split.value;
         status = memory.failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
     }
     pool_finish(team);

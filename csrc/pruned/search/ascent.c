@@ -72,7 +72,8 @@ static bool run_sparse(ascent *a, double effort, bool beam) {
 /* Try the sparse program if it has effort to spend and some hope, or if a split is next. */
 static bool try_to_finish(ascent *a, const policy *p, int slow_rounds) {
     const explorer *x = a->x;
-    const double earned = SPARSE_SHARE * (double)a->bounding, spare = earned - (double)a->searching;
+    const double earned = SPARSE_SHARE * (double)a->bounding;
+    const double spare = earned - (double)a->searching;
     const bool last = slow_rounds >= p->patience;
     const bool hopeful =
         slow_rounds || ceiling(a) - a->s.bound < 0.3 * x->m->spread || x->g.count < 8 * x->m->nodes;
@@ -98,7 +99,8 @@ static bool narrow_down(ascent *a, const policy *p) {
     if (!take_bound(a)) return false;
     volume_restart(&a->s, a->fresh ? p->stride : PART.stride);
     for (int slow_rounds = 0; slow_rounds < p->patience && !x->paused && !stopped(m->run);) {
-        const double old_bound = a->s.bound, old_cost = x->best->cost;
+        const double old_bound = a->s.bound;
+        const double old_cost = x->best->cost;
         const int old_arcs = x->g.count;
         /* The first round is short, since the steps need a good tree to aim at. */
         const bool first = a->fresh && !a->bounding;

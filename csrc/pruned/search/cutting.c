@@ -89,7 +89,8 @@ static bool suits_branches(const cutter *c) {
         return false;
     for (int node = 0; node < m->nodes; node++)
         if (!m->weight[node]) return false;
-    double branches = 0, pricing = 0;
+    double branches = 0;
+    double pricing = 0;
     for (const arc *a = g->arcs; a < g->arcs + g->count; a++)
         branches += a->from == m->source && level_at(m, a->to) < m->levels ? a->use : 0;
     for (int at = 1; at < g->live; at++)
@@ -108,7 +109,8 @@ static void advance_by(void *context, int64_t effort) {
 
 /* The first slice is as long as a large problem needs for a fair tree. */
 static void advance_beside_primal(cutter *c) {
-    const int64_t nodes = c->x->m->nodes, start = program_effort(&c->p);
+    const int64_t nodes = c->x->m->nodes;
+    const int64_t start = program_effort(&c->p);
     const int64_t first = nodes > LARGE ? 8 * graph_columns(&c->x->g) : 0;
     const support solution = program_support(&c->p);
     beside_primal(c->x, &solution, c->rounds ? MAX(c->last, start / 3) : 2000 * nodes + first,

@@ -28,7 +28,8 @@ static bool narrow_down(explorer *x) {
     if (x->paused || (part->by_cuts && !part->discounts.rate)) return true;
     /* Only cuts see the rules, so they go on after a subproblem in which they could not help. */
     if (x->m->rules) return part->by_cuts = explore_by_ascent(x);
-    const double before = part->bound, gap = to_beat(x->m, x->best) - before;
+    const double before = part->bound;
+    const double gap = to_beat(x->m, x->best) - before;
     const question by_cuts = x->split;
     x->split.rule = NULL;
     part->pause = 0;

@@ -27,7 +27,8 @@ bool raise_bound(explorer *x, double bound, margin error, const char *rule) {
 
 bool tighten(explorer *x) {
     const margin sums = {4 * (x->m->nodes + 8) * DBL_EPSILON, x->m->magnitude};
-    const bool held = holds_witness(x), open = graph_tighten(&x->g, limit(x, sums));
+    const bool held = holds_witness(x);
+    const bool open = graph_tighten(&x->g, limit(x, sums));
     if (held) witness_expect(x->m, open && holds_witness(x), "tightening the graph");
     if (!open || x->g.count > x->m->nodes) return open;
     /* With one arc left into each node, the subproblem is that tree. */

@@ -30,7 +30,10 @@ bool set_prices(pricer *c, double smoothing) {
     for (int i = 0; i < c->prices.pairs.count; i++) {
         const pairing pair = c->prices.pairs.at[i];
         const double lead = trial[pair.a] - p->centre[pair.a] - (trial[pair.b] - p->centre[pair.b]);
-        if (pair.together) trial[pair.a] -= lead / 2, trial[pair.b] += lead / 2;
+        if (pair.together) {
+            trial[pair.a] -= lead / 2;
+            trial[pair.b] += lead / 2;
+        }
     }
     master_follow(p);
     c->proven = false;
@@ -50,7 +53,8 @@ bool take_prices(pricer *c) {
 static void recentre(pricer *c) {
     const int nodes = c->x->m->nodes;
     const stock *list = &c->p.stock;
-    double least[MAX_NODES] = {0}, *dual = c->prices.v.node_dual;
+    double least[MAX_NODES] = {0};
+    double *dual = c->prices.v.node_dual;
     for (const branch *own = list->at; own < list->at + list->count; own++)
         if (!own->dead && own->reduced < 0)
             FOR_NODES(node, own->nodes) least[node] = MIN(least[node], own->reduced / own->size);

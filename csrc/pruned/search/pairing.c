@@ -15,7 +15,8 @@ typedef struct {
 static bool allows(const master *p, const branch *own, question q, bool yes) {
     pairing pair = {(int16_t)q.node, (int16_t)q.value, yes};
     if (q.rule == &BY_PAIR) return keeps_pairs((pairings){&pair, 1}, own->nodes, true);
-    if (set_has(own->nodes, q.node) && !own->dead) FOR_PARTS(each, &p->stock, own) {
+    if (set_has(own->nodes, q.node) && !own->dead)
+        FOR_PARTS(each, &p->stock, own) {
             arc a = p->g->arcs[each->arc];
             answer(p->g->m, &a, 1, q, yes);
             if (each->weight < a.least || each->weight > a.most) return false;
@@ -41,19 +42,24 @@ static void probe_pairs(prober *s, arena *memory) {
     const model *m = s->p->g->m;
     const packing solution = master_packing(s->p, memory);
     ranked *order = TAKE(memory, m->nodes * m->nodes, ranked);
-    int count = 0, asked[MAX_NODES] = {0};
+    int count = 0;
+    int asked[MAX_NODES] = {0};
     for (int a = 0; a < m->nodes && !memory->failed; a++)
         for (int b = 0; b < a; b++) {
-            const double share = solution.shared[a * m->nodes + b], doubt = MIN(share, 1 - share);
+            const double share = solution.shared[a * m->nodes + b];
+            const double doubt = MIN(share, 1 - share);
             const double stake = sqrt(sqrt(m->weights[a] * m->weights[b])) *
                                  (400 + random_below(&s->p->random, 100));
             if (doubt > 1e-3) order[count++] = (ranked){-doubt * stake, a * m->nodes + b, 0};
         }
     if (count) qsort(order, (size_t)count, sizeof *order, by_key);
     for (int i = 0, left = PAIR_PROBES; i < count && left; i++) {
-        const int a = order[i].index / m->nodes, b = order[i].index % m->nodes;
+        const int a = order[i].index / m->nodes;
+        const int b = order[i].index % m->nodes;
         if (asked[a] > 1 || asked[b] > 1) continue;
-        asked[a]++, asked[b]++, left--;
+        asked[a]++;
+        asked[b]++;
+        left--;
         probe(s, (question){&BY_PAIR, a, b, 0});
     }
 }

@@ -52,7 +52,10 @@ static bool begin(pricer *c) {
 static bool save(pricer *c, bool whole) {
     subproblem *part = c->x->part;
     ledger *saved = master_save(&c->p, &part->memory, whole);
-    if (saved) arena_release(&part->memory, part->ledger), part->ledger = saved;
+    if (saved) {
+        arena_release(&part->memory, part->ledger);
+        part->ledger = saved;
+    }
     return saved || end_as(c, ENDED);
 }
 
@@ -186,7 +189,8 @@ static void advance(void *context, int64_t unused) {
     if (!generate_columns(c) || x->paused || !look_for_trees(c)) return;
     const bool whole = !x->part->depth;
     const int span = whole ? ROUNDS_KEPT : 1;
-    const double optimum = master_objective(&c->p), gap = MIN(gap_from(c, optimum), 2 * c->p.scale);
+    const double optimum = master_objective(&c->p);
+    const double gap = MIN(gap_from(c, optimum), 2 * c->p.scale);
     const double gain = optimum - c->history[(c->rounds + ROUNDS_KEPT - span) % ROUNDS_KEPT];
     const bool slow = c->rounds >= span &&
                       !(gain > MAX(gap, 1e-3 * c->p.scale) * (whole ? SLOW_WHOLE : SLOW_PART));
@@ -202,7 +206,8 @@ static void advance(void *context, int64_t unused) {
  * The first round takes about one pricing for every few nodes, but a large problem needs longer
  * than that for a fair tree. */
 static int64_t next_slice(const pricer *c, int64_t spent) {
-    const int64_t nodes = c->x->m->nodes, longest = 2 * c->x->effort;
+    const int64_t nodes = c->x->m->nodes;
+    const int64_t longest = 2 * c->x->effort;
     if (c->rounds) return MIN(c->last_round, spent / (c->rounds + 1));
     return nodes > LARGE ? longest : MIN(longest, spent * nodes / 8);
 }

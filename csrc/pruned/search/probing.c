@@ -28,7 +28,10 @@ bool strongest_question(program *p, double limit, int depth, question *best) {
     for (int i = 0; i < list.count && candidates[i].score > 1e-3; i++) {
         const double no = probe(p, limit, banned, candidates[i], false);
         const double yes = probe(p, limit, banned, candidates[i], true);
-        if (no * yes > most) most = no * yes, *best = candidates[i];
+        if (no * yes > most) {
+            most = no * yes;
+            *best = candidates[i];
+        }
     }
     return most > 0;
 }

@@ -102,7 +102,10 @@ static bool reserve(search *s) {
     if (s->count + ROUND < s->capacity) return true;
     const int capacity = 2 * s->capacity + 4 * ROUND;
     subproblem **larger = arena_grow(&s->memory, s->open, (size_t)capacity, sizeof *larger);
-    if (larger) s->open = larger, s->capacity = capacity;
+    if (larger) {
+        s->open = larger;
+        s->capacity = capacity;
+    }
     return larger;
 }
 
@@ -111,7 +114,8 @@ static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
     const bool by_pair = q.rule == &BY_PAIR;
     subproblem *halves[2] = {by_pair ? create(s, part) : part, create(s, part)};
     if (!halves[0] || !halves[1]) {
-        discard(s, by_pair ? halves[0] : NULL), discard(s, halves[1]);
+        discard(s, by_pair ? halves[0] : NULL);
+        discard(s, halves[1]);
         enqueue(s, part);
         return false;
     }
@@ -187,7 +191,10 @@ static bool retry_whole(search *s) {
 static void remember(search *s, subproblem *whole, verdict v) {
     const bool untried = whole->pause && !s->trial && !s->tried;
     whole->pause = v.end == PAUSED ? 3 * s->effort : 0;
-    if (v.end == SPLIT && !whole->by_cuts) s->whole = create(s, whole), s->retried = s->effort;
+    if (v.end == SPLIT && !whole->by_cuts) {
+        s->whole = create(s, whole);
+        s->retried = s->effort;
+    }
     s->gap = s->best.cost - whole->bound;
     if (!untried || !(s->trial = create(s, whole))) return;
     arena_release(&s->trial->memory, s->trial->v);

@@ -28,14 +28,21 @@ static void propose(shortlist *list, question q) {
 static void ask_about_weight(const graph *g, int node, double stake, shortlist *list) {
     (void)stake;
     const model *m = g->m;
-    int least = m->total, most = 0;
+    int least = m->total;
+    int most = 0;
     FOR_ARCS_INTO_NODE(i, g, node) {
         least = MIN(least, g->arcs[i].least);
         most = MAX(most, g->arcs[i].most);
     }
     const double *use = weight_use(g, node, 0);
-    double count = 1e-9, sum = 0, lower_count = 0, lower_sum = 0;
-    for (int q = least; q <= most; q++) count += use[q], sum += q * use[q];
+    double count = 1e-9;
+    double sum = 0;
+    double lower_count = 0;
+    double lower_sum = 0;
+    for (int q = least; q <= most; q++) {
+        count += use[q];
+        sum += q * use[q];
+    }
     question best = {.score = 0};
     for (int q = least; q < most; q++) {
         lower_count += use[q];
@@ -64,7 +71,8 @@ static const split_rule BY_WEIGHT = {"a split by weight", HOPDP_BY_WEIGHT, ask_a
 /* "This link?" */
 static void ask_about_link(const graph *g, int node, double stake, shortlist *list) {
     double use[MAX_NODES + 2] = {0};
-    int first = INT32_MAX, last = 0;
+    int first = INT32_MAX;
+    int last = 0;
     FOR_ARCS_INTO_NODE(i, g, node) {
         first = MIN(first, g->arcs[i].link);
         last = MAX(last, g->arcs[i].link);
@@ -87,7 +95,8 @@ static const split_rule BY_LINK = {"a split by link", HOPDP_BY_LINK, ask_about_l
 
 /* "At most this level?" */
 static void ask_about_level(const graph *g, int node, double stake, shortlist *list) {
-    double use[MAX_NODES + 2] = {0}, share = 0;
+    double use[MAX_NODES + 2] = {0};
+    double share = 0;
     int deepest = 0;
     FOR_ARCS_INTO_NODE(i, g, node)
         use[deepest = level_at(g->m, g->arcs[i].to)] += use_of(&g->arcs[i]);
@@ -111,7 +120,8 @@ const split_rule BY_PAIR = {.name = "a split by pair"};
  * Without flows, it counts for more the higher the node lies. */
 static double stake_at(const graph *g, int node) {
     const model *m = g->m;
-    double count = 1e-9, sum = 0;
+    double count = 1e-9;
+    double sum = 0;
     for (int q = 0; m->total && q <= m->heaviest; q++) {
         count += *weight_use(g, node, q);
         sum += q * *weight_use(g, node, q);

@@ -36,7 +36,10 @@ static bool price_branches(extension *e) {
     set *loads = TAKE(memory, count, set);
     double *costs = TAKE(memory, count, double);
     if (memory->failed) return give_up(e->shop);
-    for (int i = 0; i < count; i++) links[i] = e->arc->link, loads[i] = e->branches.at[i].nodes;
+    for (int i = 0; i < count; i++) {
+        links[i] = e->arc->link;
+        loads[i] = e->branches.at[i].nodes;
+    }
     price_exactly(e->m, count, links, loads, costs);
     const states *below = &e->dp->of[e->arc->to].done;
     for (int i = 0; i < count; i++) {
@@ -58,11 +61,13 @@ static bool list_branches(extension *e) {
     const model *m = e->m;
     const arc *a = e->arc;
     const states *below = &e->dp->of[a->to].done;
-    const double *v = multipliers(m, r->v, a->from), *node_dual = node_duals(m, r->v);
+    const double *v = multipliers(m, r->v, a->from);
+    const double *node_dual = node_duals(m, r->v);
     const int room = r->g->room[a->from];
 
     /* By a branch's weight: the least that a forest and the rest of the tree add to it. */
-    double *lightest = TAKE(&e->shop->memory, 2 * (room + 1), double), *added = lightest + room + 1;
+    double *lightest = TAKE(&e->shop->memory, 2 * (room + 1), double);
+    double *added = lightest + room + 1;
     if (!lightest) return give_up(e->shop);
     for (int q = 0; q < 2 * (room + 1); q++) lightest[q] = INFINITY;
     for (const state *s = e->before.at; s < e->before.at + e->before.count; s++)
@@ -79,8 +84,12 @@ static bool list_branches(extension *e) {
         branch.weight += m->weight[a->head];
         if (branch.weight < a->least || branch.weight > a->most) continue;
         if (set_any(set_minus(branch.nodes, r->g->below[a->from]))) continue;
-        double demand = 0, prices = 0;
-        FOR_NODES(k, branch.nodes) demand += m->demands[k], prices += v[k] - node_dual[k];
+        double demand = 0;
+        double prices = 0;
+        FOR_NODES(k, branch.nodes) {
+            demand += m->demands[k];
+            prices += v[k] - node_dual[k];
+        }
         branch.cost += estimate(m, a->link, branch.weight, demand);
         branch.discount += envelope_of(m, a->link)[branch.weight] - a->envelope[branch.weight];
         branch.value = branch.cost - branch.discount + prices;

@@ -55,8 +55,13 @@ double states_keep_best(states *list, int count) {
 static void sort(state *at, int first, int end) {
     while (end - first > 1) {
         const int middle = partition(at, first, end);
-        if (middle - first < end - middle) sort(at, first, middle), first = middle;
-        else sort(at, middle, end), end = middle;
+        if (middle - first < end - middle) {
+            sort(at, first, middle);
+            first = middle;
+        } else {
+            sort(at, middle, end);
+            end = middle;
+        }
     }
 }
 

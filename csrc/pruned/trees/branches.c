@@ -69,10 +69,17 @@ static int feeder_row(const partition *p, int branch) {
 static int entries_of(const void *context, int j, int *rows, double *values) {
     const partition *p = context;
     int count = 0;
-    FOR_NODES(node, p->s->at[p->branch_of[j]].nodes) rows[count] = node, values[count++] = 1;
-    rows[count] = p->s->m->nodes, values[count++] = 1;
+    FOR_NODES(node, p->s->at[p->branch_of[j]].nodes) {
+        rows[count] = node;
+        values[count++] = 1;
+    }
+    rows[count] = p->s->m->nodes;
+    values[count++] = 1;
     const int row = feeder_row(p, p->branch_of[j]);
-    if (row) rows[count] = row, values[count++] = -1;
+    if (row) {
+        rows[count] = row;
+        values[count++] = -1;
+    }
     return count;
 }
 
@@ -99,7 +106,10 @@ static int take_branches(partition *p, int most_new, double most) {
     int end = first;
     for (int i = first; i < p->s->count; i++) {
         const ranked own = {reduced_cost(p, p->order[i].index), p->order[i].index, 0};
-        if (own.key < most) p->order[i] = p->order[end], p->order[end++] = own;
+        if (own.key < most) {
+            p->order[i] = p->order[end];
+            p->order[end++] = own;
+        }
     }
     qsort(p->order + first, (size_t)(end - first), sizeof *p->order, by_key);
     lp->effort += 50 * p->s->count + 100 * (end - first);
@@ -151,7 +161,10 @@ static void ban(partition *p, int j, int depth) {
 
 static void release(partition *p, int depth) {
     for (int j = 0; j < p->lp.columns; j++)
-        if (p->banned_at[j] >= depth) p->banned_at[j] = 0, column_of(&p->lp, j)->upper = 1;
+        if (p->banned_at[j] >= depth) {
+            p->banned_at[j] = 0;
+            column_of(&p->lp, j)->upper = 1;
+        }
 }
 
 /* Take the most used branch, or else do without it, but only `refusals` times on a path. Returns

@@ -40,7 +40,8 @@ static void measure(walk *w) {
     const int nodes = w->m->nodes;
     memset(w->height, 0, sizeof w->height);
     for (int node = 0; node < nodes; node++) {
-        int steps = 0, at = node;
+        int steps = 0;
+        int at = node;
         for (; at < nodes; at = w->now.parent[at], steps++)
             w->height[at] = MAX(w->height[at], steps);
         w->depth[node] = w->depth[at] + steps;
@@ -116,7 +117,10 @@ static bool rehang(walk *w, int node, int height, bool forced) {
         if (link == w->now.link[node]) continue;
         if (w->depth[w->m->problem->tail[link]] + 1 + height > w->hops) continue;
         double cost = added(w, node, link);
-        if (cost < least && (cost += fine(w, link)) < least) least = cost, best = link;
+        if (cost < least && (cost += fine(w, link)) < least) {
+            least = cost;
+            best = link;
+        }
     }
     w->effort += 30 + 5 * w->hints->options[node];
     const bool moved = best != w->now.link[node];
@@ -142,7 +146,8 @@ static double descend(walk *w) {
 static bool kick(walk *w, int node) {
     const model *m = w->m;
     if (!w->hints->options[node]) return false;
-    const int link = any_option(w, node), tail = m->problem->tail[link];
+    const int link = any_option(w, node);
+    const int tail = m->problem->tail[link];
     if (lies_below(w, tail, node)) {
         /* Lift the new parent out first. */
         const int lift = link_from(m, w->now.parent[node], tail);
@@ -174,7 +179,8 @@ static void iterate(walk *w, const int32_t *start, int64_t effort, tree *best) {
     w->effort = 0;
     load(w, start);
     if (w->m->rules) submit(w, best);
-    double cost = descend(w), record = cost;
+    double cost = descend(w);
+    double record = cost;
     if (cost < best->cost) submit(w, best);
     while (w->effort < effort && !stopped(w->m->run)) {
         const draft before = w->now;

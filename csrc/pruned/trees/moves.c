@@ -24,10 +24,13 @@ static inline struct tree_entry *touch(annealer *f, int node) {
 
 static inline void change(annealer *f, int node, int weight, double demand) {
     struct tree_entry *j = touch(f, node);
-    f->cost -= j->cost, f->overload -= j->overload;
-    j->weight += weight, j->demand += demand;
+    f->cost -= j->cost;
+    f->overload -= j->overload;
+    j->weight += weight;
+    j->demand += demand;
     j->cost = cost_at(f->m, j->link, j->weight, j->demand, &j->overload);
-    f->cost += j->cost, f->overload += j->overload;
+    f->cost += j->cost;
+    f->overload += j->overload;
     f->effort += 12;
 }
 
@@ -62,7 +65,8 @@ void annealer_inspect(annealer *f) {
 void annealer_undo(annealer *f) {
     FOR_NODES(node, f->moved) {
         f->inspected[node] = f->before[node].link;
-        const int now = f->at[node].parent, old = f->before[node].parent;
+        const int now = f->at[node].parent;
+        const int old = f->before[node].parent;
         f->children[now] = set_minus(f->children[now], set_of(node));
         f->children[old] = set_union(f->children[old], set_of(node));
     }
@@ -145,7 +149,8 @@ static bool rehang(annealer *f, int node, int shunned) {
     int best = -1;
     for (int i = 0; i < MIN(f->hints->options[node], BEST_OPTIONS); i++) {
         const int link = f->hints->option[node][i];
-        int at = m->problem->tail[link], overload;
+        int at = m->problem->tail[link];
+        int overload;
         double added = cost_at(m, link, own.weight, own.demand, &overload);
         added += f->penalty * overload;
         f->effort += 8;
@@ -159,9 +164,15 @@ static bool rehang(annealer *f, int node, int shunned) {
             added += f->penalty * (overload - j->overload);
             f->effort += 6;
         }
-        if (at >= m->nodes && added < least) least = added, best = link;
+        if (at >= m->nodes && added < least) {
+            least = added;
+            best = link;
+        }
     }
-    if (best >= 0) relink(f, node, best), carry(f, node, 1);
+    if (best >= 0) {
+        relink(f, node, best);
+        carry(f, node, 1);
+    }
     return best >= 0;
 }
 
@@ -176,7 +187,8 @@ static bool pluck(annealer *f, int node, int link) {
     const int tail = m->problem->tail[link];
     const set orphans = f->children[node];
     if (set_any(orphans)) {
-        const int heir = any_of(f, orphans), inherited = link_from(m, f->at[node].parent, heir);
+        const int heir = any_of(f, orphans);
+        const int inherited = link_from(m, f->at[node].parent, heir);
         if (!(inherited >= 0 && below(f, 2) ? exchange(f, heir, inherited) : rehang(f, heir, node)))
             return false;
         FOR_NODES(child, set_minus(orphans, set_of(heir)))
@@ -201,17 +213,18 @@ static bool evict(annealer *f, int node) {
 /* The node's new parent has a child too many. Another takes the node's old place, hangs below the
  * node, or goes where it can. */
 static bool make_room(annealer *f, int node, int old_parent) {
-    const int parent = f->at[node].parent,
-              other = any_of(f, set_minus(f->children[parent], set_of(node)));
+    const int parent = f->at[node].parent;
+    const int other = any_of(f, set_minus(f->children[parent], set_of(node)));
     int leaf = node;
     while (set_any(f->children[leaf])) leaf = any_of(f, f->children[leaf]);
-    const int way = below(f, 3),
-              link = way == 2 ? -1 : link_from(f->m, way ? leaf : old_parent, other);
+    const int way = below(f, 3);
+    const int link = way == 2 ? -1 : link_from(f->m, way ? leaf : old_parent, other);
     return link >= 0 ? exchange(f, other, link) : rehang(f, other, parent);
 }
 
 bool annealer_move(annealer *f, int node) {
-    const int kind = below(f, 10), overload = f->overload;
+    const int kind = below(f, 10);
+    const int overload = f->overload;
     f->touched = f->moved = set_none();
     f->effort += 40;
     if (!f->hints->options[node]) return false;
@@ -239,7 +252,10 @@ void annealer_load(annealer *f, const int32_t *links) {
     for (int node = 0; node < m->nodes; node++)
         f->at[node] = (struct tree_entry){
             .parent = m->nodes, .weight = m->weight[node], .demand = m->demands[node]};
-    for (int node = 0; node < m->nodes; node++) relink(f, node, links[node]), carry(f, node, 1);
+    for (int node = 0; node < m->nodes; node++) {
+        relink(f, node, links[node]);
+        carry(f, node, 1);
+    }
     for (int node = 0; node < m->nodes; node++) f->inspected[node] = UNDECIDED;
     f->breaches = 0;
     if (m->rules) annealer_inspect(f);
@@ -247,7 +263,8 @@ void annealer_load(annealer *f, const int32_t *links) {
 
 set annealer_branch(const annealer *f, int node) {
     while (f->at[node].parent < f->m->nodes) node = f->at[node].parent;
-    set branch = set_none(), fringe = set_of(node);
+    set branch = set_none();
+    set fringe = set_of(node);
     while ((node = set_pop(&fringe)) >= 0) {
         branch = set_union(branch, set_of(node));
         fringe = set_union(fringe, f->children[node]);

@@ -38,7 +38,8 @@ void primal_guide(primal *s, const support *solution, int64_t effort) {
     if (!s->branches.m) {
         branches_init(&s->branches, m, BRANCHES_A_NODE * m->nodes);
         s->step = typical_step(m);
-        s->penalty = 4 * s->step / mean_weight(m), s->fine = 4 * s->step;
+        s->penalty = 4 * s->step / mean_weight(m);
+        s->fine = 4 * s->step;
     }
     branches_samples(&s->branches, solution, (int)MIN(effort / 2000, 1000 * m->nodes), &s->random);
     guide_init(&s->hints, solution->g);
@@ -67,7 +68,8 @@ static void take_stock(primal *s, annealer *f, set nodes) {
 
 static void try_move(primal *s, annealer *f, int node, double heat) {
     const double cost = f->cost;
-    const int overload = f->overload, breaches = f->breaches;
+    const int overload = f->overload;
+    const int breaches = f->breaches;
     const int branches = MAX(s->most_branches, set_size(f->children[f->m->nodes]));
     const bool made = annealer_move(f, node) && set_size(f->children[f->m->nodes]) <= branches;
     const double crowd = 1 + CROWDING * (f->overload + overload) / mean_weight(f->m);
@@ -81,22 +83,27 @@ static void try_move(primal *s, annealer *f, int node, double heat) {
             return;
     }
     annealer_undo(f);
-    f->cost = cost, f->overload = overload, f->breaches = breaches;
+    f->cost = cost;
+    f->overload = overload;
+    f->breaches = breaches;
 }
 
 /* Simulated annealing, by moves that start at these nodes. */
 static void anneal(primal *s, annealer *f, set nodes, int64_t effort, tree *best) {
     const model *m = f->m;
-    int focus[MAX_NODES], count = 0;
+    int focus[MAX_NODES];
+    int count = 0;
     FOR_NODES(node, nodes) focus[count++] = node;
     double record = best->cost;
     for (const int64_t end = f->effort + effort; f->effort < end && !stopped(m->run);) {
         const double left = (double)(end - f->effort) / (double)effort;
         const double heat = s->step * (COLD + (HOT - COLD) * left);
-        int valid = 0, lawful = 0;
+        int valid = 0;
+        int lawful = 0;
         for (int move = 0; move < PERIOD; move++) {
             try_move(s, f, focus[random_below(&f->random, count)], heat);
-            valid += !f->overload, lawful += !f->breaches;
+            valid += !f->overload;
+            lawful += !f->breaches;
             if (f->overload || f->breaches || !(f->cost + 1e-12 * fabs(f->cost) < record)) continue;
             tree now;
             for (int node = 0; node < m->nodes; node++) now.link[node] = f->at[node].link;
@@ -131,9 +138,12 @@ void primal_run(primal *s, int64_t effort, tree *best) {
     annealer f = {
         .m = m, .hints = &s->hints, .random = s->random, .penalty = s->penalty, .fine = s->fine};
     s->spent += effort;
-    const int64_t annealing = effort * 3 / 5,
-                  length = (int64_t)sqrt(4e4 * (double)s->spent * m->nodes);
-    if (best->cost < INFINITY) annealer_load(&f, best->link), take_stock(s, &f, m->everyone);
+    const int64_t annealing = effort * 3 / 5;
+    const int64_t length = (int64_t)sqrt(4e4 * (double)s->spent * m->nodes);
+    if (best->cost < INFINITY) {
+        annealer_load(&f, best->link);
+        take_stock(s, &f, m->everyone);
+    }
     while (f.effort < annealing && !stopped(m->run)) {
         const bool afresh = s->runs++ % 2 == 0 || best->cost == INFINITY;
         annealer_load(&f, afresh ? s->hints.rounded : best->link);
@@ -148,7 +158,9 @@ void primal_run(primal *s, int64_t effort, tree *best) {
         const int64_t own = afresh ? length : length * set_size(nodes) / (2 * m->nodes);
         anneal(s, &f, nodes, 1 + MIN(own, annealing - f.effort), best);
     }
-    s->random = f.random, s->penalty = f.penalty, s->fine = f.fine;
+    s->random = f.random;
+    s->penalty = f.penalty;
+    s->fine = f.fine;
     s->recombining += effort - annealing;
     if (s->recombining <= s->spent / 10) return;
     const int64_t spent = recombine(&s->branches, s->recombining, best);

@@ -45,8 +45,10 @@ void branches_samples(branch_pool *branches, const support *s, int count, uint64
     if (!d.first) return;
     d.next = d.first + m->places;
     for (int place = 0; place < m->places; place++) d.first[place] = -1;
-    for (int i = 0; i < s->count; i++)
-        d.next[i] = d.first[s->columns[i].from], d.first[s->columns[i].from] = i;
+    for (int i = 0; i < s->count; i++) {
+        d.next[i] = d.first[s->columns[i].from];
+        d.first[s->columns[i].from] = i;
+    }
     for (double demand = 0; count > 0; count -= 1 + set_size(d.nodes)) {
         d.nodes = set_none();
         d.cost = 0;
