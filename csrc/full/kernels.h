@@ -46,7 +46,8 @@ typedef union {
 TARGET static inline void gather(row *out, const VALUE *base, const int32_t *at, int64_t span) {
 #if WIDTH == 512 || (WIDTH == 256 && VALUE_BITS == 32)
     if (span <= 2 * LANES) {
-        vector low, high;
+        vector low;
+        vector high;
         memcpy(&low, base, sizeof low);
         memcpy(&high, base + LANES, sizeof high);
 #if WIDTH == 256

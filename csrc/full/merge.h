@@ -70,7 +70,9 @@ TARGET static void VARIANT(convolve)(hopdp_run *run, row *scratch, VALUE *out, c
     const int64_t rows = 1 << (bits - LANE_BITS);
     const int64_t tile = MIN(rows, 1 << TILE_BITS);
     const int step = stride << LANE_BITS;
-    row *best = scratch, *branch = best + rows, *rest = branch + rows;
+    row *best = scratch;
+    row *branch = best + rows;
+    row *rest = branch + rows;
     int32_t branch_sets[LANE_SPLITS];
     int32_t rest_sets[LANE_SPLITS];
     list_splits(branch_sets, rest_sets, stride);

@@ -94,10 +94,9 @@ static void spread_task(void *context, int64_t index, int worker) {
             if (map->bit[head] >= 0 && !is_in(&l, head)) continue;
             const int64_t rest = map->bit[head] < 0 ? set : set ^ INT64_C(1) << map->bit[head];
             const int under = map->layers ? h - 1 : 0;
-            const double below =
-                !rest       ? 0
-                : under < 0 ? INFINITY
-                            : map->values[rest * work->width + (int64_t)under * map->nodes + head];
+            double below = rest ? INFINITY : 0;
+            if (rest && under >= 0)
+                below = map->values[rest * work->width + (int64_t)under * map->nodes + head];
             relax(&l, head, below, map->layers ? NULL : &fallen);
         }
         while (fallen.count) {
@@ -109,7 +108,8 @@ static void spread_task(void *context, int64_t index, int worker) {
 
 static int run_job(job *work, int64_t count, pool_task *task) {
     const int threads = (int)MAX(1, MIN(work->run->threads, count));
-    if (!(work->scratch = calloc((size_t)threads, work->scratch_bytes))) return HOPDP_NO_MEMORY;
+    work->scratch = calloc((size_t)threads, work->scratch_bytes);
+    if (!work->scratch) return HOPDP_NO_MEMORY;
     const int status = run_tasks(work->run, threads, count, task, work);
     free(work->scratch);
     return status;

@@ -19,7 +19,7 @@ static int list_arcs(const model *m, arc *out) {
                 if (omission != (level == m->levels)) continue;
                 if (m->layered && !omission && from_source != (level == 0)) continue;
                 const int from =
-                    tail < m->nodes ? place_of(m, tail, level - m->layered) : m->source;
+                    tail < m->nodes ? place_of(m, tail, level_above(m, level)) : m->source;
                 if (out)
                     out[count] = (arc){.link = link,
                                        .from = from,
@@ -195,8 +195,10 @@ int sole_link(const graph *g, int node) {
 static bool apply_rules(graph *g) {
     int32_t links[MAX_NODES];
     int decided = 0;
-    for (int node = 0; node < g->m->nodes; node++)
-        decided += (links[node] = sole_link(g, node)) != UNDECIDED;
+    for (int node = 0; node < g->m->nodes; node++) {
+        links[node] = sole_link(g, node);
+        if (links[node] != UNDECIDED) decided++;
+    }
     bool died = false;
     for (arc *a = g->arcs; decided && a < g->arcs + g->count; a++)
         if (breaches(g->m, links, a->link)) {

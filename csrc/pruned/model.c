@@ -63,9 +63,11 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
     double steepest[MAX_NODES] = {0};
     for (int node = 0; node < nodes; node++) {
         m->everyone = set_union(m->everyone, set_of(node));
-        m->weights[node] = m->weight[node] = problem->weight[node];
+        m->weight[node] = problem->weight[node];
+        m->weights[node] = problem->weight[node];
         m->total += m->weight[node];
-        m->demand += m->demands[node] = problem->demand[node];
+        m->demands[node] = problem->demand[node];
+        m->demand += problem->demand[node];
         m->cheapest[node] = runner_up[node] = INFINITY;
         dearest[node] = problem->dearest[node];
     }
@@ -126,8 +128,10 @@ void offer(const model *m, tree *candidate, tree *best) {
             weights[at] += m->weight[node];
             demands[at] += m->demands[node];
         }
-    for (int node = 0; node < m->nodes; node++)
-        estimated += costs[node] = estimate(m, candidate->link[node], weights[node], demands[node]);
+    for (int node = 0; node < m->nodes; node++) {
+        costs[node] = estimate(m, candidate->link[node], weights[node], demands[node]);
+        estimated += costs[node];
+    }
     if (estimated == INFINITY) return;
     price_exactly(m, m->nodes, candidate->link, loads, costs);
     candidate->cost = candidate->size = 0;

@@ -8,16 +8,19 @@ int breaches(const model *m, const int32_t *links, int link) {
     int count = 0;
     int siblings = 0;
     for (int node = 0; most < m->nodes && node < m->nodes; node++)
-        siblings += node != head && links[node] != UNDECIDED && origin_of(m, links[node]) == origin;
+        if (node != head && links[node] != UNDECIDED && origin_of(m, links[node]) == origin)
+            siblings++;
     for (int node = 0; rules->side && node < m->nodes; node++)
-        count += links[node] != UNDECIDED &&
-                 lines_cross(m, origin, head, origin_of(m, links[node]), node);
+        if (links[node] != UNDECIDED &&
+            lines_cross(m, origin, head, origin_of(m, links[node]), node))
+            count++;
     for (int end = 0; end < 2 * rules->required; end++) {
         const int other = rules->required_ends[end ^ 1];
-        count += rules->required_ends[end] == head && origin != other &&
-                 links[other] != UNDECIDED && origin_of(m, links[other]) != head;
+        if (rules->required_ends[end] == head && origin != other && links[other] != UNDECIDED &&
+            origin_of(m, links[other]) != head)
+            count++;
     }
-    return count + (siblings >= most);
+    return siblings >= most ? count + 1 : count;
 }
 
 bool keeps_rules(const model *m, const int32_t *links) {

@@ -8,12 +8,14 @@ void witness_init(witness *w, const model *m) {
     for (int node = 0; node < m->nodes; node++) {
         own.link[node] = w->link[node];
         int depth = 0;
-        for (int at = node; at < m->nodes; at = tail[w->link[at]], depth++) {
+        for (int at = node; at < m->nodes; at = tail[w->link[at]]) {
+            depth++;
             w->load[at] = set_union(w->load[at], set_of(node));
             w->weight[at] += m->weight[node];
         }
         const bool omitted = tail[w->link[node]] > m->nodes;
-        w->place[node] = place_of(m, node, omitted ? m->levels : m->layered * (depth - 1));
+        const int level = m->layered ? depth - 1 : 0;
+        w->place[node] = place_of(m, node, omitted ? m->levels : level);
         if (m->layered && depth > m->levels) w->place[node] = -1;
     }
     offer(m, &own, &priced);
@@ -25,8 +27,8 @@ bool witness_among(const model *m, const arc *arcs, int count, const tree *best)
     if (!w || w->cost > to_beat(m, best)) return false;
     int held = 0;
     for (const arc *a = arcs; a < arcs + count; a++)
-        held +=
-            witness_uses(w, a) && a->least <= w->weight[a->head] && w->weight[a->head] <= a->most;
+        if (witness_uses(w, a) && a->least <= w->weight[a->head] && w->weight[a->head] <= a->most)
+            held++;
     return held == m->nodes;
 }
 

@@ -60,8 +60,10 @@ INLINED void factor(simplex *s) {
         double largest = 10 * LEAST_PIVOT;
         for (int i = 0; i < s->rows; i++)
             if (s->basic[i] == i && s->variables[i].status != BASIC &&
-                fabs(s->scratch->eta[i]) > largest)
-                largest = fabs(s->scratch->eta[position = i]);
+                fabs(s->scratch->eta[i]) > largest) {
+                largest = fabs(s->scratch->eta[i]);
+                position = i;
+            }
         if (position < 0) {
             s->variables[v].status = AT_LOWER;
             continue;
@@ -108,7 +110,8 @@ INLINED double find_duals(simplex *s, double *y, bool perturbed) {
     for (int pass = 0; pass < 2; pass++) {
         for (int i = 0; i < s->rows; i++) {
             const variable *own = &s->variables[s->basic[i]];
-            missed[i] = own->cost + perturbed * own->perturbation - column_dot(s, s->basic[i], y);
+            const double shift = perturbed ? own->perturbation : 0;
+            missed[i] = own->cost + shift - column_dot(s, s->basic[i], y);
             if (pass && !(fabs(missed[i]) <= worst)) worst = fabs(missed[i]) / (1 + own->cost);
         }
         for (int row = 0; row < s->rows; row++)

@@ -107,7 +107,7 @@ INLINED void consolidate(inverse *b, double *lengths) {
             for (int t = 0; t < b->updates; t++) {
                 times[count] = b->rho[t * b->stride + row];
                 eta[count] = b->eta + t * b->stride;
-                count += times[count] != 0;
+                count += one_if(times[count] != 0);
             }
             if (!count && !lengths) continue;
             for (int i = first; i < MIN(b->size, first + width); i += STRIP) {

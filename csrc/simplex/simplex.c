@@ -12,8 +12,10 @@ INLINED int choose_leaving(const simplex *s) {
     double best = 0;
     for (int i = 0; i < s->rows; i++) {
         const double off = violation(s, i);
-        if (fabs(off) > FEASIBLE && off * off > best * s->steepness[i])
-            best = off * off / s->steepness[chosen = i];
+        if (fabs(off) > FEASIBLE && off * off > best * s->steepness[i]) {
+            best = off * off / s->steepness[i];
+            chosen = i;
+        }
     }
     return chosen;
 }
@@ -105,7 +107,7 @@ INLINED void pivot(simplex *s, int position, int entering, double sign, double l
     const double move = (s->value[position] - (sign > 0 ? out->upper : 0)) / element;
     s->objective += move * s->reduced[entering];
     add_multiple(s->value, -move, w->eta, s->rows);
-    s->value[position] = move + (in->status == AT_UPPER);
+    s->value[position] = move + (in->status == AT_UPPER ? 1 : 0);
     for (int v = 0; v < s->rows; v++) s->reduced[v] -= step * w->alpha[v];
     add_multiple(s->reduced + s->most_rows, -step, w->alpha + s->most_rows, s->columns);
     s->reduced[s->basic[position]] = -step * sign;

@@ -22,7 +22,8 @@ void simplex_init(simplex *s, hopdp_run *run, arena *owner, int most_rows, int m
     s->ray = TAKE(owner, stride, double);
     s->by_column.first = TAKE(owner, most_columns + 1, int);
     s->by_row.first = TAKE(owner, most_rows + 2, int);
-    scratch *w = s->scratch = TAKE(owner, 1, scratch);
+    scratch *w = TAKE(owner, 1, scratch);
+    s->scratch = w;
     if (!w) return;
     w->rho = TAKE(owner, stride, double);
     w->eta = TAKE(owner, stride, double);
@@ -73,9 +74,9 @@ void simplex_drop(simplex *s, const bool *keep_row, const bool *keep_column) {
         const bool is_row = v < s->most_rows;
         const bool keep = is_row ? keep_row[v] : keep_column[v - s->most_rows];
         assert(keep || (s->variables[v].status == BASIC) == is_row);
-        const int name = renamed[v].variable = !keep    ? -1
-                                               : is_row ? rows++
-                                                        : s->most_rows + columns++;
+        int name = -1;
+        if (keep) name = is_row ? rows++ : s->most_rows + columns++;
+        renamed[v].variable = name;
         if (keep) s->variables[name] = s->variables[v];
         if (keep && is_row) s->rhs[name] = s->rhs[v];
     }

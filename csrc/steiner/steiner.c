@@ -33,31 +33,37 @@ typedef struct {
     int32_t *via, *inside, *cut;
     int64_t *mark, marker, effort;
     uint8_t *allowed;
-} ascent;
+} dual_ascent;
 
 static int index_arcs(const hopdp_steiner *p, adjacency *side, const int32_t *end) {
     memset(side->first, 0, (size_t)(p->vertices + 2) * sizeof(int32_t));
-    for (int a = 0; a < p->arcs; a++) side->first[end[a] + 2] += !p->dropped[a];
+    for (int a = 0; a < p->arcs; a++) side->first[end[a] + 2] += one_if(!p->dropped[a]);
     for (int v = 0; v < p->vertices; v++) side->first[v + 2] += side->first[v + 1];
     for (int a = 0; a < p->arcs; a++)
         if (!p->dropped[a]) side->arc[side->first[end[a] + 1]++] = a;
     return side->first[p->vertices];
 }
 
+/* `arc` has one spare entry at its end. */
 #define FOR_ARCS(a, side, v) \
-    for (int a, at_ = (side).first[v]; at_ < (side).first[(v) + 1] && (a = (side).arc[at_], 1); \
-         at_++)
+    for (int at_ = (side).first[v], a = (side).arc[at_]; at_ < (side).first[(v) + 1]; \
+         a = (side).arc[++at_])
+
+static void take_inside(dual_ascent *s, int vertex, int *size) {
+    s->inside[(*size)++] = vertex;
+    s->mark[vertex] = s->marker;
+}
 
 /* Grow the set of `*size` vertices along saturated arcs, and list the arcs into it. Returns their
  * number, or -1 once the set holds the root or another terminal that is still waiting. */
-static int enclose(ascent *s, int *size, int *grown, int count) {
+static int enclose(dual_ascent *s, int *size, int *grown, int count) {
     for (; *grown < *size; ++*grown)
         FOR_ARCS(a, s->in, s->inside[*grown]) {
             const int tail = s->p->tail[a];
             if (s->mark[tail] == s->marker) continue;
             if (s->reduced[a] > 0) s->cut[count++] = a;
             else if (tail == s->p->root || s->queue.position[tail]) return -1;
-            else s->mark[s->inside[(*size)++] = tail] = s->marker;
+            else take_inside(s, tail, size);
         }
     int kept = 0;
     for (int i = 0; i < count; i++)
@@ -66,7 +72,7 @@ static int enclose(ascent *s, int *size, int *grown, int count) {
 }
 
 /* The terminal with the fewest arcs into its set goes first, give or take some noise. */
-static double ascend(ascent *s) {
+static double ascend(dual_ascent *s) {
     hopdp_steiner *p = s->p;
     double bound = 0;
     double *const urgency = s->from;
@@ -79,12 +85,14 @@ static double ascend(ascent *s) {
     for (int raises = 0; s->queue.count;) {
         const int terminal = take_least(&s->queue);
         const double patience = s->queue.count ? 1.1 * s->queue.at[0].key + 1 : INFINITY;
-        int size = 1;
+        int size = 0;
         int grown = 0;
         int count = 0;
-        s->mark[s->inside[0] = terminal] = ++s->marker;
-        while (raises < MOST_RAISES && !stopped(s->run) &&
-               (count = enclose(s, &size, &grown, count)) >= 0) {
+        s->marker++;
+        take_inside(s, terminal, &size);
+        while (raises < MOST_RAISES && !stopped(s->run)) {
+            count = enclose(s, &size, &grown, count);
+            if (count < 0) break;
             if (count > patience) {
                 urgency[terminal] = count * (1 + random_below(&p->seed, 1024) / 8192.0);
                 lift(&s->queue, terminal);
@@ -97,9 +105,10 @@ static double ascend(ascent *s) {
             bool joined = !count;
             for (int i = 0; i < count; i++) {
                 const int tail = p->tail[s->cut[i]];
-                if ((s->reduced[s->cut[i]] -= least) > 0 || s->mark[tail] == s->marker) continue;
+                s->reduced[s->cut[i]] -= least;
+                if (s->reduced[s->cut[i]] > 0 || s->mark[tail] == s->marker) continue;
                 joined |= tail == p->root || s->queue.position[tail];
-                s->mark[s->inside[size++] = tail] = s->marker;
+                take_inside(s, tail, &size);
             }
             if (joined) break;
         }
@@ -108,7 +117,7 @@ static double ascend(ascent *s) {
 }
 
 /* Dijkstra's method, from the vertices that are queued. */
-static void spread(ascent *s, const adjacency *side, const double *cost, double *distance) {
+static void spread(dual_ascent *s, const adjacency *side, const double *cost, double *distance) {
     while (s->queue.count) {
         const int v = take_least(&s->queue);
         FOR_ARCS(a, *side, v) {
@@ -121,7 +130,7 @@ static void spread(ascent *s, const adjacency *side, const double *cost, double 
     }
 }
 
-static void measure(ascent *s, const adjacency *side, const double *cost, double *distance,
+static void measure(dual_ascent *s, const adjacency *side, const double *cost, double *distance,
                     const int32_t *starts, int count) {
     for (int v = 0; v < s->p->vertices; v++) distance[v] = INFINITY;
     s->queue.values = distance;
@@ -134,7 +143,7 @@ static void measure(ascent *s, const adjacency *side, const double *cost, double
 
 /* The tree that `via` has over the vertices marked `joined`, less its idle leaves, which are the
  * only ones to keep that mark. Returns its cost, and keeps it if it is the best. */
-static double keep(ascent *s, int64_t joined) {
+static double keep(dual_ascent *s, int64_t joined) {
     hopdp_steiner *p = s->p;
     const int64_t needed = ++s->marker;
     double cost = 0;
@@ -152,7 +161,7 @@ static double keep(ascent *s, int64_t joined) {
 
 /* Takahashi and Matsuyama: join the nearest terminal, again and again, at these prices. Leaves the
  * tree's vertices `allowed`, and returns its cost. */
-static double connect(ascent *s) {
+static double connect(dual_ascent *s) {
     hopdp_steiner *p = s->p;
     const int64_t joined = ++s->marker;
     memset(s->allowed, 0, (size_t)p->vertices);
@@ -173,7 +182,7 @@ static double connect(ascent *s) {
 }
 
 /* The same, by Prim's method on the allowed vertices. */
-static double span(ascent *s) {
+static double span(dual_ascent *s) {
     hopdp_steiner *p = s->p;
     const int64_t seen = ++s->marker;
     const int64_t joined = ++s->marker;
@@ -198,7 +207,7 @@ static double span(ascent *s) {
 }
 
 /* Connect on the saturated arcs, or on all with some noise. Then let vertices in and out. */
-static void find_tree(ascent *s, bool saturated, int64_t effort) {
+static void find_tree(dual_ascent *s, bool saturated, int64_t effort) {
     hopdp_steiner *p = s->p;
     for (int a = 0; a < p->arcs; a++)
         s->price[a] = saturated && s->reduced[a] > 0
@@ -216,7 +225,7 @@ static void find_tree(ascent *s, bool saturated, int64_t effort) {
 }
 
 /* A tree without idle leaves has a path to each of its arcs, and one from there to a terminal. */
-static void eliminate(ascent *s, double bound, double limit) {
+static void eliminate(dual_ascent *s, double bound, double limit) {
     hopdp_steiner *p = s->p;
     measure(s, &s->out, s->reduced, s->from, &p->root, 1);
     measure(s, &s->in, s->reduced, s->onward, p->terminal, p->terminals);
@@ -225,7 +234,7 @@ static void eliminate(ascent *s, double bound, double limit) {
             bound + s->from[p->tail[a]] + s->reduced[a] + s->onward[p->head[a]] > limit;
 }
 
-static void repeat(ascent *s) {
+static void repeat(dual_ascent *s) {
     hopdp_steiner *p = s->p;
     for (int idle = 0, before = INT32_MAX; idle < p->passes && !stopped(s->run); idle++) {
         const int live = index_arcs(p, &s->in, p->head);
@@ -244,7 +253,7 @@ static void repeat(ascent *s) {
 }
 
 /* Of the last tree's vertices that are no terminals, the one with the most arcs; or else any. */
-static int choose_vertex(ascent *s) {
+static int choose_vertex(dual_ascent *s) {
     const hopdp_steiner *p = s->p;
     const int64_t fixed = ++s->marker;
     for (int i = 0; i < p->terminals; i++) s->mark[p->terminal[i]] = fixed;
@@ -252,7 +261,8 @@ static int choose_vertex(ascent *s) {
     int most = 0;
     for (int v = 0; v < p->vertices; v++) {
         int score = s->in.first[v + 1] > s->in.first[v] && s->mark[v] != fixed;
-        FOR_ARCS(a, s->out, v) score += score ? 1 + 20 * (s->allowed[v] && s->reduced[a] == 0) : 0;
+        FOR_ARCS(a, s->out, v)
+            if (score) score += s->allowed[v] && s->reduced[a] == 0 ? 21 : 1;
         if (score > most) {
             most = score;
             chosen = v;
@@ -263,12 +273,13 @@ static int choose_vertex(ascent *s) {
 
 /* Branch on whether a vertex is in the tree. Returns whether that showed that no tree beats the
  * best, by more than twice the margin if there is no step. It may drop any arc. */
-static bool branch(ascent *s, int32_t *terminals, arena *memory) {
+static bool branch(dual_ascent *s, int32_t *terminals, arena *memory) {
     hopdp_steiner *p = s->p;
     for (int before = INT32_MAX;;) {
         const int live = index_arcs(p, &s->in, p->head);
         if (!index_arcs(p, &s->out, p->tail)) return true;
-        if ((p->branching -= 20 * live + p->arcs) < 0 || stopped(s->run)) return false;
+        p->branching -= 20 * live + p->arcs;
+        if (p->branching < 0 || stopped(s->run)) return false;
         if (live > 0.9 * before) break;
         before = live;
         const double bound = ascend(s);
@@ -291,7 +302,7 @@ static bool branch(ascent *s, int32_t *terminals, arena *memory) {
 }
 
 /* If the branching ends within its effort, no arc is left. Otherwise only its trees count. */
-static void try_branching(ascent *s, arena *memory) {
+static void try_branching(dual_ascent *s, arena *memory) {
     hopdp_steiner *p = s->p;
     const int32_t *const given = p->terminal;
     int32_t *terminals = TAKE(memory, p->vertices, int32_t);
@@ -308,11 +319,11 @@ int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
     allowance unlimited;
     atomic_init(&unlimited.left, INT64_MAX);
     arena memory = {.allowance = &unlimited};
-    ascent s = {run, p, .in.other = p->tail, .out.other = p->head};
+    dual_ascent s = {run, p, .in.other = p->tail, .out.other = p->head};
     int32_t **by_vertex[] = {&s.in.first, &s.out.first, &s.via, &s.inside, &s.queue.position};
     int32_t **by_arc[] = {&s.in.arc, &s.out.arc, &s.cut};
     for (int i = 0; i < 5; i++) *by_vertex[i] = TAKE(&memory, p->vertices + 2, int32_t);
-    for (int i = 0; i < 3; i++) *by_arc[i] = TAKE(&memory, p->arcs, int32_t);
+    for (int i = 0; i < 3; i++) *by_arc[i] = TAKE(&memory, p->arcs + 1, int32_t);
     s.reduced = TAKE(&memory, p->arcs, double);
     s.price = TAKE(&memory, p->arcs, double);
     s.from = TAKE(&memory, p->vertices, double);
@@ -324,5 +335,5 @@ int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *p) {
     if (!memory.failed && p->branching) try_branching(&s, &memory);
     const bool failed = memory.failed;
     arena_clear(&memory);
-    return failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
+    return status_of(run, failed);
 }

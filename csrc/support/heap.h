@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdint.h>
 
+#include "platform.h"
+
 enum { HEAP_WAYS = 4 };
 
 typedef struct {
@@ -39,9 +41,9 @@ static inline int take_least(heap *h) {
     for (int way = 0; way < HEAP_WAYS; way++) h->at[h->count + way].key = INFINITY;
     int i = 0;
     for (int first = 1; first < h->count; first = HEAP_WAYS * i + 1) {
-        const int left = first + (h->at[first + 1].key < h->at[first].key);
-        const int right = first + 2 + (h->at[first + 3].key < h->at[first + 2].key);
-        const int child = left + (right - left) * (h->at[right].key < h->at[left].key);
+        const int left = first + one_if(h->at[first + 1].key < h->at[first].key);
+        const int right = first + 2 + one_if(h->at[first + 3].key < h->at[first + 2].key);
+        const int child = left + (right - left) * one_if(h->at[right].key < h->at[left].key);
         if (h->at[child].key >= last.key) break;
         put(h, i, h->at[child]);
         i = child;

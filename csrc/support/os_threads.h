@@ -40,7 +40,11 @@ typedef struct {
 #define thread_yield() sched_yield()
 #define monitor_create(m) \
     (pthread_mutex_init(&(m)->lock, NULL) == 0 && pthread_cond_init(&(m)->signal, NULL) == 0)
-#define monitor_destroy(m) (pthread_cond_destroy(&(m)->signal), pthread_mutex_destroy(&(m)->lock))
+#define monitor_destroy(m) \
+    do { \
+        pthread_cond_destroy(&(m)->signal); \
+        pthread_mutex_destroy(&(m)->lock); \
+    } while (0)
 #define monitor_enter(m) pthread_mutex_lock(&(m)->lock)
 #define monitor_leave(m) pthread_mutex_unlock(&(m)->lock)
 #define monitor_wait(m) pthread_cond_wait(&(m)->signal, &(m)->lock)

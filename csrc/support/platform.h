@@ -1,10 +1,25 @@
 /* What differs between compilers. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* For the inner loops, where a branch on the data would often be mispredicted. */
+static inline int one_if(bool holds) { return holds; }
+
+/* Copy to or from a block that is filled in order. They return the next position in it. */
+static inline char *pack_bytes(char *at, const void *thing, size_t bytes) {
+    memcpy(at, thing, bytes);
+    return at + bytes;
+}
+static inline const char *unpack_bytes(const char *at, void *thing, size_t bytes) {
+    memcpy(thing, at, bytes);
+    return at + bytes;
+}
 
 enum { VECTOR = 8 };
 #define PADDED(count) (((count) + VECTOR - 1) / VECTOR * VECTOR)
@@ -23,7 +38,8 @@ typedef struct {
 static inline int by_key(const void *left, const void *right) {
     const ranked *a = left;
     const ranked *b = right;
-    return a->key != b->key ? (a->key < b->key ? -1 : 1) : a->index - b->index;
+    if (a->key == b->key) return a->index - b->index;
+    return a->key < b->key ? -1 : 1;
 }
 
 #if defined(__GNUC__) && defined(__x86_64__)

@@ -72,9 +72,15 @@ static inline bool set_precedes(set a, set b) {
 static inline uint64_t set_hash(set a) {
     uint64_t mixed = 0;
     FOR_WORDS(i)
-        mixed = (mixed ^ (i > 1) * (mixed >> 29)) * UINT64_C(0xC2B2AE3D27D4EB4F) ^
+        mixed = (i > 1 ? mixed ^ mixed >> 29 : mixed) * UINT64_C(0xC2B2AE3D27D4EB4F) ^
                 a.word[WORDS - 1 - i];
     return (mixed ^ mixed >> 29) * UINT64_C(0x9E3779B97F4A7C15);
+}
+
+/* For qsort. */
+static inline int set_order(set a, set b) {
+    if (set_precedes(a, b)) return -1;
+    return set_precedes(b, a) ? 1 : 0;
 }
 
 /* Remove and return the lowest node, or -1 if there is none. */
@@ -91,4 +97,4 @@ static inline int set_pop(set *a) {
 /* The outer loop runs once at most, and is there to declare the nodes that are left. */
 #define FOR_NODES(node, nodes) \
     for (set node##_left = (nodes); set_any(node##_left); node##_left = set_none()) \
-        for (int node; (node = set_pop(&node##_left)) >= 0;)
+        for (int node = set_pop(&node##_left); node >= 0; node = set_pop(&node##_left))

@@ -8,7 +8,8 @@ static bool is_live(const arc *a) { return a->least <= a->most; }
 
 /* Excesses by node add up over different nodes. Those by flow do not, so only existence counts. */
 static double additive_excess(const relaxation *r, const arc *a) {
-    return !is_live(a) ? INFINITY : r->rule->additive ? a->excess : 0;
+    if (!is_live(a)) return INFINITY;
+    return r->rule->additive ? a->excess : 0;
 }
 
 void list_suppliers(suppliers *s, const relaxation *r, arena *owner) {
@@ -20,7 +21,8 @@ void list_suppliers(suppliers *s, const relaxation *r, arena *owner) {
         for (int tail = 0; tail <= nodes; tail++) least[tail] = INFINITY;
         FOR_ARCS_INTO_NODE(a, g, node)
             least[g->arcs[a].tail] = MIN(least[g->arcs[a].tail], additive_excess(r, &g->arcs[a]));
-        struct supplier *list = s->of[node] = storage + node * (nodes + 2);
+        struct supplier *list = storage + node * (nodes + 2);
+        s->of[node] = list;
         int count = 0;
         for (int tail = 0; tail <= nodes; tail++) {
             if (least[tail] == INFINITY) continue;
@@ -63,7 +65,8 @@ void completion_init(completion_bound *o, const relaxation *r, const suppliers *
             o->needed = set_union(o->needed, set_of(node));
             continue;
         }
-        o->usual_total += o->usual[node] = usual;
+        o->usual[node] = usual;
+        o->usual_total += usual;
         if (best->excess < o->own[node] && best->tail < m->nodes)
             o->dependents[best->tail] = set_union(o->dependents[best->tail], set_of(node));
     }

@@ -35,8 +35,8 @@ static bool grow_level(stage *work, relaxation *r, int level, double *dropped) {
         workshop *shop = &work->dp.of[work->places[i]];
         if (!shop->stale) continue;
         shop->stale = false;
-        changed |= differs[i] =
-            !g->m->layered && !same_states(&shop->done, &shop->next, &shop->memory);
+        differs[i] = !g->m->layered && !same_states(&shop->done, &shop->next, &shop->memory);
+        changed |= differs[i];
         states_free(&shop->done, &shop->memory);
         shop->done = shop->next;
         *dropped = MIN(*dropped, shop->dropped);

@@ -30,13 +30,13 @@ static inline bool precedes(const state *a, const state *b) {
 /* Hoare's partition: afterwards nothing from the result on precedes anything before it. */
 static int partition(state *at, int first, int end) {
     const state pivot = at[first + (end - first - 1) / 2];
-    for (int i = first, j = end - 1;; i++, j--) {
+    for (int i = first, j = end - 1;;) {
         while (precedes(&at[i], &pivot)) i++;
         while (precedes(&pivot, &at[j])) j--;
         if (i >= j) return j + 1;
         const state swapped = at[i];
-        at[i] = at[j];
-        at[j] = swapped;
+        at[i++] = at[j];
+        at[j--] = swapped;
     }
 }
 
