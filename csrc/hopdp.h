@@ -19,6 +19,16 @@ int64_t hopdp_run_steps(hopdp_run *run);
 double hopdp_run_cost(hopdp_run *run);
 double hopdp_run_bound(hopdp_run *run);
 
+/* What one bound, cut or heuristic has done in a run. They are numbered from 0, up to the first
+ * that has no name. Effort is roughly in nanoseconds, but the same on every machine. */
+typedef struct {
+    const char *name, *gain_unit;
+    int spare; /* whether it can be switched off */
+    int64_t calls, effort, gain;
+} hopdp_count;
+hopdp_count hopdp_run_count(hopdp_run *run, int technique);
+void hopdp_run_switch_off(hopdp_run *run, int technique);
+
 /* ---- The full method. A table holds f(S, x, h) for one x and every subset S of its members,
  * indexed by S with the other nodes' bits squeezed out. */
 

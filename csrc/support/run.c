@@ -22,6 +22,12 @@ hopdp_run *hopdp_run_new(int threads, int isa) {
     atomic_init(&run->steps, 0);
     atomic_init(&run->cost, INFINITY);
     atomic_init(&run->bound, -INFINITY);
+    for (int id = 0; id < TECHNIQUE_COUNT; id++) {
+        run->techniques[id].off = false;
+        atomic_init(&run->techniques[id].calls, 0);
+        atomic_init(&run->techniques[id].effort, 0);
+        atomic_init(&run->techniques[id].gain, 0);
+    }
     return run;
 }
 
@@ -34,6 +40,26 @@ int64_t hopdp_run_steps(hopdp_run *run) { return atomic_load(&run->steps); }
 double hopdp_run_cost(hopdp_run *run) { return atomic_load(&run->cost); }
 
 double hopdp_run_bound(hopdp_run *run) { return atomic_load(&run->bound); }
+
+#define AS_COUNT(id, kind, name, gain) {name, gain, kind == SPARE, 0, 0, 0},
+static const hopdp_count NO_COUNTS[] = {TECHNIQUES(AS_COUNT){0}};
+
+hopdp_count hopdp_run_count(hopdp_run *run, int id) {
+    hopdp_count count = NO_COUNTS[id];
+    if (id == TECHNIQUE_COUNT) return count;
+    count.calls = run->techniques[id].calls;
+    count.effort = run->techniques[id].effort;
+    count.gain = run->techniques[id].gain;
+    return count;
+}
+
+void hopdp_run_switch_off(hopdp_run *run, int id) { run->techniques[id].off = NO_COUNTS[id].spare; }
+
+void tally(hopdp_run *run, technique id, int64_t effort, int64_t gain) {
+    atomic_fetch_add_explicit(&run->techniques[id].calls, 1, memory_order_relaxed);
+    atomic_fetch_add_explicit(&run->techniques[id].effort, effort, memory_order_relaxed);
+    atomic_fetch_add_explicit(&run->techniques[id].gain, gain, memory_order_relaxed);
+}
 
 int run_tasks(hopdp_run *run, int threads, int64_t count, pool_task *task, void *context) {
     pool *team;

@@ -6,12 +6,17 @@
 
 #include "hopdp.h"
 #include "pool.h"
+#include "techniques.h"
 
 struct hopdp_run {
     int threads, isa;
     atomic_bool stop;
     _Atomic int64_t steps;
     _Atomic double cost, bound;
+    struct {
+        bool off;
+        _Atomic int64_t calls, effort, gain;
+    } techniques[TECHNIQUE_COUNT];
 };
 
 /* One loop, on a team of its own. Returns a hopdp_status. */
@@ -21,8 +26,22 @@ static inline bool stopped(hopdp_run *run) {
     return atomic_load_explicit(&run->stop, memory_order_relaxed);
 }
 
+/* The hopdp_status of a call that has ended. */
+static inline int status_of(hopdp_run *run, bool memory_failed) {
+    if (memory_failed) return HOPDP_NO_MEMORY;
+    return stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
+}
+
 static inline void count_steps(hopdp_run *run, int64_t steps) {
     atomic_fetch_add_explicit(&run->steps, steps, memory_order_relaxed);
+}
+
+static inline bool is_on(const hopdp_run *run, technique id) { return !run->techniques[id].off; }
+
+/* Count one use of a technique. */
+void tally(hopdp_run *run, technique id, int64_t effort, int64_t gain);
+static inline void tally_if(hopdp_run *run, technique id, int64_t effort, bool gained) {
+    tally(run, id, effort, gained ? 1 : 0);
 }
 
 /* From one thread at a time. */

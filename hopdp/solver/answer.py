@@ -46,6 +46,7 @@ def answer(
     solutions = [with_details(instance, _explained(each, watch)) for each in answers]
     for solution in solutions:
         watch.log(solution.cost, solution.lower_bound)
+    watch.log_counts()
     if watch.interrupted:
         raise Interrupted(*solutions)
     return solutions

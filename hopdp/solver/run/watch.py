@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from hopdp.problem import Progress
+from hopdp.solver.run.counts import Count, summary
 from hopdp.solver.run.resources import format_size
 from hopdp.support.errors import TooLargeError
 from hopdp.support.numeric import Number
@@ -37,9 +38,10 @@ class Watch:
         self._started = self._reported = time.monotonic()
         self._progress, self._stop_requested = progress, STOP_REQUESTED.get()
         self._logged: tuple[float | None, float | None] = (None, None)
-        self._verbose, self._method = _LOG.isEnabledFor(logging.INFO), ""
+        self.verbose, self._method = _LOG.isEnabledFor(logging.INFO), ""
         self.limit = math.inf if time_limit is None else time_limit
         self.gap, self.aborted, self._interrupted = gap, False, False
+        self.counts: list[Count] = []
         self.shortfall: str | None = None
         """Why a search ended early, if that was for lack of memory."""
         self.rest: float | None = 0
@@ -66,7 +68,7 @@ class Watch:
 
     def check(self) -> None:
         """Report progress if that is due, and raise OutOfTime if the search should end."""
-        now, wanted = time.monotonic(), self._progress or self._verbose or self.gap
+        now, wanted = time.monotonic(), self._progress or self.verbose or self.gap
         if wanted and self.status and now - self._reported >= TICK:
             self._reported, own = now, self.status()
             status = replace(
@@ -113,7 +115,7 @@ class Watch:
 
     def log(self, cost: float | None, bound: float | None) -> None:
         """One line, if the tree or the bound has moved."""
-        if not self._verbose or (cost, bound) in (self._logged, (None, None)):
+        if not self.verbose or (cost, bound) in (self._logged, (None, None)):
             return
         self._logged = cost, bound
         gap = "-"
@@ -121,6 +123,10 @@ class Watch:
             gap = f"{(cost - bound) / (abs(cost) or 1):.2%}"
         shown = ("-" if each is None else f"{each:.12g}" for each in (bound, cost))
         _LOG.info("bound %s, tree %s, gap %s, %.2f s", *shown, gap, self.seconds)
+
+    def log_counts(self) -> None:
+        for line in summary(self.counts):
+            _LOG.info("%s", line)
 
     def oversee(
         self, call: Callable[[], T], stop: Callable[[], object], patience: float | None = None

@@ -13,7 +13,7 @@ from hopdp.solver.pricing.network import depth_of
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import native
 from hopdp.solver.run.outcome import Outcome, Outcomes
-from hopdp.solver.run.resources import available_memory, require_memory
+from hopdp.solver.run.resources import require_memory
 from hopdp.support.cached import cached_property
 
 MAX_EXACT_WEIGHT = 4096
@@ -41,8 +41,7 @@ class Pruned(Method):
     @cached_property
     def memory(self) -> int:
         """What the search may allocate."""
-        room = min(available_memory() * 3 // 4, self.settings.memory_limit or 2**62)
-        return room - 2 * int(self.search.envelope.nbytes)
+        return native.allowance(self.settings.memory_limit) - 2 * int(self.search.envelope.nbytes)
 
     def outcomes(self, next_steps: float = math.inf) -> Outcomes:
         """An outcome for each limit.

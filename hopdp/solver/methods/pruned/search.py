@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hopdp.problem import Progress
-from hopdp.solver.methods.pruned.callback import PriceCallback
+from hopdp.solver.methods.pruned.callback import TrueCosts
 from hopdp.solver.methods.pruned.entries import EntryTable
 from hopdp.solver.methods.pruned.envelopes import Envelopes
 from hopdp.solver.methods.pruned.rules import rule_fields
@@ -17,9 +16,7 @@ from hopdp.solver.run.native import pointer
 from hopdp.solver.run.outcome import require_exact
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.switches import SWITCHES
-from hopdp.solver.run.watch import OutOfTime
 from hopdp.support.cached import cached_property
-from hopdp.support.errors import InternalError
 
 
 @dataclass(frozen=True)
@@ -118,32 +115,24 @@ class Search(EntryTable):
         ffi, lib, watch = self.core.ffi, self.core.lib, self.pricer.watch
         size, envelopes = self.network.size, self.envelopes
         too_deep = hops is None and self.network.hops < size
-        callback = (
-            None
-            if envelopes.exact
-            else PriceCallback(self.pricer, self.links, self.prizes, self.width, too_deep)
-        )
-        fields = self.fields(hops, memory) | (callback.fields() if callback else {})
+        fields, callback = self.fields(hops, memory), None
+        if not envelopes.exact:
+            costs = TrueCosts(self.pricer, self.links, self.prizes, self.width, too_deep)
+            callback = native.Callback("price_in_python", costs.price, self.width)
+            fields |= callback.fields
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
         if start is not None:
             result.link[0:size] = self._entering(start)
-        run = native.Run(watch, self.settings.threads, self.width)
-        watch.status = lambda: Progress(
-            method="pruned",
-            seconds=watch.seconds,
-            cost=_finite(lib.hopdp_run_cost(run.handle)),
-            lower_bound=_finite(self._rounded_up(lib.hopdp_run_bound(run.handle))),
+        native.Run(watch, self.settings.threads, self.width).search(
+            "pruned",
+            lib.hopdp_pruned,
+            ffi.new("hopdp_problem *", fields),
+            result,
+            memory_limit=self.settings.memory_limit,
+            callback=callback,
+            shown=lambda cost, bound: (cost, self._rounded_up(bound)),
         )
-        try:
-            run.call(lib.hopdp_pruned, ffi.new("hopdp_problem *", fields), result)
-            if callback and callback.error:
-                raise callback.error
-        except OutOfTime:
-            pass  # the result holds what is known
-        except MemoryError:
-            watch.out_of_memory("pruned", self.settings.memory_limit)
-        if result.fault:
-            raise InternalError(f"{ffi.string(result.fault).decode()} lost the witness")
+        native.require_witness_kept(result.fault)
         parents = self._parents(list(result.link[0:size])) if result.cost < math.inf else {}
         bound = min(result.cost, self._rounded_up(result.bound))
         return Result(result.cost, bound, parents, result.splits)
@@ -185,7 +174,3 @@ def _useful(pricer: Pricer, envelopes: Envelopes) -> native.Array:
     direct, from_source = np.full(network.size, np.nan), network.tails == network.source
     direct[network.heads[from_source]] = envelopes.envelope[from_source, 0]
     return np.asarray(from_source | ~(direct[network.heads] <= envelopes.envelope[:, 0]))
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
