@@ -4,8 +4,6 @@
 
 #include "subproblem.h"
 
-static const double CURVES_SHARE = 0.1; /* of the gap, which they may lose by having fewer pieces */
-
 static void adopt_costs(town *t, const hopdp_chain_advice *advice) {
     memcpy(t->cuts, advice->cuts, (size_t)t->cut_count * sizeof(cut));
     for (int side = 0; side < 2 * t->chains; side++) {
@@ -25,7 +23,7 @@ static void advise(const town *t, hopdp_chain_advice *advice, arena *memory) {
     const double before = MAX(advice->bound, t->base);
     const double gap = MAX(limit - before, 1e-9 * t->typical);
     ascent a = {.stride = advice->stride};
-    lay_out(&a.r, t, &d, &s, CURVES_SHARE * gap / t->chains, memory);
+    lay_out(&a.r, t, &d, &s, ADVICE_CURVES_SHARE * gap / t->chains, memory);
     if (!memory->failed && !stopped(t->run)) ascent_init(&a, advice->arc_use, memory);
     if (memory->failed || stopped(t->run)) return;
     const prices start = {advice->count, advice->count < 0 ? NULL : advice->commodities,
@@ -33,9 +31,11 @@ static void advise(const town *t, hopdp_chain_advice *advice, arena *memory) {
     load_prices(&a.r, &start, &best, a.centre, memory);
     climb(&a, advice->steps, advice->careful, limit + 0.1 * gap, limit + 0.01 * gap);
     const prices found = save_prices(&a.r, a.centre, memory);
-    if (memory->failed || (memory->failed = a.r.slots > advice->room)) return;
+    if (a.r.slots > advice->room) memory->failed = true;
+    if (memory->failed) return;
+    advice->count = found.count;
     memcpy(advice->commodities, found.commodities,
-           (size_t)((advice->count = found.count) + 1) * sizeof *found.commodities);
+           (size_t)(found.count + 1) * sizeof *found.commodities);
     memcpy(advice->prices, found.slots, (size_t)a.r.slots * sizeof *found.slots);
     note_uses(&a, advice->arc_use);
     const split next = choose_split(&a);
@@ -55,7 +55,7 @@ int hopdp_advise_on_chains(hopdp_run *run, const hopdp_streets *problem,
         adopt_costs(&t, advice);
         advise(&t, advice, &memory);
     }
-    const int status = memory.failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
+    const int status = status_of(run, memory.failed);
     arena_clear(&memory);
     return status;
 }

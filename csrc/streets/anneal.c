@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-static const double COOLEST = 0.02; /* a share of a typical chain's cost; a cool run ends lower */
-
 /* What a chain takes from its first end: negative if it delivers there. */
 typedef struct {
     double flow;
@@ -39,10 +37,7 @@ static double chain_cost(const annealer *a, int c, intake own) {
     return a->penalty * (1 + sqrt(a->t->nodes * excess / (a->t->total + 1)));
 }
 
-static int32_t option_of(const annealer *a, int c) {
-    const int stops = a->takes[c].stops;
-    return stops < 0 ? HOPDP_BACKWARD : stops > a->t->chain[c].stops ? HOPDP_FORWARD : stops;
-}
+static int32_t option_of(const annealer *a, int c) { return option_at(a->t, c, a->takes[c].stops); }
 
 static int depth_of(annealer *a, int node) {
     if (node && a->mark[node] != a->marker) {
@@ -100,8 +95,8 @@ static void span(annealer *a, const int32_t *from, int *order) {
             const int head = t->end[s ^ 1];
             if (a->depth[tail] == INT32_MAX || (a->mark[head] < 0 && a->entering[head] != s))
                 continue;
-            const int depth = a->depth[tail] + t->chain[s / 2].edges +
-                              !t->chain[s / 2].through[s % 2].count * 100000;
+            const int detour = t->chain[s / 2].through[s % 2].count ? 0 : IMPASSABLE;
+            const int depth = a->depth[tail] + t->chain[s / 2].edges + detour;
             if (head && depth < a->depth[head]) {
                 a->depth[head] = depth;
                 a->entering[head] = s;
@@ -172,19 +167,41 @@ static intake shifted(intake own, int side, intake by) {
     return (intake){own.flow + sign * by.flow, own.stops + sign * by.stops};
 }
 
-/* Shift a load round the cycle and open it at place `opened`; or, with sign -1, take that back. */
-static void apply(annealer *a, int down, int opened, intake by, int sign) {
+/* A load is shifted round the cycle, which is then open at another place. */
+typedef struct {
+    int down;   /* where the cycle's downward arcs begin */
+    int opened; /* the place in the cycle */
+    intake by;
+} move;
+
+static void shift_round(annealer *a, intake by) {
     for (int i = 0; i < a->length; i++) {
         intake *own = &a->takes[a->cycle[i] / 2];
-        *own = shifted(*own, a->cycle[i] ^ (sign < 0), by);
+        *own = shifted(*own, a->cycle[i], by);
     }
-    const int up = opened < down;
-    const int first = up ? 1 : down;
-    for (int i = first; i <= opened; i++) {
-        const int old = a->cycle[i] ^ up;
-        const int before = a->cycle[i == first ? 0 : i - 1] ^ !up;
-        a->entering[a->t->end[old ^ 1]] = sign > 0 ? before : old;
+}
+
+/* The arcs between the old opening and the new one turn round, or turn back. */
+static void turn_arcs(annealer *a, const move *m, bool back) {
+    const bool upward = m->opened < m->down;
+    const int first = upward ? 1 : m->down;
+    for (int i = first; i <= m->opened; i++) {
+        const int own = a->cycle[i];
+        const int previous = a->cycle[i == first ? 0 : i - 1];
+        const int old_arc = upward ? own ^ 1 : own;
+        const int new_arc = upward ? previous : previous ^ 1;
+        a->entering[a->t->end[old_arc ^ 1]] = back ? old_arc : new_arc;
     }
+}
+
+static void make(annealer *a, const move *m) {
+    shift_round(a, m->by);
+    turn_arcs(a, m, false);
+}
+
+static void undo(annealer *a, const move *m) {
+    shift_round(a, (intake){-m->by.flow, -m->by.stops});
+    turn_arcs(a, m, true);
 }
 
 /* Of a few random cuts, the one that lies furthest below its neighbours. */
@@ -200,67 +217,90 @@ static int propose_cut(annealer *a, int c) {
     return chosen;
 }
 
-/* Returns the change in cost. `deep` is the penalty for breaches. */
-static double try_move(annealer *a, double temperature, double *deep) {
-    const int which = random_below(a->random, a->spares);
-    const int down = find_cycle(a, a->spare[which]);
-    /* Most good moves are to a chain nearby. */
-    const int up = down - 1;
-    const int way = random_below(a->random, 2);
-    const int room = way ? up : a->length - down;
-    const int away = random_below(
-        a->random, 1 + random_below(a->random, room + 1) + random_below(a->random, 2) * (room > 0));
-    const int opened = MIN(away, room) && !way ? down + MIN(away, room) - 1 : MIN(away, room);
-    const int side = a->cycle[opened];
+/* Where to open the cycle. Most good moves are to a chain near the one that is open now. */
+static int propose_opening(annealer *a, int down) {
+    const bool upward = random_below(a->random, 2);
+    const int room = upward ? down - 1 : a->length - down;
+    int reach = 1 + random_below(a->random, room + 1);
+    if (random_below(a->random, 2) && room > 0) reach++;
+    const int drawn = random_below(a->random, reach);
+    const int away = MIN(drawn, room);
+    return upward || !away ? away : down + away - 1;
+}
+
+static move propose_move(annealer *a, int open_chain) {
+    move m = {.down = find_cycle(a, open_chain)};
+    m.opened = propose_opening(a, m.down);
+    const int side = a->cycle[m.opened];
     const int c = side / 2;
     const int position = propose_cut(a, c);
-    const intake by = shifted((intake){0, 0}, side,
-                              (intake){cut_of(a->t, c, position)->load[0] - a->takes[c].flow,
-                                       position - a->takes[c].stops});
+    const intake more = {cut_of(a->t, c, position)->load[0] - a->takes[c].flow,
+                         position - a->takes[c].stops};
+    m.by = shifted((intake){0, 0}, side, more);
+    return m;
+}
+
+/* What the move adds to the chains' costs. Leaves their new costs in a->trial. */
+static double price_move(annealer *a, const move *m) {
     double change = 0;
     for (int i = 0; i < a->length; i++) {
-        const int own = a->cycle[i] / 2;
+        const int c = a->cycle[i] / 2;
         a->trial[i] =
-            by.stops ? chain_cost(a, own, shifted(a->takes[own], a->cycle[i], by)) : a->cost[own];
-        change += a->trial[i] - a->cost[own];
+            m->by.stops ? chain_cost(a, c, shifted(a->takes[c], a->cycle[i], m->by)) : a->cost[c];
+        change += a->trial[i] - a->cost[c];
     }
     a->effort += 60 + 25 * a->length;
+    return change;
+}
+
+/* Returns the change in cost. `penalty` is that for the tree's breaches. */
+static double try_move(annealer *a, double temperature, double *penalty) {
+    const int which = random_below(a->random, a->spares);
+    const move m = propose_move(a, a->spare[which]);
+    double change = price_move(a, &m);
     const double allowed = -temperature * log((random_below(a->random, 1 << 30) + 1.0) / (1 << 30));
-    if (change - *deep > allowed) return 0;
-    apply(a, down, opened, by, 1);
-    const double now = breaches(a);
-    if (change + now - *deep > allowed) return apply(a, down, opened, by, -1), 0;
+    if (change - *penalty > allowed) return 0;
+    make(a, &m);
+    const double new_penalty = breaches(a);
+    if (change + new_penalty - *penalty > allowed) {
+        undo(a, &m);
+        return 0;
+    }
     for (int i = 0; i < a->length; i++) a->cost[a->cycle[i] / 2] = a->trial[i];
-    a->spare[which] = c;
-    change += now - *deep;
-    *deep = now;
+    a->spare[which] = a->cycle[m.opened] / 2;
+    change += new_penalty - *penalty;
+    *penalty = new_penalty;
     return change;
 }
 
 void anneal(const town *t, const int32_t *start, int64_t effort, double heat, uint64_t *random,
             tree *best, arena *owner) {
-    annealer a = {t, random, .penalty = t->typical * (100 + t->chains)};
-    int *order;
-    int **by_node[] = {&a.entering, &a.cycle, &a.mark, &a.depth, &order};
-    for (int i = 0; i < 5; i++) *by_node[i] = TAKE(owner, t->nodes, int);
-    a.takes = TAKE(owner, t->chains + t->nodes, intake);
+    annealer a = {t, random, .penalty = t->typical * (PENALTY + t->chains)};
+    a.entering = TAKE(owner, t->nodes, int);
+    a.cycle = TAKE(owner, t->nodes, int);
+    a.mark = TAKE(owner, t->nodes, int);
+    a.depth = TAKE(owner, t->nodes, int);
+    a.takes = TAKE(owner, t->chains, intake);
     a.spare = TAKE(owner, t->chains, int);
     a.cost = TAKE(owner, t->chains, double);
     a.trial = TAKE(owner, t->nodes, double);
     a.option = TAKE(owner, t->chains, int32_t);
     a.now = TAKE(owner, t->chains, int32_t);
+    int *order = TAKE(owner, t->nodes, int);
+    intake *below = TAKE(owner, t->nodes, intake);
     if (owner->failed) return;
-    begin(&a, start, order, a.takes + t->chains);
-    double deep = breaches(&a);
+    begin(&a, start, order, below);
+    double penalty = breaches(&a);
     double change = 0;
     double least = INFINITY;
+    const double cooling = MIN(LEAST_COOLING, COOLEST / heat);
     while (least == INFINITY || (a.spares && a.effort < effort && !stopped(t->run))) {
         const double temperature =
-            t->typical * heat * pow(MIN(0.1, COOLEST / heat), (double)a.effort / (double)effort);
-        for (int moves = 0; moves < 100; moves++) {
+            t->typical * heat * pow(cooling, (double)a.effort / (double)effort);
+        for (int moves = 0; moves < MOVES_A_TEMPERATURE; moves++) {
             for (int c = 0; change < least && c < t->chains; c++) a.option[c] = option_of(&a, c);
             least = MIN(least, change);
-            if (a.spares) change += try_move(&a, temperature, &deep);
+            if (a.spares) change += try_move(&a, temperature, &penalty);
         }
     }
     submit(t, a.option, true, best, owner);

@@ -4,8 +4,6 @@
 
 #include "support/heap.h"
 
-static const double PASSED_ON = 0.6;
-
 int span_by_use(const relaxation *r, const float *use, int *order, int *entering, arena *owner) {
     const town *t = r->t;
     double *key = TAKE(owner, t->nodes, double);
@@ -14,7 +12,8 @@ int span_by_use(const relaxation *r, const float *use, int *order, int *entering
     if (owner->failed) return 0;
     int count = 0;
     for (lift(&queue, 0); queue.count;) {
-        const int node = order[count++] = take_least(&queue);
+        const int node = take_least(&queue);
+        order[count++] = node;
         key[node] = -INFINITY;
         FOR_SIDES(s, t, node) {
             const int head = t->end[s ^ 1];
@@ -32,8 +31,11 @@ int span_by_use(const relaxation *r, const float *use, int *order, int *entering
 void ascent_init(ascent *a, const float *arc_use, arena *owner) {
     const relaxation *r = &a->r;
     const town *t = r->t;
-    double **by_slot[] = {&a->centre, &a->trial, &a->direction, &a->gradient, &a->step};
-    for (int i = 0; i < 5; i++) *by_slot[i] = TAKE(owner, r->slots, double);
+    a->centre = TAKE(owner, r->slots, double);
+    a->trial = TAKE(owner, r->slots, double);
+    a->direction = TAKE(owner, r->slots, double);
+    a->gradient = TAKE(owner, r->slots, double);
+    a->step = TAKE(owner, r->slots, double);
     a->ladder = TAKE(owner, r->slots, struct rung);
     a->uses = TAKE(owner, t->cut_count + 2 * t->chains, double);
     int *order = TAKE(owner, t->nodes, int);
@@ -101,7 +103,7 @@ static double product(const ascent *a, const double *x, const double *y) {
 void climb(ascent *a, int steps, bool careful, double target, double enough) {
     double *const d = a->direction;
     double *const g = a->gradient;
-    const double mixing = careful ? 0.04 : 0.1;
+    const double mixing = careful ? CAREFUL_MIXING : MIXING;
     a->bound = probe(a, a->centre, d);
     count_uses(a, 1);
     double norm = product(a, d, d);
@@ -122,7 +124,8 @@ void climb(ascent *a, int steps, bool careful, double target, double enough) {
         const double own = product(a, g, g);
         /* The share that makes the new direction shortest, within limits. */
         const double apart = own - 2 * along + norm;
-        const double share = MAX(mixing / 10, MIN(mixing, apart > 0 ? (norm - along) / apart : 1));
+        const double shortest = apart > 0 ? (norm - along) / apart : 1;
+        const double share = MAX(mixing / 10, MIN(mixing, shortest));
         for (int i = 1; i < a->r.slots; i++) d[i] += share * (g[i] - d[i]);
         norm = share * share * own + 2 * share * (1 - share) * along +
                (1 - share) * (1 - share) * norm;
@@ -133,9 +136,9 @@ void climb(ascent *a, int steps, bool careful, double target, double enough) {
             a->trial = old;
             a->bound = bound;
             failures = 0;
-            if (along >= 0) a->stride = MIN(2, a->stride * 1.1);
-        } else if (++failures == (careful ? 20 : 10)) {
-            a->stride = MAX(1e-5, a->stride * 0.66);
+            if (along >= 0) a->stride = MIN(LONGEST_STRIDE, a->stride * LENGTHEN);
+        } else if (++failures == (careful ? CAREFUL_PATIENCE : PATIENCE)) {
+            a->stride = MAX(SHORTEST_STRIDE, a->stride * SHORTEN);
             failures = 0;
         }
     }

@@ -1,11 +1,6 @@
 /* Lay out a relaxation: its commodities, and where each can flow. */
 #include "relaxation.h"
 
-/* These settings affect only speed. A chain has at most MOST_RUNS commodities, and fewer if the
- * pairs of a commodity and an arc would be more than MANY_PAIRS. */
-enum { MOST_RUNS = 4, FEW_PIECES = 8 };
-static const double MANY_PAIRS = 3e5;
-
 typedef struct {
     relaxation *r;
     arena *memory;
@@ -32,10 +27,12 @@ static void list_runs(relaxation *r, int c, int most, int *offers) {
     const struct choice own = r->s->choice[c];
     const bool *may_cut = r->d->may_cut + t->chain[c].first_cut;
     int gaps = 0;
-    for (int p = own.first + 1; p <= own.last; p++) gaps += may_cut[p] || p == own.last;
+    for (int p = own.first + 1; p <= own.last; p++)
+        if (may_cut[p] || p == own.last) gaps++;
     const int runs = t->end[2 * c] == t->end[2 * c + 1] ? 0 : MIN(most, gaps);
     for (int p = own.first + 1, first = own.first, passed = 0, made = 0; made < runs; p++) {
-        if ((passed += may_cut[p] || p == own.last) * runs < (made + 1) * gaps) continue;
+        if (may_cut[p] || p == own.last) passed++;
+        if (passed * runs < (made + 1) * gaps) continue;
         r->demand[r->layout.count] = load_at(t, c, p) - load_at(t, c, first);
         r->layout.commodities[r->layout.count++] = (commodity){c, first, p, 0};
         first = p;
@@ -65,14 +62,15 @@ static void list_commodities(relaxation *r) {
     for (int node = 1; node < t->nodes; node++) {
         bool settled = true;
         FOR_SIDES(a, t, node) {
-            arcs += alive(r->d, a ^ 1);
+            if (alive(r->d, a ^ 1)) arcs++;
             settled &= !alive(r->d, a ^ 1) || r->s->choice[a / 2].options == 1;
         }
         if (settled) continue;
         r->demand[r->layout.count] = r->s->dominated[node];
         r->layout.commodities[r->layout.count++] = (commodity){-1, node, node, 0};
     }
-    for (int c = 0; c < t->chains; c++) undecided += r->s->choice[c].options > 1;
+    for (int c = 0; c < t->chains; c++)
+        if (r->s->choice[c].options > 1) undecided++;
     const int most = (int)MAX(1, MIN(MOST_RUNS, MANY_PAIRS / undecided / MAX(1, arcs)));
     r->first_run[0] = r->layout.count;
     for (int c = 0; c < t->chains; c++) list_runs(r, c, most, &offers);
@@ -96,7 +94,8 @@ static int visit(builder *b, int k, int node, int *count) {
     b->seen[node] = k;
     b->queue[(*count)++] = node;
     if (!b->counting) b->r->layout.slots[b->r->slots].node = node;
-    return b->slot[node] = b->r->slots++;
+    b->slot[node] = b->r->slots++;
+    return b->slot[node];
 }
 
 /* Returns the slot for the price of a hop. A side that supplies any of a run reaches its nearest
@@ -110,7 +109,8 @@ static int limit_hops(builder *b, int k, int origin) {
                                            : cut_of(r->t, own.chain, own.first + step)->depth[0]);
     r->spare[k][1] = own.chain < 0 ? 0 : room - cut_of(r->t, own.chain, own.last - step)->depth[1];
     if (!b->counting) r->layout.slots[r->slots].node = r->t->nodes;
-    return r->hop_slot[k] = r->slots++;
+    r->hop_slot[k] = r->slots++;
+    return r->hop_slot[k];
 }
 
 /* Walk back from where the commodity is used to its origin, over the arcs that have room for it. */
@@ -145,7 +145,8 @@ static void trace(builder *b, int k) {
                 r->arcs[a].tail_slot = cargo.from;
                 r->arcs[a].hop_slot = hop;
             } else if (b->counting) b->next[a]++;
-            else r->cargo[demand > 0 ? r->arcs[a].weightless++ : --b->next[a]] = cargo;
+            else if (demand > 0) r->cargo[r->arcs[a].weightless++] = cargo;
+            else r->cargo[--b->next[a]] = cargo;
         }
 }
 
@@ -158,10 +159,11 @@ static void trace_all(builder *b) {
 
 static double least_slope(curve g, double low) {
     double least = INFINITY;
-    for (const piece *p = g.at; p < g.at + g.count; low = p++->high + 1) {
+    for (const piece *p = g.at; p < g.at + g.count; p++) {
         if (p->low > low) return -INFINITY;
         if (p->high > p->low) least = MIN(least, p->slope);
         if (p > g.at) least = MIN(least, p->value - on_piece(p - 1, p[-1].high));
+        low = p->high + 1;
     }
     return least;
 }
@@ -183,7 +185,7 @@ static void list_arcs(relaxation *r, double slack, arena *owner) {
         own->least_slope = least_slope(own->g, low);
     }
     for (int c = 0; c < t->chains; c++) {
-        const int a = 2 * c + alive(r->d, 2 * c + 1);
+        const int a = alive(r->d, 2 * c + 1) ? 2 * c + 1 : 2 * c;
         const bool passes = alive(r->d, a);
         const bool ruled = t->first_row[2 * c] < t->first_row[2 * c + 2];
         if (ruled || r->s->choice[c].options > 1 || (passes && r->arcs[a].end > r->arcs[a].first)) {
@@ -201,10 +203,13 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
     const int most = t->nodes + MOST_RUNS * t->chains + 1;
     *r = (relaxation){t, d, s, .effort = 300 * t->chains + 20 * t->cut_count};
     builder b = {r, owner, .counting = true};
-    int **by_chain[] = {&r->first_run, &r->first_offer, &r->open};
-    int **by_node[] = {&r->own_slot, &b.seen, &b.slot, &b.queue};
-    for (int i = 0; i < 3; i++) *by_chain[i] = TAKE(owner, t->chains + 1, int);
-    for (int i = 0; i < 4; i++) *by_node[i] = TAKE(owner, t->nodes, int);
+    r->first_run = TAKE(owner, t->chains + 1, int);
+    r->first_offer = TAKE(owner, t->chains + 1, int);
+    r->open = TAKE(owner, t->chains + 1, int);
+    r->own_slot = TAKE(owner, t->nodes, int);
+    b.seen = TAKE(owner, t->nodes, int);
+    b.slot = TAKE(owner, t->nodes, int);
+    b.queue = TAKE(owner, t->nodes, int);
     r->layout.commodities = TAKE(owner, most, commodity);
     r->demand = TAKE(owner, most, double);
     r->ends = arena_take(owner, (size_t)most, sizeof *r->ends);
@@ -220,9 +225,13 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
     list_commodities(r);
     trace_all(&b);
     int64_t pairs = 0;
-    for (int a = 0; a < 2 * t->chains && !(owner->failed |= pairs + b.next[a] > INT32_MAX); a++) {
+    for (int a = 0; a < 2 * t->chains; a++) {
+        if (pairs + b.next[a] > INT32_MAX) owner->failed = true;
+        if (owner->failed) return;
         r->arcs[a].first = r->arcs[a].weightless = (int)pairs;
-        r->arcs[a].end = b.next[a] = (int)(pairs += b.next[a]);
+        pairs += b.next[a];
+        r->arcs[a].end = (int)pairs;
+        b.next[a] = (int)pairs;
     }
     r->cargo = TAKE(owner, pairs, struct cargo);
     r->layout.slots = TAKE(owner, r->slots, hopdp_slot);

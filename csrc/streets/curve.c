@@ -45,8 +45,8 @@ curve curve_sum(arena *owner, curve a, curve b) {
                 (piece){low, high,
                         on_piece(p, low) + on_piece(q, low) - ROUNDING * (size_of(p) + size_of(q)),
                         p->slope + q->slope};
-        i += p->high == high;
-        j += q->high == high;
+        if (p->high == high) i++;
+        if (q->high == high) j++;
     }
     return replacing(owner, a, b, (curve){out, count});
 }
@@ -61,17 +61,22 @@ curve curve_least(arena *owner, curve a, curve b) {
         const int j = piece_from(b, low);
         const piece *p = i < a.count ? &a.at[i] : &NONE;
         const piece *q = j < b.count ? &b.at[j] : &NONE;
-        if ((low = MAX(low, MIN(p->low, q->low))) == INFINITY) break;
+        low = MAX(low, MIN(p->low, q->low));
+        if (low == INFINITY) break;
         const double high =
             MIN(p->low > low ? p->low - 1 : p->high, q->low > low ? q->low - 1 : q->high);
         if (p->low > low) p = q;
         if (q->low > low) q = p;
         const double crossing =
             low + floor((on_piece(q, low) - on_piece(p, low)) / (p->slope - q->slope));
-        for (double to = crossing >= low && crossing < high ? crossing : high; low <= high;
-             low = to + 1, to = high)
-            out[count++] = through(low, to, MIN(on_piece(p, low), on_piece(q, low)),
-                                   MIN(on_piece(p, to), on_piece(q, to)), size_of(p) + size_of(q));
+        double to = crossing >= low && crossing < high ? crossing : high;
+        while (low <= high) {
+            const double first = MIN(on_piece(p, low), on_piece(q, low));
+            const double last = MIN(on_piece(p, to), on_piece(q, to));
+            out[count++] = through(low, to, first, last, size_of(p) + size_of(q));
+            low = to + 1;
+            to = high;
+        }
     }
     return replacing(owner, a, b, (curve){out, count});
 }

@@ -36,7 +36,8 @@ static inline double curve_at(curve c, double flow) {
 /* The value at an allowed flow near this one, which replaces it. The curve is not empty. */
 static inline double curve_near(curve c, double *flow) {
     const piece *p = &c.at[MIN(c.count - 1, piece_from(c, *flow))];
-    return on_piece(p, *flow = MAX(p->low, MIN(p->high, *flow)));
+    *flow = MAX(p->low, MIN(p->high, *flow));
+    return on_piece(p, *flow);
 }
 
 /* These take a block from `owner` for the result, which is empty if that fails. */

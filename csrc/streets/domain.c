@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* Ranges of flow can creep round a cycle for ever, so they get only so many passes. */
-enum { FLOW_PASSES = 6 };
-
 domain domain_new(const town *t, const domain *like, arena *owner) {
     const domain d = {TAKE(owner, 2 * t->chains, range), TAKE(owner, t->cut_count, bool)};
     if (owner->failed) return d;
@@ -38,8 +35,11 @@ bool has_witness(const town *t, const domain *d, const tree *best) {
 }
 
 void structure_init(structure *s, const town *t, arena *owner) {
-    int **by_node[] = {&s->order, &s->rank, &s->dominator, &s->depth, &s->height};
-    for (int i = 0; i < 5; i++) *by_node[i] = TAKE(owner, t->nodes, int);
+    s->order = TAKE(owner, t->nodes, int);
+    s->rank = TAKE(owner, t->nodes, int);
+    s->dominator = TAKE(owner, t->nodes, int);
+    s->depth = TAKE(owner, t->nodes, int);
+    s->height = TAKE(owner, t->nodes, int);
     s->required = TAKE(owner, t->nodes, bool);
     s->dominated = TAKE(owner, t->nodes, double);
     s->choice = TAKE(owner, t->chains, struct choice);
@@ -88,9 +88,11 @@ static void narrow(propagator *p, int side, double low, double high) {
 static bool list_choices(propagator *p) {
     for (int c = 0; c < p->t->chains; c++) {
         const int stops = p->t->chain[c].stops;
-        const int forward = alive(p->d, 2 * c);
-        const int back = alive(p->d, 2 * c + 1);
-        struct choice own = {back ? 0 : stops, forward ? stops : 0, forward + back};
+        const bool forward = alive(p->d, 2 * c);
+        const bool back = alive(p->d, 2 * c + 1);
+        struct choice own = {back ? 0 : stops, forward ? stops : 0, 0};
+        if (forward) own.options++;
+        if (back) own.options++;
         FOR_CUTS(at, p, c) {
             const int position = at - p->t->chain[c].first_cut;
             own =
@@ -117,7 +119,8 @@ static void find_dominators(propagator *p) {
             const int head = t->end[a ^ 1];
             if (!alive(p->d, a) || s->rank[head] >= 0) continue;
             s->dominator[head] = s->order[i];
-            s->order[s->rank[head] = s->reached++] = head;
+            s->rank[head] = s->reached;
+            s->order[s->reached++] = head;
         }
     for (bool moved = true; moved;) {
         moved = false;
@@ -233,7 +236,8 @@ static bool apply_row(propagator *p, const hopdp_row *row) {
     const int32_t *first = p->t->problem->row_side + row->first;
     const int32_t *end = first + row[1].first - row->first;
     int room = row->most;
-    for (const int32_t *side = first; side < end; side++) room -= surely_leaves(p, *side);
+    for (const int32_t *side = first; side < end; side++)
+        if (surely_leaves(p, *side)) room--;
     for (const int32_t *side = first; !room && side < end; side++) {
         if (surely_leaves(p, *side)) continue;
         drop_arc(p, *side);
@@ -308,7 +312,9 @@ static propagator begin(const town *t, domain *d, structure *s) {
 
 bool describe(const town *t, domain *d, structure *s) {
     propagator p = begin(t, d, s);
-    return list_choices(&p) && (find_dominators(&p), gather(&p));
+    if (!list_choices(&p)) return false;
+    find_dominators(&p);
+    return gather(&p);
 }
 
 bool propagate(const town *t, domain *d, structure *s) {

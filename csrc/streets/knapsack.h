@@ -11,8 +11,6 @@
 #include "curve.h"
 #include "domain.h"
 
-enum { BRANCHINGS = 2 };
-
 typedef struct {
     double rate, demand; /* its price is their product */
     int index;
@@ -93,9 +91,9 @@ static inline void pack(knapsack *k, int first, int end, int first_piece, tangen
         const bool earlier = own.rate < pivot.rate || (own.rate == pivot.rate && i % 2);
         at[i] = at[middle];
         at[middle] = own;
-        middle += earlier;
-        before.flow += earlier * own.demand;
-        before.price += earlier * (own.rate * own.demand);
+        middle += one_if(earlier);
+        before.flow += one_if(earlier) * own.demand;
+        before.price += one_if(earlier) * (own.rate * own.demand);
     }
     at[end - 1] = at[middle];
     at[middle] = pivot;
@@ -127,7 +125,8 @@ static inline void fill_whole(knapsack *k, const item *given, item *room, int fi
     double part = own.found.low - empty.flow;
     for (int i = first; i < own.whole; i++) part -= room[i].demand;
     const item c = own.whole < end ? room[own.whole] : (item){.demand = 0};
-    if (!levels || part <= 0 || part >= c.demand || c.divisible || 50 * c.demand < own.found.low) {
+    if (!levels || part <= 0 || part >= c.demand || c.divisible ||
+        SMALL_ITEM * c.demand < own.found.low) {
         k->best = own.best;
         k->found = own.found;
         memcpy(k->items, room, (size_t)end * sizeof *room);

@@ -4,9 +4,6 @@
 #include "relaxation.h"
 #include "support/heap.h"
 
-enum { ROUNDS = 14 };
-static const double FIRST_WIDTH = 0.02, WIDENING = 1.5; /* in a typical chain's cost; by round */
-
 typedef struct {
     const relaxation *r;
     double *unpaid;   /* by arc */
@@ -57,11 +54,12 @@ static void widen(moat *m, int k, double width, double *v) {
     }
     for (const int *node = m->inside; node < m->inside + count; node++) {
         v[m->slot[*node]] += width - m->distance[*node];
-        FOR_SIDES(s, t, *node)
-            if (m->slot[t->end[s ^ 1]] >= 0)
-                m->unpaid[s ^ 1] =
-                    MAX(0, m->unpaid[s ^ 1] -
-                               MAX(0, MIN(width, m->distance[t->end[s ^ 1]]) - m->distance[*node]));
+        FOR_SIDES(s, t, *node) {
+            const int tail = t->end[s ^ 1];
+            if (m->slot[tail] < 0) continue;
+            const double paid = MAX(0, MIN(width, m->distance[tail]) - m->distance[*node]);
+            m->unpaid[s ^ 1] = MAX(0, m->unpaid[s ^ 1] - paid);
+        }
     }
 }
 
@@ -81,9 +79,14 @@ void add_moats(const relaxation *r, double *v, arena *owner) {
         for (int i = r->first_offer[a / 2]; i < r->first_offer[a / 2 + 1]; i++)
             least = MIN(least, r->offers[i].cost);
         const curve g = r->arcs[a].g;
-        m.unpaid[a] = !g.count ? INFINITY : least < g.at[0].value ? g.at[0].value - least : 0;
+        if (!g.count) m.unpaid[a] = INFINITY;
+        else if (least < g.at[0].value) m.unpaid[a] = g.at[0].value - least;
     }
     double width = FIRST_WIDTH * t->typical;
-    for (int round = 0; round < ROUNDS; round++, width *= WIDENING)
+    for (int round = 0; round < MOAT_ROUNDS; round++) {
         for (int k = 0; k < r->layout.count && !stopped(t->run); k++) widen(&m, k, width, v);
+        width *= WIDENING;
+    }
+    tally(t->run, MOATS, (int64_t)MOAT_ROUNDS * r->layout.count * t->nodes,
+          MOAT_ROUNDS * r->layout.count);
 }

@@ -100,7 +100,7 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
     if (from->commodities) inherit(r, from, v, owner);
     else {
         start_from_slopes(r, best, v, owner);
-        add_moats(r, v, owner);
+        if (is_on(r->t->run, MOATS)) add_moats(r, v, owner);
     }
 }
 

@@ -43,7 +43,7 @@ static struct cargo own_cargo(const relaxation *r, int a) {
 }
 
 static double value_of(const relaxation *r, const struct offer *o) {
-    return o->cost + o->leaves[0] * r->leaving[0] + o->leaves[1] * r->leaving[1] +
+    return o->cost + one_if(o->leaves[0]) * r->leaving[0] + one_if(o->leaves[1]) * r->leaving[1] +
            r->before[o->run] + o->share * (r->before[o->run + 1] - r->before[o->run]);
 }
 
@@ -70,9 +70,9 @@ static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *
         const double rate = price * c.inverse;
         const bool useful = rate < dearest;
         k->items[count] = (item){rate, c.demand, i, c.divisible};
-        count += useful;
-        full.flow += useful * c.demand;
-        full.price += useful * price;
+        count += one_if(useful);
+        full.flow += one_if(useful) * c.demand;
+        full.price += one_if(useful) * price;
         empty.rate = MIN(empty.rate, rate);
         full.rate = MAX(full.rate, rate);
     }
@@ -95,9 +95,10 @@ static void add_load(const relaxation *r, const double *v, int a, const knapsack
     for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
         if (cargo_price(c, v, edges) < 0) carry(c, 1, edges, gradient);
     double left = k->found.low - r->s->dominated[head];
-    for (const item *at = k->items; left > 0; left -= at++->demand) {
+    for (const item *at = k->items; left > 0; at++) {
         const struct cargo *c = &r->cargo[at->index];
         carry(c, MIN(1, left * c->inverse), edges, gradient);
+        left -= at->demand;
     }
 }
 
@@ -134,14 +135,16 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
         *mean += (*mean > 0 ? 0.1 : 1) * (best->found.low - *mean);
     }
     for (int k = 0; k < runs; k++) {
-        const double share = k < chosen.run ? 1 : k == chosen.run ? chosen.share : 0;
+        double share = k < chosen.run ? 1 : 0;
+        if (k == chosen.run) share = chosen.share;
         const int run = r->first_run[c] + k;
         gradient[r->ends[run][0]] += share;
         gradient[r->ends[run][1]] += 1 - share;
         gradient[r->hop_slot[run]] -= share * r->spare[run][0] + (1 - share) * r->spare[run][1];
     }
     for (int side = 2 * c; side < 2 * c + 2; side++)
-        FOR_ROWS(row, r->t, side) gradient[1 + row] += leaves_by(r->t, side, r->picks[c].option);
+        FOR_ROWS(row, r->t, side)
+            if (leaves_by(r->t, side, r->picks[c].option)) gradient[1 + row]++;
     r->effort += 30 + 2 * (r->first_offer[c + 1] - r->first_offer[c]);
 }
 
@@ -155,8 +158,10 @@ double evaluate(relaxation *r, const double *v, double *gradient) {
     for (int k = 0; k < r->first_run[0]; k++) {
         const commodity own = r->layout.commodities[k];
         const bool entered = r->s->required[own.first] || v[own.first_slot] < 0;
-        bound += entered * v[own.first_slot];
-        gradient[own.first_slot] += entered;
+        if (entered) {
+            bound += v[own.first_slot];
+            gradient[own.first_slot]++;
+        }
         bound -= v[r->hop_slot[k]] * r->spare[k][0];
         gradient[r->hop_slot[k]] -= r->spare[k][0];
     }
@@ -188,19 +193,24 @@ double margin(const relaxation *r, const double *v, double cost) {
     return (r->layout.count + r->t->chains + 3 * r->t->problem->rows + 20) * DBL_EPSILON * size;
 }
 
-void eliminate(relaxation *r, const double *v, double gap) {
+int eliminate(relaxation *r, const double *v, double gap) {
+    int dropped = 0;
     for (const int *c = r->open; c < r->open + r->open_count; c++) {
         const int runs = price_runs(r, v, *c);
         const double most = r->picks[*c].value + gap;
         for (const struct offer *o = r->offers + r->first_offer[*c];
              o < r->offers + r->first_offer[*c + 1]; o++)
-            if (value_of(r, o) > most)
+            if (value_of(r, o) > most) {
                 r->d->may_cut[r->t->chain[*c].first_cut + o->position] = false;
+                dropped++;
+            }
         for (int a = 2 * *c; a < 2 * *c + 2; a++) {
             if (!alive(r->d, a)) continue;
             knapsack k = {.items = r->items, .best = nextafter(most, INFINITY), .listing = true};
             load_arc(r, v, a, runs, &k);
             r->d->arc[a] = k.found;
+            if (!alive(r->d, a)) dropped++;
         }
     }
+    return dropped;
 }

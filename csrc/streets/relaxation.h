@@ -93,5 +93,6 @@ double evaluate(relaxation *r, const double *v, double *gradient);
 /* More than the rounding error of a bound at v that is near `cost`. */
 double margin(const relaxation *r, const double *v, double cost);
 
-/* After the bound at v: drop the options and flows that would raise it by more than `gap`. */
-void eliminate(relaxation *r, const double *v, double gap);
+/* After the bound at v: drop the options and flows that would raise it by more than `gap`.
+ * Returns the number of options. */
+int eliminate(relaxation *r, const double *v, double gap);

@@ -9,10 +9,6 @@
 #include "anneal.h"
 #include "subproblem.h"
 
-/* These settings affect only speed. With more than CROWDED open, the deepest go first. */
-enum { DIVES = 8, DEEPEST_DIVE = 64, CROWDED = 20000 };
-static const int64_t LONGEST_DIVE = 20000000;
-
 typedef struct {
     subproblem *stack[DEEPEST_DIVE];
     int count;
@@ -42,7 +38,7 @@ static void discard(subproblem *part) {
 static subproblem *create(const town *t, const subproblem *like) {
     subproblem *part = malloc(sizeof *part);
     if (!part) return NULL;
-    *part = like ? *like : (subproblem){.bound = t->base, .stride = 0.1};
+    *part = like ? *like : (subproblem){.bound = t->base, .stride = FIRST_STRIDE};
     part->memory = (arena){.allowance = t->allowance};
     part->d = domain_new(t, like ? &like->d : NULL, &part->memory);
     part->arc_use = TAKE(&part->memory, 2 * t->chains, float);
@@ -56,15 +52,16 @@ static subproblem *create(const town *t, const subproblem *like) {
 
 static bool divide(const town *t, dive *own) {
     subproblem **halves = own->stack + own->count - 1;
-    if (!(halves[1] = create(t, halves[0]))) return false;
-    int held = has_witness(t, &halves[0]->d, &own->best);
+    halves[1] = create(t, halves[0]);
+    if (!halves[1]) return false;
+    int held = has_witness(t, &halves[0]->d, &own->best) ? 1 : 0;
     for (int upper = 0; upper < 2; upper++) {
         subproblem *half = halves[upper];
         keep_half(t, &half->d, half->next, upper);
         half->random += (uint64_t)upper;
         half->depth++;
         half->rounds = half->slow_rounds = 0;
-        held -= has_witness(t, &half->d, &own->best);
+        if (has_witness(t, &half->d, &own->best)) held--;
     }
     if (t->witness) expect(t, !held, "a split");
     own->count++;
@@ -77,9 +74,14 @@ static void round_task(void *context, int64_t index, int worker) {
     dive *own = &s->round[index];
     arena scratch = {.allowance = s->t.allowance};
     if (!index && s->heat_effort) {
-        const double heat = 0.6 / (1 << 2 * random_below(&s->random, 2));
+        const double heat = HOTTEST / (1 << 2 * random_below(&s->random, 2));
         const int32_t *start = s->best.cost < INFINITY ? s->best.option : NULL;
-        anneal(&s->t, start, own->effort = s->heat_effort, heat, &s->random, &own->best, &scratch);
+        own->effort = s->heat_effort;
+        const double before = own->best.cost;
+        if (!start || is_on(s->t.run, EDGE_EXCHANGE)) {
+            anneal(&s->t, start, own->effort, heat, &s->random, &own->best, &scratch);
+            tally_if(s->t.run, EDGE_EXCHANGE, own->effort, own->best.cost < before);
+        }
     }
     while (own->count && own->count < DEEPEST_DIVE && own->effort < s->budget && !scratch.failed &&
            !stopped(s->t.run)) {
@@ -128,23 +130,30 @@ static bool reserve(search *s) {
 }
 
 /* Rounds grow longer as the search goes on. The annealer keeps pace with a bound that works alone,
- * and later gets a tenth of the effort in ever longer runs. Returns a hopdp_status. */
+ * and later gets its share of the effort in ever longer runs. */
+static void share_out_effort(search *s) {
+    const int64_t pace = FIRST_PACE * (s->t.chains + 1) + s->effort / PACE_SHARE;
+    if (s->dives < 2) {
+        s->heat_effort = MIN(pace, 50 * LONGEST_DIVE);
+        s->budget = s->heat_effort;
+        return;
+    }
+    const bool due = ANNEALING_SHARE * s->annealed < s->effort;
+    s->heat_effort = due ? MIN(pace / DIVES, 20 * LONGEST_DIVE) : 0;
+    s->budget = MAX(s->heat_effort / s->dives, MIN(pace / DIVES, LONGEST_DIVE));
+}
+
+/* Returns a hopdp_status. */
 static int play_round(search *s, pool *team, hopdp_streets *problem) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
     s->dives = s->effort ? MIN(s->count, DIVES) : 0;
-    const int64_t pace = 3000 * (s->t.chains + 1) + s->effort / 6;
-    const bool alone = s->dives < 2;
-    const bool due = 10 * s->annealed < s->effort;
-    s->heat_effort = alone ? MIN(pace, 50 * LONGEST_DIVE)
-                     : due ? MIN(pace / 8, 20 * LONGEST_DIVE)
-                           : 0;
-    s->budget =
-        alone ? s->heat_effort : MAX(s->heat_effort / s->dives, MIN(pace / DIVES, LONGEST_DIVE));
+    share_out_effort(s);
     for (int i = 0; i <= s->dives; i++) {
         dive *own = &s->round[i];
         copy_tree(&s->t, &own->best, &s->best);
         own->effort = 0;
-        if ((own->count = i > 0)) own->stack[0] = s->open[--s->count];
+        own->count = 0;
+        if (i > 0) own->stack[own->count++] = s->open[--s->count];
     }
     pool_for(team, s->dives + 1, round_task, s);
     int status = stopped(s->t.run) ? HOPDP_STOPPED : HOPDP_OK;
@@ -174,8 +183,9 @@ static int run_search(search *s, pool *team, hopdp_streets *problem, witness *gi
     for (int i = 0; i <= DIVES; i++)
         s->round[i].best.option = TAKE(&s->memory, s->t.chains, int32_t);
     if (problem->has_start && !price_tree(&s->t, &s->best)) return HOPDP_STOPPED;
-    if (s->memory.failed || !reserve(s) || !(s->open[0] = create(&s->t, NULL)))
-        return HOPDP_NO_MEMORY;
+    if (s->memory.failed || !reserve(s)) return HOPDP_NO_MEMORY;
+    s->open[0] = create(&s->t, NULL);
+    if (!s->open[0]) return HOPDP_NO_MEMORY;
     s->count = 1;
     problem->bound = s->t.base;
     int status = HOPDP_OK;

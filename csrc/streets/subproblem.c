@@ -2,18 +2,10 @@
 
 #include "anneal.h"
 
-/* These settings affect only speed. A round is slow if it closes less than this share of the gap.
- * The whole problem's first rounds are short and rough. */
-enum { WHOLE_STEPS = 500, PART_STEPS = 150, WHOLE_PATIENCE = 3, ROUGH_ROUNDS = 4 };
-static const double SLOW_WHOLE = 0.03, SLOW_PART = 0.15;
-static const double CURVES_SHARE = 0.2; /* of the gap, which they may lose by having fewer pieces */
-
 /* What the chain takes from its first end, at a place in the order of its options. */
 static double taken_at(const ascent *a, int c, int place, double *share) {
     const town *t = a->r.t;
-    const int32_t option = place < 0                   ? HOPDP_BACKWARD
-                           : place > t->chain[c].stops ? HOPDP_FORWARD
-                                                       : place;
+    const int32_t option = option_at(t, c, place);
     *share = use_of(a, c, option);
     if (option >= 0) return cut_of(t, c, place)->load[0];
     const double flow = a->r.arcs[arc_of(c, option)].last_flow;
@@ -62,7 +54,7 @@ void keep_half(const town *t, domain *d, split at, bool upper) {
     const chain *c = &t->chain[at.chain];
     assert(-1 <= at.last && at.last <= c->stops);
     for (int p = 0; p <= c->stops; p++) d->may_cut[c->first_cut + p] &= (p > at.last) == upper;
-    kill_arc(d, 2 * at.chain + upper);
+    kill_arc(d, upper ? 2 * at.chain + 1 : 2 * at.chain);
 }
 
 /* Anneal briefly from a tree of the most used arcs and cuts. */
@@ -79,18 +71,28 @@ static void round_uses(const ascent *a, subproblem *part, int32_t *option, tree 
     int *entering = TAKE(scratch, t->nodes, int);
     for (int i = span_by_use(r, part->arc_use, order, entering, scratch) - 1; i > 0; i--)
         option[entering[order[i]] / 2] = through_option(entering[order[i]]);
-    anneal(t, option, r->effort / 16, 0.02, &part->random, best, scratch);
+    if (!is_on(t->run, ROUNDING_OF_USES)) return;
+    const double before = best->cost;
+    const int64_t effort = r->effort / ROUNDING_SHARE;
+    anneal(t, option, effort, COOLEST, &part->random, best, scratch);
+    tally_if(t->run, ROUNDING_OF_USES, effort, best->cost < before);
 }
 
 /* Whether each chain has one option left, which are then listed. */
 static bool is_decided(const town *t, const domain *d, const structure *s, int32_t *option) {
     for (int c = 0; c < t->chains; c++) {
         if (s->choice[c].options > 1) return false;
-        option[c] = alive(d, 2 * c)       ? HOPDP_FORWARD
-                    : alive(d, 2 * c + 1) ? HOPDP_BACKWARD
-                                          : s->choice[c].first;
+        if (alive(d, 2 * c)) option[c] = HOPDP_FORWARD;
+        else if (alive(d, 2 * c + 1)) option[c] = HOPDP_BACKWARD;
+        else option[c] = s->choice[c].first;
     }
     return true;
+}
+
+static int steps_for(const town *t, const subproblem *part, bool rough) {
+    if (t->problem->hurried) return HURRIED_STEPS;
+    if (rough) return WHOLE_STEPS >> (ROUGH_ROUNDS - 1 - part->rounds);
+    return part->depth ? PART_STEPS : WHOLE_STEPS;
 }
 
 /* Raise the bound. Returns whether the subproblem is still open, or the work has failed. */
@@ -100,23 +102,22 @@ static bool ascend(ascent *a, subproblem *part, const structure *s, const tree *
     const bool first = !part->start.commodities;
     const bool rough = !part->depth && part->rounds < ROUGH_ROUNDS;
     lay_out(&a->r, t, &part->d, s, CURVES_SHARE * gap / t->chains, scratch);
-    a->r.whole_items = !rough;
+    a->r.whole_items = !rough && is_on(t->run, BRANCHING_ON_LOADS);
     for (int arc = 0; first && best->cost < INFINITY && arc < 2 * t->chains; arc++)
         part->arc_use[arc] = best->option[arc / 2] == through_option(arc);
     if (!scratch->failed && !stopped(t->run)) ascent_init(a, part->arc_use, scratch);
     if (scratch->failed || stopped(t->run)) return true;
     load_prices(&a->r, &part->start, best, a->centre, scratch);
-    const int steps = t->problem->hurried ? 3
-                      : rough             ? WHOLE_STEPS >> (ROUGH_ROUNDS - 1 - part->rounds)
-                      : part->depth       ? PART_STEPS
-                                          : WHOLE_STEPS;
-    climb(a, steps, !rough && !part->depth, part->bound + 1.1 * gap, cutoff(t, best) + 1e-3 * gap);
+    const int steps = steps_for(t, part, rough);
+    climb(a, steps, !rough && !part->depth, part->bound + OVERSHOOT * gap,
+          cutoff(t, best) + 1e-3 * gap);
     const double bound =
         a->bound < INFINITY ? a->bound - margin(&a->r, a->centre, a->bound) : INFINITY;
     assert(!isnan(bound));
     if (has_witness(t, &part->d, best))
         expect(t, bound <= t->witness->own.cost, "the bound by chain");
-    return (part->bound = MAX(part->bound, bound)) <= cutoff(t, best);
+    part->bound = MAX(part->bound, bound);
+    return part->bound <= cutoff(t, best);
 }
 
 /* One round of propagation, ascent and elimination. */
@@ -131,7 +132,10 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     if (held) expect(t, possible && has_witness(t, &part->d, best), "propagation");
     *effort += 500 * t->chains;
     if (!possible) return CLOSED;
-    if (is_decided(t, &part->d, &s, option)) return submit(t, option, false, best, scratch), CLOSED;
+    if (is_decided(t, &part->d, &s, option)) {
+        submit(t, option, false, best, scratch);
+        return CLOSED;
+    }
 
     /* With no tree to aim at, the target draws away as the bound rises. */
     const double before = part->bound;
@@ -141,24 +145,28 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     ascent a = {.r.t = t, .stride = part->stride};
     const bool open = ascend(&a, part, &s, best, gap, scratch);
     *effort += a.r.effort;
+    tally_if(t->run, BOUND_BY_CHAIN, a.r.effort, !open);
+    if (a.r.whole_items) tally_if(t->run, BRANCHING_ON_LOADS, a.r.effort, !open);
     if (!open || scratch->failed || stopped(t->run)) return open ? PAUSED : CLOSED;
     round_uses(&a, part, option, best, scratch);
     part->next = choose_split(&a);
     held = has_witness(t, &part->d, best);
     const double limit = cutoff(t, best);
-    eliminate(&a.r, a.centre,
-              limit - a.bound + 2 * margin(&a.r, a.centre, fabs(limit) + fabs(a.bound)));
+    const double rounding = 2 * margin(&a.r, a.centre, fabs(limit) + fabs(a.bound));
+    const int64_t spent = a.r.effort;
+    const int dropped = eliminate(&a.r, a.centre, limit - a.bound + rounding);
+    tally(t->run, ELIMINATION_OF_OPTIONS, a.r.effort - spent, dropped);
     if (held) expect(t, has_witness(t, &part->d, best), "elimination");
 
     arena_release(&part->memory, part->start.commodities);
     arena_release(&part->memory, part->start.slots);
     part->start = save_prices(&a.r, a.centre, &part->memory);
-    part->stride = MAX(a.stride, 0.01);
+    part->stride = MAX(a.stride, RESTART_STRIDE);
     part->rounds++;
     const bool slow = part->bound - before <= (part->depth ? SLOW_PART : SLOW_WHOLE) * gap;
     part->slow_rounds = slow ? part->slow_rounds + 1 : 0;
-    return part->slow_rounds >= (part->depth ? 1 : WHOLE_PATIENCE) || t->problem->hurried ? TO_SPLIT
-                                                                                          : PAUSED;
+    const int patience = part->depth ? 1 : WHOLE_PATIENCE;
+    return part->slow_rounds >= patience || t->problem->hurried ? TO_SPLIT : PAUSED;
 }
 
 verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, int64_t until,

@@ -3,8 +3,7 @@
 
 #include "ascent.h"
 
-/* A chain's options lie in the order of what it takes from its first end: backward, each cut, and
- * forward. A split cuts that order in two, after the cut `last`; -1 stands for backward. */
+/* A split cuts the order of a chain's options in two, after the place `last`: see `option_at`. */
 typedef struct {
     int chain, last;
 } split;

@@ -1,8 +1,5 @@
 #include "town.h"
 
-/* How far a chain's curve may fall below its edges' sum, at each doubling of their number. */
-static const double CLOSE = 1e-6;
-
 static curve shape_of(const hopdp_streets *p, const hopdp_term *term) {
     const int32_t *first = p->first_piece + term->shape;
     return (curve){p->piece + first[0], first[1] - first[0]};
@@ -57,7 +54,7 @@ static curve edges_curve(const walk *w, int first, int end) {
     if (end - first == 1) return link_curve(w, &w->steps[first]);
     const curve near = edges_curve(w, first, (first + end) / 2);
     const curve far = edges_curve(w, (first + end) / 2, end);
-    return curve_simplified(curve_sum(w->memory, near, far), 0, CLOSE, false);
+    return curve_simplified(curve_sum(w->memory, near, far), 0, CHAIN_LOSS, false);
 }
 
 /* A side supplies its first few required stops, and reaches no further than the last of them. */
@@ -68,7 +65,8 @@ static void price_cuts(const town *t, const walk *w, int side) {
         taken++;
         depth = MAX(depth, last + 1 + w->steps[last].height);
         cut *own = &t->cuts[c->first_cut + (side % 2 ? c->stops - taken : taken)];
-        const double load = own->load[side % 2] = w->steps[last + 1].before;
+        const double load = w->steps[last + 1].before;
+        own->load[side % 2] = load;
         own->depth[side % 2] = depth;
         double cost = own->cost;
         double size = fabs(cost);
@@ -102,9 +100,10 @@ static void chain_task(void *context, int64_t index, int worker) {
             c->through[back] = edges_curve(&w, 0, c->edges);
     }
     /* A required edge has required ends, so it is the whole gap of one cut. */
-    for (int i = 0, passed = 0; p->required && i < c->edges;
-         passed += p->stop[first + i++].height >= 0)
+    for (int i = 0, passed = 0; p->required && i < c->edges; i++) {
         if (p->required[first + i]) t->cuts[c->first_cut + passed].cost = INFINITY;
+        if (p->stop[first + i].height >= 0) passed++;
+    }
     arena_release(w.memory, w.steps);
 }
 
@@ -174,9 +173,9 @@ bool town_outline(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner)
     t->hops = p->hops ? p->hops : INT32_MAX / 4;
     t->chain = TAKE(owner, t->chains, chain);
     t->first_side = TAKE(owner, t->nodes + 2, int);
-    t->sides = TAKE(owner, 2 * t->chains, int);
+    t->sides = TAKE(owner, 2 * t->chains + 1, int);
     t->first_row = TAKE(owner, 2 * t->chains + 2, int);
-    t->row_of = TAKE(owner, p->rows ? p->row[p->rows].first : 0, int);
+    t->row_of = TAKE(owner, p->rows ? p->row[p->rows].first + 1 : 1, int);
     t->arenas = TAKE(owner, run->threads, arena);
     if (owner->failed) return false;
     index_sides(t);
@@ -186,7 +185,7 @@ bool town_outline(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner)
         chain *c = &t->chain[i];
         *c = (chain){0, t->cut_count, p->first_edge[i + 1] - p->first_edge[i], .load = 0};
         for (int edge = p->first_edge[i]; edge + 1 < p->first_edge[i + 1]; edge++) {
-            c->stops += p->stop[edge].height >= 0;
+            if (p->stop[edge].height >= 0) c->stops++;
             c->load += p->stop[edge].demand;
         }
         t->cut_count += c->stops + 1;

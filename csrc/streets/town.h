@@ -8,6 +8,7 @@
 
 #include "curve.h"
 #include "support/run.h"
+#include "tuning.h"
 
 typedef hopdp_cut cut;
 
@@ -37,13 +38,14 @@ typedef struct {
     struct witness *witness; /* NULL outside the checked mode */
 } town;
 
+/* `sides` and `row_of` have one spare entry at their ends. */
 #define FOR_SIDES(s, t, node) \
-    for (int s, s##_at = (t)->first_side[node]; \
-         s##_at < (t)->first_side[(node) + 1] && (s = (t)->sides[s##_at], 1); s##_at++)
+    for (int s##_at = (t)->first_side[node], s = (t)->sides[s##_at]; \
+         s##_at < (t)->first_side[(node) + 1]; s = (t)->sides[++s##_at])
 
 #define FOR_ROWS(row, t, side) \
-    for (int row, row##_at = (t)->first_row[side]; \
-         row##_at < (t)->first_row[(side) + 1] && (row = (t)->row_of[row##_at], 1); row##_at++)
+    for (int row##_at = (t)->first_row[side], row = (t)->row_of[row##_at]; \
+         row##_at < (t)->first_row[(side) + 1]; row = (t)->row_of[++row##_at])
 
 /* Returns a hopdp_status. Call town_clear whatever that is. */
 int town_init(town *t, const hopdp_streets *problem, hopdp_run *run, arena *owner, pool *team);
@@ -71,4 +73,13 @@ static inline bool leaves_by(const town *t, int side, int32_t option) {
                       : cut_of(t, side / 2, option)->depth[side % 2] > 0;
 }
 
-static inline int arc_of(int c, int32_t through) { return 2 * c + (through == HOPDP_BACKWARD); }
+static inline int arc_of(int c, int32_t through) {
+    return through == HOPDP_BACKWARD ? 2 * c + 1 : 2 * c;
+}
+
+/* A chain's options lie in the order of what it takes from its first end: backward, each cut, and
+ * forward. */
+static inline int32_t option_at(const town *t, int c, int place) {
+    if (place < 0) return HOPDP_BACKWARD;
+    return place > t->chain[c].stops ? HOPDP_FORWARD : place;
+}

@@ -12,7 +12,8 @@ static int list_downwards(const town *t, const int32_t *option, int *order, int 
             if (option[s / 2] != through_option(s)) continue;
             if (!head || depth[head]) return 0;
             depth[head] = depth[order[i]] + t->chain[s / 2].edges;
-            arc[order[count++] = head] = s;
+            order[count++] = head;
+            arc[head] = s;
         }
     return count;
 }
@@ -21,7 +22,7 @@ int excess_in_row(const town *t, int row, const int32_t *option) {
     const hopdp_streets *p = t->problem;
     int excess = -p->row[row].most;
     for (int at = p->row[row].first; at < p->row[row + 1].first; at++)
-        excess += leaves_by(t, p->row_side[at], option[p->row_side[at] / 2]);
+        if (leaves_by(t, p->row_side[at], option[p->row_side[at] / 2])) excess++;
     return excess;
 }
 

@@ -1,0 +1,107 @@
+/* The tuning values of the streets method. They affect only speed. Effort is roughly in
+ * nanoseconds, but the same on every machine. */
+#pragma once
+
+#include <stdint.h>
+
+/* ---- The search */
+/* The subproblems that one round works on. */
+enum { DIVES = 8 };
+/* The most open subproblems that a dive holds. */
+enum { DEEPEST_DIVE = 64 };
+/* The most effort of a dive, once there are several. */
+static const int64_t LONGEST_DIVE = 20000000;
+/* With more open subproblems, the deepest go first. */
+enum { CROWDED = 20000 };
+/* The effort of the first round, for each chain. */
+enum { FIRST_PACE = 3000 };
+/* A later round adds one part in so many of the effort so far. */
+enum { PACE_SHARE = 6 };
+/* Once there are splits, the annealer gets one part in so many of the effort. */
+enum { ANNEALING_SHARE = 10 };
+
+/* ---- The work on one subproblem */
+/* The steps of the ascent in one round on the whole problem. */
+enum { WHOLE_STEPS = 500 };
+/* The same on a part. */
+enum { PART_STEPS = 150 };
+/* The same where a test wants many splits. */
+enum { HURRIED_STEPS = 3 };
+/* The whole problem's first rounds, which are short and do not branch on loads. */
+enum { ROUGH_ROUNDS = 4 };
+/* A round on the whole problem is slow if it closes less than this share of the gap. */
+static const double SLOW_WHOLE = 0.03;
+/* The same on a part, which is split after one slow round. */
+static const double SLOW_PART = 0.15;
+/* The slow rounds in a row after which the whole problem is split. */
+enum { WHOLE_PATIENCE = 3 };
+/* The ascent aims at so many times the gap. */
+static const double OVERSHOOT = 1.1;
+/* The passes over the ranges of flow, which can creep round a cycle for ever. */
+enum { FLOW_PASSES = 6 };
+
+/* ---- The curves */
+/* How far a chain's curve may fall below its edges' sum, at each doubling of their number. */
+static const double CHAIN_LOSS = 1e-6;
+/* The share of the gap that the curves may lose by having fewer pieces. */
+static const double CURVES_SHARE = 0.2;
+/* The same for a certificate. */
+static const double ADVICE_CURVES_SHARE = 0.1;
+/* A curve with no more pieces is left as it is. */
+enum { FEW_PIECES = 8 };
+
+/* ---- The relaxation */
+/* The most commodities on one chain. */
+enum { MOST_RUNS = 4 };
+/* A chain has fewer if the pairs of a commodity and an arc would be more than this. */
+static const double MANY_PAIRS = 3e5;
+/* How often an arc's knapsack branches on a commodity that it takes in part. */
+enum { BRANCHINGS = 2 };
+/* It does not branch on one that is less than one part in so many of the load. */
+enum { SMALL_ITEM = 50 };
+/* The rounds in which the moats grow. */
+enum { MOAT_ROUNDS = 14 };
+/* A moat's width in the first round, in a typical chain's cost. */
+static const double FIRST_WIDTH = 0.02;
+/* The factor on that width from round to round. */
+static const double WIDENING = 1.5;
+
+/* ---- The ascent */
+/* The share of its step that a price passes on to the prices below it. */
+static const double PASSED_ON = 0.6;
+/* The largest share of a new subgradient in the direction. */
+static const double MIXING = 0.1;
+/* The same in a careful ascent. */
+static const double CAREFUL_MIXING = 0.04;
+/* The steps without a gain after which the stride shrinks. */
+enum { PATIENCE = 10 };
+/* The same in a careful ascent. */
+enum { CAREFUL_PATIENCE = 20 };
+/* A step's length at first, as a share of that which would reach the target. */
+static const double FIRST_STRIDE = 0.1;
+/* The factor on the stride after a good step. */
+static const double LENGTHEN = 1.1;
+/* The factor on it when patience ends. */
+static const double SHORTEN = 0.66;
+/* The stride never grows beyond this. */
+static const double LONGEST_STRIDE = 2;
+/* Nor does it shrink below this. */
+static const double SHORTEST_STRIDE = 1e-5;
+/* The least stride with which another round begins. */
+static const double RESTART_STRIDE = 0.01;
+
+/* ---- The annealer */
+/* The highest first temperature, in a typical chain's cost. */
+static const double HOTTEST = 0.6;
+/* The last temperature, in the same unit. */
+static const double COOLEST = 0.02;
+/* A run that starts cool ends at this share of its first temperature. */
+static const double LEAST_COOLING = 0.1;
+/* The run from a rounded solution gets one part in so many of the ascent's effort. */
+enum { ROUNDING_SHARE = 16 };
+/* The moves between two changes of the temperature. */
+enum { MOVES_A_TEMPERATURE = 100 };
+/* A forbidden flow costs as much as so many typical chains, and all of the chains besides. */
+enum { PENALTY = 100 };
+/* The edges that a chain counts for, in the first tree, if no flow can pass it. */
+enum { IMPASSABLE = 100000 };
