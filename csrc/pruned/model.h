@@ -13,6 +13,7 @@
 #include "support/pool.h"
 #include "support/run.h"
 #include "support/set.h"
+#include "tuning.h"
 
 typedef struct {
     const hopdp_problem *problem;
@@ -50,6 +51,7 @@ static inline int link_from(const model *m, int tail, int head) {
 
 static inline int node_at(const model *m, int place) { return place / (m->levels + 1); }
 static inline int level_at(const model *m, int place) { return place % (m->levels + 1); }
+static inline int level_above(const model *m, int level) { return m->layered ? level - 1 : level; }
 static inline int place_of(const model *m, int node, int level) {
     assert(node >= 0 && node <= m->nodes && level >= 0 && level <= m->levels);
     return node * (m->levels + 1) + level;

@@ -132,7 +132,8 @@ VECTORISED(value_task, value_arcs);
 /* Returns what they add to the bound, and leaves the size of their duals in v->size. */
 static double list_active(active_cuts *r) {
     valuation *v = r->v;
-    double cut_duals = v->size = 0;
+    double cut_duals = 0;
+    v->size = 0;
     for (int number = 0, at = 0; number < v->cut_count; number++) {
         const cut *c = &v->cuts[number];
         assert(v->cut_dual[number] >= 0);

@@ -55,7 +55,8 @@ static void flow_prepare(relaxation *r, arena *owner) {
     for (int i = 0; i < g->count; i++)
         size += 2 * PADDED(g->arcs[i].most + 1) + BLOCK + 2 * BLOCKS(g->room[g->arcs[i].from] + 1);
     for (int i = 0; i < g->live; i++) size += PADDED(g->room[g->order[i]] + 1);
-    double *next = f->storage = TAKE(owner, size, double);
+    f->storage = TAKE(owner, size, double);
+    double *next = f->storage;
     if (owner->failed) return;
     for (int64_t i = 0; i < size; i++) next[i] = INFINITY;
     f->bare = next + BLOCK;

@@ -44,7 +44,7 @@ static inline int rule_coefficient(const model *m, rule_row r, int link, int *le
         return -(is_edge || (head == r.value && lines_cross(m, r.a, r.b, origin, head)));
     const int children = m->rules->most_children[r.a];
     *least = head == r.a ? r.value : (r.value - m->weight[r.a] + children - 1) / children;
-    return (origin == r.a) - (head == r.a);
+    return one_if(origin == r.a) - one_if(head == r.a);
 }
 
 /* Rounding: the arcs into `nodes` bring their weight more than the arcs out take. Multiply that
@@ -65,7 +65,8 @@ typedef struct {
 
 static inline double least_sum_of(const model *m, const cut *c) {
     if (c->rule.kind == CHILDREN) return -m->rules->most_children[c->rule.a];
-    return c->rule.kind == CROSSING ? -1 : c->rule.kind != HEAVY_CHILD;
+    if (c->rule.kind == CROSSING) return -1;
+    return c->rule.kind == HEAVY_CHILD ? 0 : 1;
 }
 
 /* For each point, and then for the rounding cuts and for the rules: a row of one bit for each cut.
@@ -123,7 +124,7 @@ static inline void reach_range(const model *m, const cut *c, int from, int to, i
 
 static inline double coefficient_of(const model *m, const cut *c, column at) {
     if (c->modulus) {
-        const int way = set_has(c->nodes, at.head) - set_has(c->nodes, at.tail);
+        const int way = one_if(set_has(c->nodes, at.head)) - one_if(set_has(c->nodes, at.tail));
         return way ? rounding_coefficient(c, way * at.weight) : 0;
     }
     int least;
@@ -158,3 +159,6 @@ typedef struct {
 /* Adds violated cuts, up to h->most in all. Check h->memory->failed. */
 typedef void separator(const support *s, separation *h);
 separator separate_rounding, separate_reach, separate_rules;
+
+/* Run the separator of REACH_CUTS, ROUNDING_CUTS or RULE_CUTS, and count what it finds. */
+void separate(technique kind, const support *s, separation *h);

@@ -116,7 +116,8 @@ static completion tabulate(valuation *v, arena *owner, bool alone) {
     const model *m = v->g->m;
     completion c = {.v = v, .width = m->heaviest + 1, .alone = alone};
     const int64_t size = (int64_t)m->places * c.width;
-    if (!(c.around = TAKE(owner, 4 * size + m->total, double))) return c;
+    c.around = TAKE(owner, 4 * size + m->total, double);
+    if (!c.around) return c;
     for (int64_t i = 0; i < 4 * size + m->total; i++) c.around[i] = INFINITY;
     c.outside = c.around + size;
     c.branch = c.outside + size;

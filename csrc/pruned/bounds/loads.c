@@ -1,10 +1,5 @@
 #include "loads.h"
 
-/* These settings affect only speed. CLOSE is a share of the typical difference between two links.
- */
-enum { MOST_SWEEPS = 15 };
-static const double CLOSE = 0.003;
-
 typedef struct {
     double item_cost, demand, rate;
     int node;

@@ -5,10 +5,13 @@
 
 #include "residual.h"
 
-static separator *const SEPARATORS[] = {separate_reach, separate_rounding};
+static separator *const SEPARATORS[] = {[REACH_CUTS] = separate_reach,
+                                        [ROUNDING_CUTS] = separate_rounding,
+                                        [RULE_CUTS] = separate_rules};
+static const technique FAMILIES[] = {REACH_CUTS, ROUNDING_CUTS}; /* beside the rules' rows */
 
 /* A dearer column gets this cost in the program, which only makes its multipliers more modest. */
-static const double DEAREST = 1e5, TILT = 1e-6, USED = 1e-6, NEARLY = 0.03;
+static const double DEAREST = 1e5, TILT = 1e-6, USED = 1e-6;
 
 static int cut_count(const program *p) { return p->lp.rows - p->first_cut; }
 
@@ -49,7 +52,11 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
     const column c = p->columns[j];
     int count = 0;
 #define ENTRY(row, value) \
-    (rows[count] = (row), values[count] = (value), count += values[count] != 0)
+    do { \
+        rows[count] = (row); \
+        values[count] = (value); \
+        count += one_if(values[count] != 0); \
+    } while (0)
     {
         ENTRY(c.head, 1);
     }
@@ -126,13 +133,12 @@ snapshot *program_save(const program *p, arena *owner) {
     char *const block = TAKE(owner, head.bytes, char);
     char *at = block;
     if (!block) return NULL;
-#define PUT(thing, bytes) (memcpy(at, thing, bytes), at += (bytes))
     {
-        PUT(&head, sizeof head);
+        at = pack_bytes(at, &head, sizeof head);
     }
     for (int j = 0; j < p->lp.columns; j++) {
         if (!is_saved(p, j)) continue;
-        PUT(&p->columns[j], sizeof(column));
+        at = pack_bytes(at, &p->columns[j], sizeof(column));
         *at++ = (char)column_of(&p->lp, j)->status;
     }
     for (int node = 0; node < m->nodes; node++) *at++ = (char)p->lp.variables[node].status;
@@ -140,9 +146,9 @@ snapshot *program_save(const program *p, arena *owner) {
         *at++ = (char)(p->row_of[i] < 0 ? BASIC : p->lp.variables[p->row_of[i]].status);
     for (int i = 0; i < cut_count(p); i++) {
         if (!is_tight(p, i)) continue;
-        PUT(&p->cuts[i], sizeof(cut));
+        at = pack_bytes(at, &p->cuts[i], sizeof(cut));
         if (p->cuts[i].threshold) {
-            PUT(p->cuts[i].threshold, table);
+            at = pack_bytes(at, p->cuts[i].threshold, table);
         }
     }
     assert(at == block + head.bytes);
@@ -167,21 +173,21 @@ static void add_balances(program *p, const char *statuses) {
 static void restore(program *p, const snapshot *from) {
     const model *m = p->g->m;
     const char *at = (const char *)(from + 1);
-#define GET(thing, bytes) (memcpy(thing, at, bytes), at += (bytes))
     p->scale = from->scale;
     for (int j = 0; j < from->columns; j++) {
         column c;
-        GET(&c, sizeof c);
+        at = unpack_bytes(at, &c, sizeof c);
         add_column(p, c, (basis_status)*at++);
     }
     add_balances(p, at);
     at += m->nodes + p->balances;
     for (int i = 0; i < from->cuts; i++) {
         cut c;
-        GET(&c, sizeof c);
-        if (c.threshold && !(c.threshold = TAKE(p->memory, m->places, int16_t))) return;
+        at = unpack_bytes(at, &c, sizeof c);
         if (c.threshold) {
-            GET(c.threshold, (size_t)m->places * sizeof(int16_t));
+            c.threshold = TAKE(p->memory, m->places, int16_t);
+            if (!c.threshold) return;
+            at = unpack_bytes(at, c.threshold, (size_t)m->places * sizeof(int16_t));
         }
         add_cut(p, c, AT_LOWER);
     }
@@ -201,7 +207,7 @@ static void begin(program *p, const tree *best) {
             FOR_ARCS_INTO(other, g, place) {
                 const double lead = least_cost(m, a->link, a->least) -
                                     least_cost(m, g->arcs[other].link, g->arcs[other].least);
-                cheaper += lead > 0 || (lead == 0 && other < i);
+                if (lead > 0 || (lead == 0 && other < i)) cheaper++;
             }
             if (cheaper >= (m->layered ? 2 : 4) && a->from != m->source) continue;
             if (p->lp.columns + 2 > p->lp.most_columns / 2) return;
@@ -229,7 +235,8 @@ void program_init(program *p, graph *g, arena *memory, const snapshot *from, con
     p->use = TAKE(memory, most_columns, double);
     p->duals = TAKE(memory, most_rows, double);
     p->row_of = TAKE(memory, p->balances, int);
-    p->v.cuts = p->cuts = TAKE(memory, most_rows, cut);
+    p->cuts = TAKE(memory, most_rows, cut);
+    p->v.cuts = p->cuts;
     p->members.bits = TAKE(memory, membership_rows(m) * p->members.words, uint64_t);
     if (memory->failed) return;
     if (from) restore(p, from);
@@ -306,10 +313,8 @@ static void shed(program *p, int patience, int most_columns) {
     if (p->memory->failed) return;
     for (int j = 0; j < lp->columns; j++) {
         const bool needed = column_of(lp, j)->status != AT_LOWER;
-        order[j] = (ranked){needed             ? -INFINITY
-                            : p->arc_of[j] < 0 ? INFINITY
-                                               : tamed(lp->reduced[lp->most_rows + j]),
-                            j, 0};
+        const double worth = p->arc_of[j] < 0 ? INFINITY : tamed(lp->reduced[lp->most_rows + j]);
+        order[j] = (ranked){needed ? -INFINITY : worth, j, 0};
     }
     if (lp->columns > most_columns) qsort(order, (size_t)lp->columns, sizeof *order, by_key);
     for (int i = 0; i < lp->columns; i++)
@@ -321,7 +326,8 @@ static void shed(program *p, int patience, int most_columns) {
         }
     memset(keep_row, true, (size_t)p->first_cut);
     for (int i = 0, kept = 0; i < cut_count(p); i++) {
-        const bool keep = keep_row[p->first_cut + i] = is_tight(p, i) || p->cuts[i].idle < patience;
+        const bool keep = is_tight(p, i) || p->cuts[i].idle < patience;
+        keep_row[p->first_cut + i] = keep;
         if (keep) p->cuts[kept++] = p->cuts[i];
         else arena_release(p->memory, p->cuts[i].threshold);
     }
@@ -344,7 +350,10 @@ static int cheapest_columns(program *p, int node, double enough, ranked *best, i
         const double *value = p->v.value + p->v.offset[i];
         ranked own = {count < most ? enough : best[most - 1].key, i, -1};
         for (int q = g->arcs[i].least; q <= g->arcs[i].most; q++)
-            if (value[q] < own.key) own.key = value[own.extra = q];
+            if (value[q] < own.key) {
+                own.key = value[q];
+                own.extra = q;
+            }
         p->effort += 4 + g->arcs[i].most - g->arcs[i].least;
         if (own.extra < 0) continue;
         int at = MIN(count, most - 1);
@@ -371,16 +380,17 @@ int program_add_columns(program *p) {
         if (p->arc_of[j] < 0) continue;
         const column c = p->columns[j];
         const double surplus = column_surplus(&p->v, &p->g->arcs[p->arc_of[j]], c);
-        held[c.head] = MIN((hidden[j] = *value_of(p, j)) + surplus, held[c.head]);
+        hidden[j] = *value_of(p, j);
+        held[c.head] = MIN(hidden[j] + surplus, held[c.head]);
         if (!(surplus > 0)) *value_of(p, j) = INFINITY;
     }
     int missing = 0;
     for (int node = 0; node < m->nodes; node++) {
         ranked best[EACH];
-        const int count =
-            cheapest_columns(p, node, MIN(DBL_MAX, held[node] + NEARLY * p->scale), best, EACH);
+        const int count = cheapest_columns(
+            p, node, MIN(DBL_MAX, held[node] + NEARLY_CHEAP * p->scale), best, EACH);
         for (int i = 0; i < count && lp->columns < lp->most_columns; i++) {
-            missing += best[i].key < held[node] - 1e-10 * p->scale;
+            if (best[i].key < held[node] - 1e-10 * p->scale) missing++;
             p->arc_of[lp->columns] = best[i].index;
             lp->reduced[lp->most_rows + lp->columns] = (best[i].key - held[node]) / p->scale;
             add_column(p, cheapest_column(&p->v, &p->g->arcs[best[i].index], best[i].extra),
@@ -398,21 +408,29 @@ support program_support(const program *p) {
     return (support){p->g, p->used, p->use, p->used_count, p->cuts, cut_count(p)};
 }
 
+void separate(technique kind, const support *s, separation *h) {
+    const model *m = s->g->m;
+    if (!is_on(m->run, kind) || (kind == RULE_CUTS && !m->rules)) return;
+    const separation before = *h;
+    SEPARATORS[kind](s, h);
+    tally(m->run, kind, h->effort - before.effort, h->count - before.count);
+}
+
 int program_add_cuts(program *p, int most, bool only_rules) {
     for (int i = 0; i < cut_count(p); i++)
         p->cuts[i].idle = is_tight(p, i) ? 0 : p->cuts[i].idle + 1;
     shed(p, 2, 5 * p->lp.rows / 2);
     const support s = program_support(p);
     separation h = {.memory = p->memory, .found = p->cuts + cut_count(p), .random = p->random};
-    const int families = sizeof SEPARATORS / sizeof *SEPARATORS;
+    const int families = sizeof FAMILIES / sizeof *FAMILIES;
     const int room = p->lp.most_rows - p->lp.rows;
     h.most = MIN(most, room);
-    if (s.count) separate_rules(&s, &h);
+    if (s.count) separate(RULE_CUTS, &s, &h);
     const int rules = h.count;
     /* Each family may also use the room that the earlier ones left. */
     for (int i = 0; i < families && s.count && !only_rules; i++) {
         h.most = rules + MIN(most, room - rules) * (i + 1) / families;
-        SEPARATORS[i](&s, &h);
+        separate(FAMILIES[i], &s, &h);
     }
     for (int i = 0; i < h.count; i++) add_cut(p, h.found[i], BASIC);
     p->random = h.random;

@@ -6,7 +6,7 @@
 
 #include "cuts.h"
 
-static const double VIOLATED = 0.98, FULL = 1e-6;
+static const double FULL = 1e-6;
 
 typedef struct {
     int place, weight;
@@ -46,8 +46,9 @@ static void connect(network *n, int from, int to, double capacity) {
 }
 
 static vertex end_of(const model *m, column c, bool head, bool weighed) {
-    if (head) return (vertex){c.to, weighed * (c.weight - m->weight[c.head])};
-    return (vertex){c.from, c.from == m->source ? 0 : weighed * c.weight};
+    const int carried = weighed ? c.weight : 0;
+    if (head) return (vertex){c.to, weighed ? carried - m->weight[c.head] : 0};
+    return (vertex){c.from, c.from == m->source ? 0 : carried};
 }
 
 static void build(network *n, bool weighed) {
@@ -98,7 +99,7 @@ static int search_back(network *n, int node) {
  * none. */
 static int cut_off(network *n, int node) {
     memcpy(n->left, n->capacity, (size_t)n->edge_count * sizeof(double));
-    for (double flow = 0; flow < VIOLATED;) {
+    for (double flow = 0; flow < REACH_VIOLATED;) {
         const int inside = search_back(n, node);
         if (inside || n->via[0] < 0) return inside;
         double more = 1;

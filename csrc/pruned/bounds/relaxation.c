@@ -24,7 +24,7 @@ static int support(const arc *a, const double *envelope, double gradient, double
     const double rounding = 1e-13 * (fabs(*intercept) + fabs(gradient) * a->most);
     int touched = 0;
     for (int q = a->least; q <= a->most; q++)
-        touched += envelope[q] - gradient * q <= *intercept + rounding;
+        touched += one_if(envelope[q] - gradient * q <= *intercept + rounding);
     if (gradient != 0) *intercept -= rounding;
     return touched;
 }
@@ -39,7 +39,8 @@ static void fit_line(arc *a, const double *envelope) {
     while (envelope[second] == INFINITY) second++;
     const double chord = (envelope[a->most] - envelope[a->least]) / (a->most - a->least);
     const double first = (envelope[second] - envelope[a->least]) / (second - a->least);
-    const int touched = support(a, envelope, a->gradient = chord, &a->intercept);
+    a->gradient = chord;
+    const int touched = support(a, envelope, chord, &a->intercept);
     double intercept;
     if (first != chord && support(a, envelope, first, &intercept) > touched) {
         a->gradient = first;

@@ -5,8 +5,7 @@
 
 #include "cuts.h"
 
-enum { RATIOS = 96, FINEST = 24, SEEN_BITS = 16 };
-static const float VIOLATED = 0.99f;
+enum { SEEN_BITS = 16 };
 
 typedef struct {
     float total; /* of the coefficients at the best ratio, or nearer 1 if that is less trusted */
@@ -123,7 +122,7 @@ INLINED void toggle(sieve *v, int node) {
     v->weight += (int)way * v->m->weight[node];
     for (const struct end *e = v->ends + v->first[node]; e < v->ends + v->first[node + 1]; e++) {
         const bool inside = set_has(v->nodes, e->other);
-        v->crossing[e->kind ^ inside] += (inside ? -way : way) * e->use;
+        v->crossing[e->kind ^ one_if(inside)] += (inside ? -way : way) * e->use;
     }
     v->h->effort += 4 * (v->first[node + 1] - v->first[node]);
 }
@@ -174,7 +173,10 @@ INLINED candidate evaluate(sieve *v) {
     for (int r = 0; r < width; r++)
         totals[r] = totals[r] < 1 ? 1 - (1 - totals[r]) * v->trust[r] : totals[r];
     for (int r = 0; r < v->ratios; r++)
-        if (totals[r] < own.total) own.total = totals[own.ratio = r];
+        if (totals[r] < own.total) {
+            own.total = totals[r];
+            own.ratio = r;
+        }
     v->h->effort += 20 + v->kinds + v->ratios;
     return own;
 }
@@ -207,7 +209,10 @@ INLINED void grow(sieve *v, int node) {
         float most = 0;
         node = -1;
         for (int other = 0; other < m->nodes; other++)
-            if (tie[other] > most) most = tie[node = other];
+            if (tie[other] > most) {
+                most = tie[other];
+                node = other;
+            }
         v->h->effort += m->nodes;
     }
     keep(v, best);
@@ -240,7 +245,7 @@ static int by_total(const void *left, const void *right) {
     const candidate *a = left;
     const candidate *b = right;
     if (a->total != b->total) return a->total < b->total ? -1 : 1;
-    return set_precedes(b->nodes, a->nodes) - set_precedes(a->nodes, b->nodes);
+    return set_order(a->nodes, b->nodes);
 }
 
 INLINED void sift(void *context, int64_t unused, int worker) {
@@ -277,7 +282,7 @@ void separate_rounding(const support *s, separation *h) {
     v.best = TAKE(&memory, v.capacity, candidate);
     if (!memory.failed) sift_task[m->run->isa](&v, 0, 0);
     const int first = h->count;
-    for (const candidate *c = v.best; c < v.best + v.count && c->total < VIOLATED; c++) {
+    for (const candidate *c = v.best; c < v.best + v.count && c->total < ROUNDING_VIOLATED; c++) {
         const int times = v.times[c->ratio];
         const int modulus = v.modulus[c->ratio];
         const cut own = {c->nodes, times, modulus, c->weight * times % modulus, .idle = 0};

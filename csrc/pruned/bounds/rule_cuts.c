@@ -4,8 +4,6 @@
 
 #include "cuts.h"
 
-static const double VIOLATED = 0.02;
-
 typedef struct {
     const support *s;
     const model *m;
@@ -23,7 +21,7 @@ typedef struct {
 } inspection;
 
 static void note(inspection *in, rule_row row, double excess) {
-    if (excess > VIOLATED && in->count < in->capacity)
+    if (excess > RULE_VIOLATED && in->count < in->capacity)
         in->found[in->count++] = (struct finding){excess, row};
 }
 
@@ -92,10 +90,11 @@ static void find_crossings(inspection *in) {
         if (use > edge->use && a < b) continue; /* its reverse stands for it */
         double across[MAX_NODES] = {0};
         int worst = 0;
-        FOR_LINKS(k, in)
-            if (lines_cross(in->m, a, b, k->origin, k->head) &&
-                (across[k->head] += k->use) > across[worst])
-                worst = k->head;
+        FOR_LINKS(k, in) {
+            if (!lines_cross(in->m, a, b, k->origin, k->head)) continue;
+            across[k->head] += k->use;
+            if (across[k->head] > across[worst]) worst = k->head;
+        }
         note(in, row_about(CROSSING, a, b, worst), use + across[worst] - 1);
     }
 }

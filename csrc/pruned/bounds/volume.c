@@ -2,13 +2,6 @@
 
 #include <string.h>
 
-/* A new subgradient's share of the average is between mixing / MIXING_RANGE and mixing. A narrower
- * range can stall the ascent far from the optimum. */
-static const double FIRST_MIXING = 0.3, LAST_MIXING = 0.15, MIXING_RANGE = 15;
-/* The stride grows after a good step, and shrinks after PATIENCE bad ones. */
-static const double LONGEST_STRIDE = 2, LENGTHEN = 1.1, SHORTEN = 0.6;
-enum { PATIENCE = 14 };
-
 void volume_init(volume *s, relaxation *r, arena *owner, double *start) {
     const model *m = r->g->m;
     *s = (volume){.r = r, .centre = start, .scale = 1};
@@ -98,10 +91,14 @@ static double absorb(volume *s) {
     relaxation *r = s->r;
     const model *m = r->g->m;
     if (s->fresh || s->scale < 1e-12) rescale(s, !s->fresh);
-    double along = 0, norm = 0;
+    double along = 0;
+    double norm = 0;
 #define MEASURE(i, amount) \
-    (along += (amount) * s->direction[i], norm += (amount) * (2 * s->gradient[i] + (amount)), \
-     s->gradient[i] += (amount))
+    do { \
+        along += (amount) * s->direction[i]; \
+        norm += (amount) * (2 * s->gradient[i] + (amount)); \
+        s->gradient[i] += (amount); \
+    } while (0)
     FOR_SUBGRADIENT(r, m, MEASURE);
     along *= s->scale;
     /* The share that makes the new direction shortest, within limits. */
@@ -113,7 +110,11 @@ static double absorb(volume *s) {
     if (!s->fresh) s->scale *= 1 - share;
     s->fresh = false;
     share /= s->scale;
-#define MIX(i, amount) (s->direction[i] += share * s->gradient[i], s->gradient[i] = 0)
+#define MIX(i, amount) \
+    do { \
+        s->direction[i] += share * s->gradient[i]; \
+        s->gradient[i] = 0; \
+    } while (0)
     FOR_SUBGRADIENT(r, m, MIX);
     for (const pick *p = r->picks; p < r->picks + r->picked; p++) {
         arc *a = &r->g->arcs[p->arc];

@@ -56,8 +56,10 @@ static void keep_cheapest(pass *s, label own) {
         for (int i = s->first; i < c->count; i++) *slot_of(s, c->at[i].nodes) = i;
     }
     int32_t *slot = slot_of(s, own.nodes);
-    if (*slot < s->first) c->at[ *slot = c->count++] = own;
-    else if (s->g->m->rules ? own.value < c->at[*slot].value : own.cost < c->at[*slot].cost)
+    if (*slot < s->first) {
+        *slot = c->count++;
+        c->at[*slot] = own;
+    } else if (s->g->m->rules ? own.value < c->at[*slot].value : own.cost < c->at[*slot].cost)
         c->at[*slot] = own;
     s->l->effort += 60;
 }
@@ -76,7 +78,8 @@ static void keep_undominated(pass *s, label own) {
         }
     const int end = c->count;
     label carried = own;
-    for (int i = c->count = at; i < end; i++) {
+    c->count = at;
+    for (int i = at; i < end; i++) {
         const label next = c->at[i];
         if (!set_any(set_minus(held, next.nodes))) continue;
         c->at[c->count++] = carried;
@@ -101,7 +104,7 @@ static int by_value(const void *left, const void *right) {
     const label *a = left;
     const label *b = right;
     if (a->value != b->value) return a->value < b->value ? -1 : 1;
-    return set_precedes(b->nodes, a->nodes) - set_precedes(a->nodes, b->nodes);
+    return set_order(a->nodes, b->nodes);
 }
 
 static void open_cell(pass *s, int place, int weight) {

@@ -4,8 +4,6 @@
 
 #include "pass.h"
 
-enum { NEAR = 10 };
-
 /* Lists the parts below a label, and returns their weight. */
 static int read_parts(const pass *s, int at, loaded_arc *parts, int *size) {
     const label *own = &s->own->at[at];
@@ -53,7 +51,8 @@ static pass start(labeller *l, request r, bool guided) {
               r,
               v.g->m->heaviest + 1,
               .rest = guided ? NULL : rest_of_branch(&v, &l->memory)};
-    s.r.effort += l->effort += v.effort;
+    l->effort += v.effort;
+    s.r.effort += l->effort;
     s.failed = l->memory.failed;
     s.asking = r.complete && v.g->m->problem->price;
     return s;
@@ -121,7 +120,8 @@ static set nearest(const model *m, int node) {
     }
     qsort(order, (size_t)m->nodes, sizeof *order, by_key);
     set near = set_none();
-    for (int i = 0; i < MIN(NEAR, m->nodes); i++) near = set_union(near, set_of(order[i].index));
+    for (int i = 0; i < MIN(NEAR_NODES, m->nodes); i++)
+        near = set_union(near, set_of(order[i].index));
     return near;
 }
 

@@ -6,7 +6,7 @@
 /* Right-hand sides are times SHARE, so that no column's upper bound ever has a multiplier. Subset
  * rows are LOOSE, so that their duals are no larger than they need be: the labels' bounds miss
  * them. */
-enum { SPARE = 40 /* branches for each node that an incomplete stock keeps */ };
+
 static const double SHARE = 0.5, LOOSE = 1e-4, DEAREST = 1e5, TILT = 1e-6, USED = 1e-6;
 
 static branch *branch_in(const master *p, int j) { return &p->stock.at[p->branch_of[j]]; }
@@ -15,7 +15,7 @@ static column column_of_part(const master *p, const loaded_arc *own) {
     const model *m = p->g->m;
     const int tail = MIN(m->problem->tail[own->link], m->nodes);
     const int head = m->problem->head[own->link];
-    const int from = tail < m->nodes ? place_of(m, tail, own->level - m->layered) : m->source;
+    const int from = tail < m->nodes ? place_of(m, tail, level_above(m, own->level)) : m->source;
     return (column){own->link,     from, place_of(m, head, own->level), own->weight, (int16_t)tail,
                     (int16_t)head, 0};
 }
@@ -26,16 +26,17 @@ static void add_column(master *p, int index, basis_status how) {
     double cost = own->cost;
     FOR_NODES(node, own->nodes) cost -= m->cheapest[node];
     const double tilt = TILT * (1 + (double)(own->signature >> 44) / (1 << 20));
-    p->branch_of[own->column = p->lp.columns++] = index;
+    own->column = p->lp.columns++;
+    p->branch_of[own->column] = index;
     *column_of(&p->lp, own->column) =
         (variable){MIN(cost / p->scale, DEAREST), !own->dead, tilt, how};
 }
 
 static void add_row(master *p, const cut *c, basis_status how) {
     if (c) p->cuts[master_cuts(p)] = *c;
-    p->lp.rhs[p->lp.rows] = SHARE * (!c                 ? 1
-                                     : is_subset_row(c) ? subset_row_limit(c) - LOOSE
-                                                        : least_sum_of(p->g->m, c));
+    double least = 1;
+    if (c) least = is_subset_row(c) ? subset_row_limit(c) - LOOSE : least_sum_of(p->g->m, c);
+    p->lp.rhs[p->lp.rows] = SHARE * least;
     p->lp.variables[p->lp.rows++] = (variable){.upper = c ? INFINITY : 0, .status = how};
 }
 
@@ -75,7 +76,7 @@ static int entries_of(const void *context, int j, int *rows, double *values) {
             rows[count] = m->nodes + 64 * word + bit;
             values[count] =
                 touched >> bit & 1 ? sums[bit] : subset_row_entry(&cuts[bit], own->nodes);
-            count += values[count] != 0;
+            if (values[count] != 0) count++;
         }
     }
     return count;
@@ -159,7 +160,7 @@ size_t ledger_bytes(const ledger *s) { return s->bytes; }
 ledger *master_save(master *p, arena *owner, bool whole) {
     const int nodes = p->g->m->nodes;
     p->complete &= whole;
-    if (!whole) stock_thin(&p->stock, SPARE * nodes / 2, p->memory);
+    if (!whole) stock_thin(&p->stock, SPARE_BRANCHES * nodes / 2, p->memory);
     master_follow(p);
     const stock *list = &p->stock;
     ledger head = {sizeof head, p->scale,    p->ceiling,
@@ -171,18 +172,17 @@ ledger *master_save(master *p, arena *owner, bool whole) {
     char *const block = TAKE(owner, head.bytes, char);
     char *at = block;
     if (!block) return NULL;
-#define PUT(thing, bytes) (memcpy(at, thing, bytes), at += (bytes))
     {
-        PUT(&head, sizeof head);
+        at = pack_bytes(at, &head, sizeof head);
     }
     for (int row = 0; row < head.rows; row++) {
         saved_row own = {.centre = p->centre[row], .status = p->lp.variables[row].status};
         if (row >= nodes) own.own = p->cuts[row - nodes];
-        PUT(&own, sizeof own);
+        at = pack_bytes(at, &own, sizeof own);
     }
     for (const branch *own = list->at; own < list->at + list->count; own++) {
-        PUT(own, sizeof *own);
-        PUT(list->parts + own->first, (size_t)own->size * sizeof(loaded_arc));
+        at = pack_bytes(at, own, sizeof *own);
+        at = pack_bytes(at, list->parts + own->first, (size_t)own->size * sizeof(loaded_arc));
         *at++ = (char)(own->column < 0 ? AT_LOWER : column_of(&p->lp, own->column)->status);
     }
     assert(at == block + head.bytes);
@@ -195,19 +195,21 @@ void master_restore(master *p, graph *g, arena *memory, const ledger *from, pair
     p->complete = from->complete;
     column_of(&p->lp, 0)->status = from->first_column;
     const char *at = (const char *)(from + 1);
-#define GET(thing, bytes) (memcpy(thing, at, bytes), at += (bytes))
     for (int row = 0; row < from->rows; row++) {
         saved_row own;
-        GET(&own, sizeof own);
+        at = unpack_bytes(at, &own, sizeof own);
         p->centre[row] = own.centre;
         add_row(p, row < g->m->nodes ? NULL : &own.own, own.status);
     }
     for (int i = 0; i < from->branches; i++) {
         branch own;
         loaded_arc parts[MAX_NODES];
-        GET(&own, sizeof own);
-        GET(parts, (size_t)own.size * sizeof(loaded_arc));
-        for (int k = 0; k < own.size; k++) own.dead |= (parts[k].arc = arc_for(g, parts[k])) < 0;
+        at = unpack_bytes(at, &own, sizeof own);
+        at = unpack_bytes(at, parts, (size_t)own.size * sizeof(loaded_arc));
+        for (int k = 0; k < own.size; k++) {
+            parts[k].arc = arc_for(g, parts[k]);
+            own.dead |= parts[k].arc < 0;
+        }
         const basis_status how = (basis_status)*at++;
         own.dead |= !keeps_pairs(pairs, own.nodes, true);
         if (own.dead && how != BASIC) continue;
@@ -244,7 +246,7 @@ bool master_solve(master *p) {
 }
 
 void master_follow(master *p) {
-    const int spare = SPARE * p->g->m->nodes;
+    const int spare = SPARE_BRANCHES * p->g->m->nodes;
     if (!p->complete && p->stock.count > p->lp.columns + 2 * spare) {
         stock_thin(&p->stock, spare, p->memory);
         p->effort += 200 * p->stock.count;
@@ -270,10 +272,8 @@ static void shed(master *p, int patience, int most_columns) {
     bool *keep_column = keep_row + lp->rows;
     for (int j = 0; j < lp->columns; j++) {
         const bool needed = !j || column_of(lp, j)->status != AT_LOWER;
-        order[j] = (ranked){needed                  ? -INFINITY
-                            : branch_in(p, j)->dead ? INFINITY
-                                                    : lp->reduced[lp->most_rows + j],
-                            j, 0};
+        const double worth = branch_in(p, j)->dead ? INFINITY : lp->reduced[lp->most_rows + j];
+        order[j] = (ranked){needed ? -INFINITY : worth, j, 0};
     }
     qsort(order, (size_t)lp->columns, sizeof *order, by_key);
     for (int i = 0; i < lp->columns; i++)
@@ -326,7 +326,7 @@ int master_add_columns(master *p, int most, double limit) {
         FOR_NODES(node, own->nodes) wanted |= covers[node] < each;
         if (!wanted || (!p->complete && is_held(p, own))) continue;
         FOR_NODES(node, own->nodes) covers[node]++;
-        negative += own->reduced < -3 * TILT * p->scale;
+        if (own->reduced < -3 * TILT * p->scale) negative++;
         p->lp.reduced[p->lp.most_rows + p->lp.columns] = own->reduced / p->scale;
         add_column(p, order[i].index, AT_LOWER);
         p->effort += p->lp.columns;
@@ -343,7 +343,8 @@ packing master_packing(const master *p, arena *owner) {
     packing s = {m, branches, use, 0, TAKE(owner, m->nodes * m->nodes, float)};
     for (int j = 1; j < p->lp.columns && !owner->failed; j++) {
         if (p->use[j] < USED) continue;
-        const set nodes = branches[s.count] = branch_in(p, j)->nodes;
+        const set nodes = branch_in(p, j)->nodes;
+        branches[s.count] = nodes;
         use[s.count++] = p->use[j];
         FOR_NODES(a, nodes)
             FOR_NODES(b, nodes) s.shared[a * m->nodes + b] += (float)p->use[j];
@@ -392,12 +393,16 @@ int master_add_cuts(master *p, bool subset_rows, bool only_rules) {
     separation h = {.memory = &memory, .found = p->cuts + master_cuts(p), .random = p->random};
     const int room = p->lp.most_rows - p->lp.rows;
     h.most = MIN(room, nodes / 2 + 1);
-    if (!memory.failed && arcs.count) separate_rules(&arcs, &h);
+    if (!memory.failed && arcs.count) separate(RULE_CUTS, &arcs, &h);
     h.most = MIN(room, h.count + nodes / (subset_rows ? 5 : 3) + 1);
-    if (!memory.failed && arcs.count && !only_rules) separate_rounding(&arcs, &h);
+    if (!memory.failed && arcs.count && !only_rules) separate(ROUNDING_CUTS, &arcs, &h);
     h.most = MIN(room, h.count + nodes / 2 + 1);
-    if (!memory.failed && (subset_rows || h.count < nodes / 10 + 1) && !only_rules)
+    const bool wanted = (subset_rows || h.count < nodes / 10 + 1) && !only_rules;
+    if (!memory.failed && wanted && is_on(p->g->m->run, SUBSET_ROWS)) {
+        const separation before = h;
         separate_subset_rows(&pairs, &h);
+        tally(p->g->m->run, SUBSET_ROWS, h.effort - before.effort, h.count - before.count);
+    }
     for (int i = 0; i < h.count; i++) {
         p->centre[p->lp.rows] = 0;
         add_row(p, &h.found[i], BASIC);

@@ -27,7 +27,8 @@ static void cross(pass *s, int i) {
     const set reached = set_of(down ? a->head : a->tail);
     for (int at = from.first; at < from.first + from.count; at++) {
         label own = s->own->at[at];
-        if ((own.value += excess) > s->ceiling) break;
+        own.value += excess;
+        if (own.value > s->ceiling) break;
         s->l->effort += 12;
         if (set_any(set_common(own.nodes, reached))) continue;
         if (s->kind == ELEMENTARY) {
@@ -151,9 +152,8 @@ static void join(pass *s, int place, int weight) {
         for (int i = 0; i < lifted[weight].count; i++)
             keep(s, s->own->at[lifted[weight].first + i]);
         const int way = s->kind == DOWNWARDS ? 1 : -1;
-        const int most = !may_fork(s->g->m, place) ? 0
-                         : way > 0                 ? s->g->room[place] - weight
-                                                   : weight - 1;
+        const int room = way > 0 ? s->g->room[place] - weight : weight - 1;
+        const int most = may_fork(s->g->m, place) ? room : 0;
         for (int other = 1; other <= most; other++)
             if (lifted[weight + way * other].least + forests[other].least <= s->ceiling)
                 join_cells(s, lifted[weight + way * other], forests[other]);

@@ -14,7 +14,8 @@ void prices_set(prices *p, const cut *cuts, int cut_count, const double *duals, 
     p->v.cut_count = cut_count;
     memset(p->rows_of, 0, (size_t)m->nodes * sizeof(row_set));
     int rows = 0;
-    double size = p->dual_value = 0;
+    double size = 0;
+    p->dual_value = 0;
     for (int i = 0; i < cut_count; i++) {
         const double dual = MAX(0, duals[m->nodes + i]);
         p->v.cut_dual[i] = is_subset_row(&cuts[i]) ? 0 : dual;
@@ -28,7 +29,8 @@ void prices_set(prices *p, const cut *cuts, int cut_count, const double *duals, 
     bound_by_cuts(&p->v, owner);
     p->dual_value += p->v.cut_duals;
     for (int node = 0; node < m->nodes; node++) {
-        p->dual_value += p->v.node_dual[node] = duals[node];
+        p->v.node_dual[node] = duals[node];
+        p->dual_value += duals[node];
         size += fabs(duals[node]);
     }
     /* The sums are those of the bound by cuts, with a few more terms for each node. */

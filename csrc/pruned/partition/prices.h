@@ -75,7 +75,7 @@ static inline double joint_penalty(const prices *p, const row_set *a, const row_
 static inline bool keeps_pairs(pairings all, set nodes, bool whole) {
     for (int i = 0; i < all.count; i++) {
         const pairing *pair = &all.at[i];
-        const int held = set_has(nodes, pair->a) + set_has(nodes, pair->b);
+        const int held = one_if(set_has(nodes, pair->a)) + one_if(set_has(nodes, pair->b));
         if (pair->together ? whole && held == 1 : held == 2) return false;
     }
     return true;

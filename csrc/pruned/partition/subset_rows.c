@@ -3,9 +3,6 @@
 
 #include "prices.h"
 
-enum { ROWS_A_NODE = 4, LARGEST = 7 };
-static const double VIOLATED = 0.03;
-
 typedef struct {
     set nodes;
     double violation;
@@ -56,7 +53,7 @@ static int by_merit(const void *left, const void *right) {
     const double lead =
         a->violation / sqrt(set_size(a->nodes)) - b->violation / sqrt(set_size(b->nodes));
     if (lead != 0) return lead > 0 ? -1 : 1;
-    return set_precedes(b->nodes, a->nodes) - set_precedes(a->nodes, b->nodes);
+    return set_order(a->nodes, b->nodes);
 }
 
 /* For each pair of nodes that share a branch in part, the best third node. */
@@ -77,20 +74,23 @@ static int list_triples(const packing *s, candidate *all, int capacity, int64_t 
 void separate_subset_rows(const packing *s, separation *h) {
     const int nodes = s->m->nodes;
     const int capacity = 40 * nodes;
-    candidate *all = nodes < 3 ? NULL : TAKE(h->memory, capacity + LARGEST * nodes, candidate);
+    candidate *all =
+        nodes < 3 ? NULL : TAKE(h->memory, capacity + LARGEST_SUBSET * nodes, candidate);
     if (!all) return;
     const int triples = list_triples(s, all, capacity, &h->effort);
     int count = triples;
     for (int i = 0; i < MIN(triples, 2 * nodes); i++) {
         set own = all[random_below(&h->random, triples)].nodes;
-        while (set_size(own) + 2 <= MIN(LARGEST, nodes - 1))
-            own = (all[count++] = enlarge(s, own, &h->effort)).nodes;
+        while (set_size(own) + 2 <= MIN(LARGEST_SUBSET, nodes - 1)) {
+            all[count] = enlarge(s, own, &h->effort);
+            own = all[count++].nodes;
+        }
     }
     qsort(all, (size_t)count, sizeof *all, by_merit);
     int rows_of[MAX_NODES] = {0};
     for (int i = 0; i < count && h->count < h->most; i++) {
         bool wanted =
-            all[i].violation > VIOLATED && !(i && set_equal(all[i].nodes, all[i - 1].nodes));
+            all[i].violation > SUBSET_VIOLATED && !(i && set_equal(all[i].nodes, all[i - 1].nodes));
         FOR_NODES(node, all[i].nodes) wanted &= rows_of[node] < ROWS_A_NODE;
         if (!wanted) continue;
         FOR_NODES(node, all[i].nodes) rows_of[node]++;

@@ -114,7 +114,8 @@ static int take_branches(partition *p, int most_new, double most) {
     qsort(p->order + first, (size_t)(end - first), sizeof *p->order, by_key);
     lp->effort += 50 * p->s->count + 100 * (end - first);
     for (; lp->columns < MIN(end, MIN(first + most_new, lp->most_columns)); lp->columns++) {
-        const int branch = p->branch_of[lp->columns] = p->order[lp->columns].index;
+        const int branch = p->order[lp->columns].index;
+        p->branch_of[lp->columns] = branch;
         *column_of(lp, lp->columns) =
             (variable){scaled_cost(p, branch), 1, 1e-7 * (1 + branch * 37 % 101 / 101.0), AT_LOWER};
     }
@@ -206,7 +207,8 @@ static bool keep_basis(partition *p) {
     if (!keep) return false;
     for (int row = 0; row < lp->rows; row++) keep[row] = true;
     for (int j = 0, kept = 0; j < lp->columns; j++) {
-        if (!(keep[lp->rows + j] = column_of(lp, j)->status != AT_LOWER)) continue;
+        keep[lp->rows + j] = column_of(lp, j)->status != AT_LOWER;
+        if (!keep[lp->rows + j]) continue;
         p->order[j].index = p->order[kept].index;
         p->order[kept].index = p->branch_of[kept] = p->branch_of[j];
         kept++;
@@ -229,7 +231,8 @@ static void solve(partition *p) {
     for (int i = 0; m->rules && i < p->s->count; i++) {
         const int source = origin_of(m, p->s->at[i].feeder);
         if (p->feeder_row[source] || m->rules->most_children[source] >= m->nodes) continue;
-        lp->rhs[p->feeder_row[source] = lp->rows] = -m->rules->most_children[source];
+        p->feeder_row[source] = lp->rows;
+        lp->rhs[lp->rows] = -m->rules->most_children[source];
         lp->variables[lp->rows++] = (variable){.upper = INFINITY, .status = BASIC};
     }
     /* At first each node is worth what it adds to the best tree, on average. */
@@ -269,7 +272,8 @@ static void thin_out(partition *p, branch_pool *s) {
 
 int64_t recombine(branch_pool *s, int64_t effort, tree *best) {
     const model *m = s->m;
-    if (best->cost == INFINITY || best->cost <= m->base) return 0;
+    if (best->cost == INFINITY || best->cost <= m->base || !is_on(m->run, RECOMBINING)) return 0;
+    const double before = best->cost;
     partition p = {.s = s, .memory.allowance = m->allowance, .allowed = effort, .best = best};
     p.scale = (best->cost - m->base) / m->nodes;
     const int most_columns = MIN(s->count, 80 * m->nodes);
@@ -281,5 +285,6 @@ int64_t recombine(branch_pool *s, int64_t effort, tree *best) {
     if (!p.memory.failed) solve(&p);
     if (!p.memory.failed) thin_out(&p, s);
     arena_clear(&p.memory);
+    tally_if(m->run, RECOMBINING, p.lp.effort, best->cost < before);
     return p.lp.effort;
 }

@@ -8,8 +8,6 @@ void suggest(const model *m, tree *candidate, tree *best) {
     if (!m->witness || m->witness->cost <= to_beat(m, &kept)) *best = kept;
 }
 
-enum { FEEDER_RANK = 6 }; /* the lowest, among a node's options */
-
 static double appeal(const arc *a) { return a->use > 1e-3 ? a->use : -MIN(a->excess, DBL_MAX); }
 
 static void list_options(guide *own, const graph *g) {

@@ -3,8 +3,6 @@
 
 #include "pruned/graph.h"
 
-enum { OPTIONS = 24 };
-
 /* What a relaxation suggests, apart from the graph, which may change while a heuristic runs. */
 typedef struct {
     const model *m;

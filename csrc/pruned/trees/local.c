@@ -42,8 +42,10 @@ static void measure(walk *w) {
     for (int node = 0; node < nodes; node++) {
         int steps = 0;
         int at = node;
-        for (; at < nodes; at = w->now.parent[at], steps++)
+        for (; at < nodes; at = w->now.parent[at]) {
             w->height[at] = MAX(w->height[at], steps);
+            steps++;
+        }
         w->depth[node] = w->depth[at] + steps;
         w->effort += 6 + 2 * steps;
     }
@@ -117,7 +119,8 @@ static bool rehang(walk *w, int node, int height, bool forced) {
         if (link == w->now.link[node]) continue;
         if (w->depth[w->m->problem->tail[link]] + 1 + height > w->hops) continue;
         double cost = added(w, node, link);
-        if (cost < least && (cost += fine(w, link)) < least) {
+        if (cost < least) cost += fine(w, link);
+        if (cost < least) {
             least = cost;
             best = link;
         }
@@ -210,6 +213,8 @@ void iterated_descent(const guide *hints, const int32_t *start, int64_t effort, 
     w.step_effort = m->problem->price ? 8 : 2;
     w.penalty = MIN(m->ceiling - m->base + m->spread, 1e6 * m->spread);
     w.depth[m->nodes + 1] = w.hops - 1;
-    iterate(&w, start, effort, best);
+    const double before = best->cost;
+    if (is_on(m->run, LOCAL_SEARCH)) iterate(&w, start, effort, best);
+    tally_if(m->run, LOCAL_SEARCH, w.effort, best->cost < before);
     *random = w.random;
 }

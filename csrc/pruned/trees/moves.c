@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-enum { RANDOM_OPTIONS = 12, BEST_OPTIONS = 8 };
-
 static int below(annealer *f, int limit) { return random_below(&f->random, limit); }
 
 /* A forbidden weight costs what the link's capacity does, with an overload. That starts at a part
@@ -57,7 +55,8 @@ void annealer_inspect(annealer *f) {
         if (f->inspected[node] == f->at[node].link) continue;
         if (f->inspected[node] != UNDECIDED)
             f->breaches -= breaches(f->m, f->inspected, f->inspected[node]);
-        f->breaches += breaches(f->m, f->inspected, f->inspected[node] = f->at[node].link);
+        f->inspected[node] = f->at[node].link;
+        f->breaches += breaches(f->m, f->inspected, f->at[node].link);
         f->effort += 3 * f->m->nodes;
     }
 }
@@ -92,7 +91,8 @@ static int headroom(const annealer *f, int node) {
     const model *m = f->m;
     int depth = 0;
     for (; node < m->nodes; node = f->at[node].parent) depth++;
-    return (node > m->nodes ? 1 : m->layered ? m->levels : m->nodes) - depth;
+    if (node > m->nodes) return 1 - depth;
+    return (m->layered ? m->levels : m->nodes) - depth;
 }
 
 static bool is_shallow(const annealer *f) {
@@ -247,7 +247,8 @@ bool annealer_move(annealer *f, int node) {
 
 void annealer_load(annealer *f, const int32_t *links) {
     const model *m = f->m;
-    f->cost = f->overload = 0;
+    f->cost = 0;
+    f->overload = 0;
     memset(f->children, 0, sizeof f->children);
     for (int node = 0; node < m->nodes; node++)
         f->at[node] = (struct tree_entry){
@@ -265,7 +266,8 @@ set annealer_branch(const annealer *f, int node) {
     while (f->at[node].parent < f->m->nodes) node = f->at[node].parent;
     set branch = set_none();
     set fringe = set_of(node);
-    while ((node = set_pop(&fringe)) >= 0) {
+    while (set_any(fringe)) {
+        node = set_pop(&fringe);
         branch = set_union(branch, set_of(node));
         fringe = set_union(fringe, f->children[node]);
     }

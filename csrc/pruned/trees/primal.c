@@ -2,15 +2,6 @@
 
 #include "moves.h"
 
-/* Temperatures are in typical steps. The penalty adapts each PERIOD moves, so that the tree is
- * valid for a share of them that rises to VALID, and the fine for broken rules likewise. It grows
- * with the whole overload, or a branch would melt away into the others to save its first arc. A
- * move that loses less than NEARLY temperatures is pooled.
- */
-enum { PERIOD = 512, BRANCHES_A_NODE = 600 };
-static const double HOT = 0.65, COLD = 0.05, VALID = 0.55, LAWFUL = 0.7, CROWDING = 0.4,
-                    NEARLY = 14;
-
 /* The mean difference between a node's cheapest few links, which sets the temperature. */
 static double typical_step(const model *m) {
     enum { FEW = 4 };
@@ -45,7 +36,7 @@ void primal_guide(primal *s, const support *solution, int64_t effort) {
     guide_init(&s->hints, solution->g);
     s->feeders = 0;
     for (int i = 0; i < solution->count; i++)
-        s->feeders += (m->problem->tail[solution->columns[i].link] == m->nodes) * solution->use[i];
+        if (m->problem->tail[solution->columns[i].link] == m->nodes) s->feeders += solution->use[i];
     if (solution->count && m->total)
         s->feeders = MAX(s->feeders, (m->total + m->heaviest - 1) / m->heaviest);
 }
@@ -102,8 +93,8 @@ static void anneal(primal *s, annealer *f, set nodes, int64_t effort, tree *best
         int lawful = 0;
         for (int move = 0; move < PERIOD; move++) {
             try_move(s, f, focus[random_below(&f->random, count)], heat);
-            valid += !f->overload;
-            lawful += !f->breaches;
+            if (!f->overload) valid++;
+            if (!f->breaches) lawful++;
             if (f->overload || f->breaches || !(f->cost + 1e-12 * fabs(f->cost) < record)) continue;
             tree now;
             for (int node = 0; node < m->nodes; node++) now.link[node] = f->at[node].link;
@@ -144,7 +135,8 @@ void primal_run(primal *s, int64_t effort, tree *best) {
         annealer_load(&f, best->link);
         take_stock(s, &f, m->everyone);
     }
-    while (f.effort < annealing && !stopped(m->run)) {
+    const double before = best->cost;
+    while (f.effort < annealing && is_on(m->run, ANNEALING) && !stopped(m->run)) {
         const bool afresh = s->runs++ % 2 == 0 || best->cost == INFINITY;
         annealer_load(&f, afresh ? s->hints.rounded : best->link);
         take_stock(s, &f, m->everyone);
@@ -158,6 +150,7 @@ void primal_run(primal *s, int64_t effort, tree *best) {
         const int64_t own = afresh ? length : length * set_size(nodes) / (2 * m->nodes);
         anneal(s, &f, nodes, 1 + MIN(own, annealing - f.effort), best);
     }
+    tally_if(m->run, ANNEALING, f.effort, best->cost < before);
     s->random = f.random;
     s->penalty = f.penalty;
     s->fine = f.fine;

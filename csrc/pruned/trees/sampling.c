@@ -19,10 +19,14 @@ static bool fits(const sampler *d, int i, int room) {
 /* One of the columns that fit, in proportion to its use; -1 if there is none. */
 static int draw(sampler *d, int place, int room) {
     double total = 0;
-    for (int i = d->first[place]; i >= 0; i = d->next[i]) total += fits(d, i, room) * d->s->use[i];
-    total *= (random_below(d->random, 1 << 20) + 0.5) / (1 << 20);
     for (int i = d->first[place]; i >= 0; i = d->next[i])
-        if (fits(d, i, room) && (total -= d->s->use[i]) < 0) return i;
+        if (fits(d, i, room)) total += d->s->use[i];
+    total *= (random_below(d->random, 1 << 20) + 0.5) / (1 << 20);
+    for (int i = d->first[place]; i >= 0; i = d->next[i]) {
+        if (!fits(d, i, room)) continue;
+        total -= d->s->use[i];
+        if (total < 0) return i;
+    }
     return -1;
 }
 
@@ -32,7 +36,7 @@ static int grow(sampler *d, column c, double *demand) {
     double own = d->m->demands[c.head];
     d->nodes = set_union(d->nodes, set_of(c.head));
     d->link[c.head] = c.link;
-    for (int i; (i = draw(d, c.to, c.weight - weight)) >= 0;)
+    for (int i = draw(d, c.to, c.weight - weight); i >= 0; i = draw(d, c.to, c.weight - weight))
         weight += grow(d, d->s->columns[i], &own);
     d->cost += estimate(d->m, c.link, weight, own);
     *demand += own;
