@@ -1,13 +1,8 @@
-/* Multipliers for one part of a certificate. These settings affect only its size, and speed. */
+/* Multipliers for one part of a certificate.  */
 #include <string.h>
 
 #include "pruned/bounds/volume.h"
 #include "split.h"
-
-enum { STEPS = 60, MOST_ROUNDS = 60, PIVOTS_A_PRICING = 400 };
-
-/* The ascent returns once it has closed this much of the gap, as the checker can then drop arcs. */
-static const double WORTH_A_STEP = 0.85;
 
 static void by_commodity(graph *g, arena *memory, pool *team, hopdp_advice *advice) {
     const model *m = g->m;
@@ -24,9 +19,10 @@ static void by_commodity(graph *g, arena *memory, pool *team, hopdp_advice *advi
     /* Aim a little above the limit, or the steps would shrink to nothing on the way there. */
     const double first = s.bound;
     const double target = advice->limit + m->problem->step + 0.02 * m->spread / m->nodes;
-    for (int round = 0, slow = 0; round < MOST_ROUNDS && slow <= 2 * !advice->depth; round++) {
+    const int patience = advice->depth ? 0 : 2;
+    for (int round = 0, slow = 0; round < ADVICE_ROUNDS && slow <= patience; round++) {
         const double before = s.bound;
-        volume_climb(&s, STEPS, target, advice->limit);
+        volume_climb(&s, ADVICE_STEPS, target, advice->limit);
         const double gap = MIN(advice->limit - s.bound, fabs(s.bound - m->base) + m->spread);
         if (gap < 0 || stopped(m->run) || gap < (1 - WORTH_A_STEP) * (s.bound - first)) break;
         slow = s.bound - before > 0.05 * gap ? 0 : slow + 1;
@@ -41,7 +37,7 @@ static void by_commodity(graph *g, arena *memory, pool *team, hopdp_advice *advi
 
 /* Returns whether the program is solved, and its bound is still not enough. */
 static bool converge(program *p, double limit, int few) {
-    for (int pricing = 0; pricing < 1000; pricing++) {
+    for (int pricing = 0; pricing < MOST_PRICINGS; pricing++) {
         const simplex_end end = program_solve(p, limit, PIVOTS_A_PRICING);
         if (p->memory->failed || stopped(p->g->m->run)) break;
         if (bound_by_cuts(&p->v, p->memory) > limit || p->memory->failed) break;
@@ -90,10 +86,11 @@ static void by_cuts(graph *g, arena *memory, hopdp_advice *advice, question *spl
         p.lp.variables[row].status = BASIC;
     for (int j = 0; advice->repriced && j < p.lp.columns; j++)
         column_of(&p.lp, j)->status = AT_LOWER;
-    double optima[MOST_ROUNDS];
+    double optima[ADVICE_ROUNDS];
     bool open = true;
-    for (int round = 0; round < MOST_ROUNDS && (open = converge(&p, advice->limit, m->nodes / 4));
-         round++) {
+    for (int round = 0; round < ADVICE_ROUNDS; round++) {
+        open = converge(&p, advice->limit, m->nodes / 4);
+        if (!open) break;
         optima[round] = program_objective(&p, &p.lp);
         const double gap =
             MIN(advice->limit - optima[round], fabs(optima[round] - m->base) + m->spread);
@@ -105,8 +102,9 @@ static void by_cuts(graph *g, arena *memory, hopdp_advice *advice, question *spl
     list_multipliers(&p, advice, room);
     if (open) strongest_question(&p, advice->limit, advice->depth, split);
     const snapshot *saved = memory->failed ? NULL : program_save(&p, memory);
-    if (saved && (int64_t)snapshot_bytes(saved) <= advice->room)
-        memcpy(advice->program, saved, (size_t)(advice->saved = (int64_t)snapshot_bytes(saved)));
+    if (!saved || (int64_t)snapshot_bytes(saved) > advice->room) return;
+    advice->saved = (int64_t)snapshot_bytes(saved);
+    memcpy(advice->program, saved, snapshot_bytes(saved));
 }
 
 int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *advice) {
@@ -143,7 +141,7 @@ int hopdp_advise(hopdp_run *run, const hopdp_problem *problem, hopdp_advice *adv
         advice->question = split.rule ? (int)split.rule->kind : 0;
         advice->node = split.node;
         advice->value = split.value;
-        status = memory.failed ? HOPDP_NO_MEMORY : stopped(run) ? HOPDP_STOPPED : HOPDP_OK;
+        status = status_of(run, memory.failed);
     }
     pool_finish(team);
     arena_clear(&memory);

@@ -2,20 +2,11 @@
  * that a better tree can have as soon as they are few enough. */
 #include <stdlib.h>
 
-#include "pricer.h"
-
-/* These settings affect only speed. Cutting stops as it does for the program of arcs. */
-enum {
-    RULE_ROUNDS = 3,
-    MOST_SAVED = 60000,
-    FIRST_BEAM = 80 /* labels of a place, over all weights */
-};
-static const double SLOW_WHOLE = 0.1, SLOW_PART = 0.15, SEARCHING = 0.12;
-static const int64_t LISTING_EFFORT = 150000000, ELIMINATION_EFFORT = 500000000;
+#include "generator.h"
 
 /* ---- The master program is put aside between subproblems, and whenever the graph changes. */
 
-static bool equip(pricer *c) {
+static bool equip(generator *c) {
     if (!is_going(c)) return false;
     c->p.random = c->x->part->random;
     prices_init(&c->prices, &c->x->g, &c->memory, c->p.lp.most_rows);
@@ -26,7 +17,7 @@ static bool equip(pricer *c) {
 }
 
 /* Start from the duals of the program of arcs, and the branches that they favour. */
-static bool begin(pricer *c) {
+static bool begin(generator *c) {
     explorer *x = c->x;
     const model *m = x->m;
     x->part->beam = MAX(1, FIRST_BEAM / m->heaviest);
@@ -49,7 +40,7 @@ static bool begin(pricer *c) {
     return is_going(c);
 }
 
-static bool save(pricer *c, bool whole) {
+static bool save(generator *c, bool whole) {
     subproblem *part = c->x->part;
     ledger *saved = master_save(&c->p, &part->memory, whole);
     if (saved) {
@@ -59,12 +50,12 @@ static bool save(pricer *c, bool whole) {
     return saved || end_as(c, ENDED);
 }
 
-static bool restore(pricer *c) {
+static bool restore(generator *c) {
     master_restore(&c->p, &c->x->g, &c->memory, c->x->part->ledger, c->x->part->pairs);
     return equip(c);
 }
 
-static void release(pricer *c) {
+static void release(generator *c) {
     c->x->memory.failed |= c->memory.failed;
     c->spent = effort_of(c) - c->searching;
     c->p.effort = c->p.lp.effort = c->prices.v.effort = c->labels.effort = 0;
@@ -75,7 +66,7 @@ static void release(pricer *c) {
 /* ---- Trees. */
 
 /* Copy the stock's branches of least reduced cost to a pool. */
-static void share(pricer *c, branch_pool *to, int most) {
+static void share(generator *c, branch_pool *to, int most) {
     const stock *list = &c->p.stock;
     ranked *order = TAKE(&c->memory, list->count, ranked);
     if (!order) return;
@@ -92,7 +83,7 @@ static void share(pricer *c, branch_pool *to, int most) {
 }
 
 /* Offer the tree of the branches that the solution mostly uses or, if `last`, of all there are. */
-static void offer_solution(pricer *c, bool last) {
+static void offer_solution(generator *c, bool last) {
     const model *m = c->x->m;
     const stock *list = &c->p.stock;
     set covered = set_none();
@@ -103,12 +94,14 @@ static void offer_solution(pricer *c, bool last) {
         covered = set_union(covered, own->nodes);
         spell_links(m, list, own, found.link);
     }
-    if (set_equal(covered, m->everyone)) (last ? offer : suggest)(m, &found, c->x->best);
+    if (!set_equal(covered, m->everyone)) return;
+    if (last) offer(m, &found, c->x->best);
+    else suggest(m, &found, c->x->best);
 }
 
-static bool look_for_trees(pricer *c) {
+static bool look_for_trees(generator *c) {
     const model *m = c->x->m;
-    const int64_t owed = (int64_t)((double)effort_of(c) * SEARCHING) - c->searching;
+    const int64_t owed = (int64_t)((double)effort_of(c) * RECOMBINING_SHARE) - c->searching;
     offer_solution(c, false);
     if (owed > 20000000) {
         const double limit = MIN(gap_from(c, c->prices.dual_value) / 2, 0.3 * c->p.scale);
@@ -127,7 +120,7 @@ static bool look_for_trees(pricer *c) {
 /* ---- Elimination, at proven prices. */
 
 /* The checked mode. The witness may give way to other branches on the same nodes, but no more. */
-static void watch_stock(const pricer *c, const char *rule) {
+static void watch_stock(const generator *c, const char *rule) {
     const model *m = c->x->m;
     for (int node = 0; holds_witness(c->x) && node < m->nodes; node++) {
         bool kept = m->problem->tail[m->witness->link[node]] < m->nodes;
@@ -138,7 +131,7 @@ static void watch_stock(const pricer *c, const char *rule) {
 }
 
 /* After the relaxation: try to make the stock complete. Tests allow one state, to see it wait. */
-static void list_all(pricer *c, double gap) {
+static void list_all(generator *c, double gap) {
     master *p = &c->p;
     subproblem *part = c->x->part;
     if (part->unlisted > 0 && gap > 0.7 * part->unlisted) return;
@@ -155,7 +148,7 @@ static void list_all(pricer *c, double gap) {
 }
 
 /* Drop the branches, or else the arcs, that would take the bound above the best cost. */
-static bool eliminate(pricer *c) {
+static bool eliminate(generator *c) {
     explorer *x = c->x;
     const double gap = gap_from(c, c->prices.dual_value);
     if (c->p.complete) {
@@ -166,7 +159,7 @@ static bool eliminate(pricer *c) {
         master_follow(&c->p);
         return true;
     }
-    if (gap > 0.8 * c->trimmed) return true;
+    if (gap > TRIMMING * c->trimmed) return true;
     c->trimmed = gap;
     if (!relax_branches(&c->labels, gap, ELIMINATION_EFFORT + effort_of(c) / 2)) return is_going(c);
     price_stock(c);
@@ -184,18 +177,19 @@ static bool eliminate(pricer *c) {
 /* One round of columns, trees, elimination and cuts. */
 static void advance(void *context, int64_t unused) {
     (void)unused;
-    pricer *c = context;
+    generator *c = context;
     const explorer *x = c->x;
     if (!generate_columns(c) || x->paused || !look_for_trees(c)) return;
     const bool whole = !x->part->depth;
-    const int span = whole ? ROUNDS_KEPT : 1;
+    const int span = whole ? BRANCH_MEMORY : 1;
     const double optimum = master_objective(&c->p);
     const double gap = MIN(gap_from(c, optimum), 2 * c->p.scale);
-    const double gain = optimum - c->history[(c->rounds + ROUNDS_KEPT - span) % ROUNDS_KEPT];
-    const bool slow = c->rounds >= span &&
-                      !(gain > MAX(gap, 1e-3 * c->p.scale) * (whole ? SLOW_WHOLE : SLOW_PART));
-    c->slow_rounds += slow || !c->proven;
-    c->history[c->rounds++ % ROUNDS_KEPT] = optimum;
+    const double gain = optimum - c->history[(c->rounds + BRANCH_MEMORY - span) % BRANCH_MEMORY];
+    const bool slow =
+        c->rounds >= span &&
+        !(gain > MAX(gap, 1e-3 * c->p.scale) * (whole ? SLOW_BRANCHES_WHOLE : SLOW_BRANCHES_PART));
+    if (slow || !c->proven) c->slow_rounds++;
+    c->history[c->rounds++ % BRANCH_MEMORY] = optimum;
     if ((c->proven && !eliminate(c)) || !solve_master(c)) return;
     const bool cutting = c->slow_rounds <= (x->m->rules ? RULE_ROUNDS : 0);
     if (!cutting || !master_add_cuts(&c->p, !whole || c->rounds > 2, c->slow_rounds))
@@ -205,14 +199,14 @@ static void advance(void *context, int64_t unused) {
 /* The effort of the primal heuristic beside the next round, which should not have to wait for it.
  * The first round takes about one pricing for every few nodes, but a large problem needs longer
  * than that for a fair tree. */
-static int64_t next_slice(const pricer *c, int64_t spent) {
+static int64_t next_slice(const generator *c, int64_t spent) {
     const int64_t nodes = c->x->m->nodes;
     const int64_t longest = 2 * c->x->effort;
     if (c->rounds) return MIN(c->last_round, spent / (c->rounds + 1));
     return nodes > LARGE ? longest : MIN(longest, spent * nodes / 8);
 }
 
-static void advance_beside_primal(pricer *c) {
+static void advance_beside_primal(generator *c) {
     explorer *x = c->x;
     const int64_t start = effort_of(c);
     if (c->rounds && !solve_master(c)) return;
@@ -227,7 +221,7 @@ static void advance_beside_primal(pricer *c) {
 
 /* Without rules, a list keeps one branch for each set of nodes, so only questions about sets can
  * divide it. If there is none, it holds one tree at most. */
-static bool choose_split(pricer *c) {
+static bool choose_split(generator *c) {
     explorer *x = c->x;
     const bool by_sets = c->p.complete && !x->m->rules;
     if (!solve_master(c)) return false;
@@ -240,8 +234,9 @@ static bool choose_split(pricer *c) {
 
 bool explore_by_branches(explorer *x) {
     subproblem *part = x->part;
-    pricer c = {.x = x, .memory.allowance = x->m->allowance, .trimmed = DBL_MAX};
-    (part->ledger ? restore : begin)(&c);
+    generator c = {.x = x, .memory.allowance = x->m->allowance, .trimmed = DBL_MAX};
+    if (part->ledger) restore(&c);
+    else begin(&c);
     while (c.state == GOING && !x->paused)
         if (part->depth) advance(&c, 0);
         else advance_beside_primal(&c);
@@ -249,9 +244,11 @@ bool explore_by_branches(explorer *x) {
                       save(&c, x->paused || (c.p.complete && c.p.stock.count <= MOST_SAVED));
     release(&c);
     x->effort += effort_of(&c);
+    tally_if(x->m->run, BOUND_BY_BRANCHES, effort_of(&c), !open && c.state != CONFUSED);
     if (c.state != CONFUSED) return open;
     arena_release(&part->memory, part->ledger);
     part->ledger = NULL;
-    part->by_branches = x->paused = false;
+    part->kind = BY_CUTS;
+    x->paused = false;
     return !x->memory.failed;
 }

@@ -18,25 +18,23 @@ typedef struct {
 
 static const policy WHOLE = {100, 0.5, 0.03, 3, 0.1, 1e7}, PART = {30, 0.04, 0.08, 1, 0.03, 3e5};
 
-static const double SPARSE_SHARE = 0.3; /* of the bound's effort */
-static const double EFFORT_A_STATE = 2000, MOST_FLOW_EFFORT = 2e7;
-
 typedef struct {
     explorer *x;
     relaxation r;
     volume s;
     bool fresh;                  /* it starts from no multipliers */
+    bool finished;               /* by the sparse recurrence */
     int64_t bounding, searching; /* the effort spent on the bound, and in the sparse program */
-} ascent;
+} relaxer;
 
-static double ceiling(const ascent *a) { return limit(a->x, relaxation_margin(&a->r)); }
+static double ceiling(const relaxer *a) { return limit(a->x, relaxation_margin(&a->r)); }
 
-static bool take_bound(ascent *a) {
+static bool take_bound(relaxer *a) {
     return raise_bound(a->x, a->s.bound, relaxation_margin(&a->r), a->r.rule->name);
 }
 
 /* Bring the multipliers and the bound in line with a tightened graph. */
-static bool settle(ascent *a, bool first) {
+static bool settle(relaxer *a, bool first) {
     fit_lines(&a->x->g);
     if (first && a->x->m->total) start_from_paths(&a->x->g, a->s.centre, &a->x->memory);
     if (a->r.rule->prepare) a->r.rule->prepare(&a->r, &a->x->memory);
@@ -45,15 +43,17 @@ static bool settle(ascent *a, bool first) {
     return take_bound(a);
 }
 
-static void eliminate(ascent *a) {
+static void eliminate(relaxer *a) {
     const bool held = holds_witness(a->x);
     a->r.rule->eliminate(&a->r, a->s.bound, ceiling(a) - a->s.bound);
     if (held) witness_expect(a->x->m, holds_witness(a->x), a->r.rule->elimination);
 }
 
-static bool run_sparse(ascent *a, double effort, bool beam) {
+static bool run_sparse(relaxer *a, double effort, bool beam) {
     explorer *x = a->x;
+    if (!is_on(x->m->run, beam ? BEAM : SPARSE_RECURRENCE)) return true;
     const int64_t before = a->r.effort;
+    const double old_cost = x->best->cost;
     /* A beam must get through every arc, at a cost of up to the square of its width each. */
     const double states = beam ? sqrt(effort / 4 / x->g.count) : effort / EFFORT_A_STATE;
     const sparse_plan plan = {.bound = a->s.bound,
@@ -66,11 +66,15 @@ static bool run_sparse(ascent *a, double effort, bool beam) {
     const double bound = sparse_solve(&a->r, plan, x->best, &offender);
     if (offender.cost < INFINITY) x->split = question_on_breach(&x->g, offender.link);
     a->searching += a->r.effort - before;
-    return raise_bound(x, bound, relaxation_margin(&a->r), "the sparse recurrence");
+    const bool open = raise_bound(x, bound, relaxation_margin(&a->r), "the sparse recurrence");
+    if (beam) tally_if(x->m->run, BEAM, a->r.effort - before, x->best->cost < old_cost);
+    else tally_if(x->m->run, SPARSE_RECURRENCE, a->r.effort - before, !open);
+    a->finished = !open;
+    return open;
 }
 
 /* Try the sparse program if it has effort to spend and some hope, or if a split is next. */
-static bool try_to_finish(ascent *a, const policy *p, int slow_rounds) {
+static bool try_to_finish(relaxer *a, const policy *p, int slow_rounds) {
     const explorer *x = a->x;
     const double earned = SPARSE_SHARE * (double)a->bounding;
     const double spare = earned - (double)a->searching;
@@ -84,14 +88,16 @@ static bool try_to_finish(ascent *a, const policy *p, int slow_rounds) {
 }
 
 /* The relaxation by flow takes over when the one by node stalls, or is hardly cheaper. */
-static bool should_go_by_flow(const ascent *a, bool stalled, int64_t step_effort) {
-    if (a->r.rule == &BY_FLOW || !a->x->m->layered || !a->x->m->total) return false;
+static bool should_go_by_flow(const relaxer *a, bool stalled, int64_t step_effort) {
+    const model *m = a->x->m;
+    if (a->r.rule == &BY_FLOW || !m->layered || !m->total || !is_on(m->run, BOUND_BY_FLOW))
+        return false;
     const int64_t effort = flow_effort(&a->x->g);
-    return (double)effort < MOST_FLOW_EFFORT && (stalled || effort < 6 * step_effort);
+    return (double)effort < MOST_FLOW_EFFORT && (stalled || effort < FLOW_WORTH * step_effort);
 }
 
 /* Raise the bound, drop arcs and improve the tree in turn, for as long as that pays. */
-static bool narrow_down(ascent *a, const policy *p) {
+static bool narrow_down(relaxer *a, const policy *p) {
     explorer *x = a->x;
     const model *m = x->m;
     if (!settle(a, a->fresh)) return false;
@@ -137,12 +143,13 @@ static bool narrow_down(ascent *a, const policy *p) {
     return true;
 }
 
-bool explore_by_ascent(explorer *x) {
+bool explore_by_commodities(explorer *x) {
     const model *m = x->m;
     subproblem *part = x->part;
     const bool fresh = !part->v;
-    if (fresh && !(part->v = TAKE(&part->memory, dimension(m), double))) return false;
-    ascent a = {.x = x, .fresh = fresh};
+    if (fresh) part->v = TAKE(&part->memory, dimension(m), double);
+    if (!part->v) return false;
+    relaxer a = {.x = x, .fresh = fresh};
     relaxation_init(&a.r, &x->g, &x->memory, x->own.team, x->own.team ? m->run->threads : 1);
     volume_init(&a.s, &a.r, &x->memory, part->v);
     a.r.rule = fresh ? &BY_NODE : part->rule;
@@ -153,5 +160,7 @@ bool explore_by_ascent(explorer *x) {
         memcpy(part->v, a.s.centre, (size_t)dimension(m) * sizeof(double));
     part->rule = a.r.rule;
     x->effort += a.r.effort;
+    const technique last = a.r.rule == &BY_FLOW ? BOUND_BY_FLOW : BOUND_BY_NODE;
+    tally_if(m->run, last, a.r.effort - a.searching, !open && !a.finished);
     return open;
 }

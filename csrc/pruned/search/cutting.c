@@ -2,18 +2,13 @@
 #include "pruned/trees/heuristics.h"
 #include "explorer.h"
 
-/* These settings affect only speed. Cutting stops when some rounds have closed too little of the
- * gap: MEMORY rounds for the whole problem, and one for a part. */
-enum { MEMORY = 4, RULE_ROUNDS = 3, PIVOTS_A_PRICING = 400, LARGEST_BRANCH = 24 };
-static const double SLOW_WHOLE = 0.12, SLOW_PART = 0.12, DUALS_FOR_ASCENT = 0.6, CUTS_FIRST = 4e8;
-
 typedef struct {
     explorer *x;
     program p;
     /* CONFUSED: the program cannot help, as its numbers fail or its solution is a tree already. */
     enum { GOING, STALLED, ENDED, CONFUSED } state;
     double trimmed;                  /* the gap at the last elimination */
-    double history[MEMORY][2];       /* the program's optimum, and the bound, in the last rounds */
+    double history[CUT_MEMORY][2];   /* the program's optimum, and the bound, in the last rounds */
     int rounds, slow_rounds, sliced; /* the last is the rounds before this slice */
     int64_t last;                    /* the effort of a round in the last slice */
 } cutter;
@@ -31,7 +26,7 @@ static bool converge(cutter *c, int few) {
         const int added = program_add_columns(&c->p);
         x->paused = x->part->pause && program_effort(&c->p) > x->part->pause;
         if (x->paused || (end == OPTIMAL && added <= few)) return true;
-        if (++idle == 1000 || (!added && end != UNFINISHED)) {
+        if (++idle == MOST_PRICINGS || (!added && end != UNFINISHED)) {
             c->state = CONFUSED;
             return false;
         }
@@ -62,18 +57,18 @@ static void advance(cutter *c) {
     explorer *x = c->x;
     const model *m = x->m;
     const bool whole = !x->part->depth;
-    if (!converge(c, m->nodes / 4) || !eliminate(c, 0.8) || x->paused) return;
+    if (!converge(c, m->nodes / 4) || !eliminate(c, TRIMMING) || x->paused) return;
     const double optimum = program_objective(&c->p, &c->p.lp);
     const double gap = MIN(to_beat(m, x->best) - optimum, fabs(optimum - m->base) + m->spread);
-    const int span = whole ? MEMORY : 1;
-    const double *then = c->history[(c->rounds + MEMORY - span) % MEMORY];
+    const int span = whole ? CUT_MEMORY : 1;
+    const double *then = c->history[(c->rounds + CUT_MEMORY - span) % CUT_MEMORY];
     const double gain = MAX(optimum - then[0], x->part->bound - then[1]);
-    const bool slow = c->rounds >= span && gain < gap * (whole ? SLOW_WHOLE : SLOW_PART);
-    c->history[c->rounds % MEMORY][0] = optimum;
-    c->history[c->rounds++ % MEMORY][1] = x->part->bound;
+    const bool slow = c->rounds >= span && gain < gap * SLOW_CUTS;
+    c->history[c->rounds % CUT_MEMORY][0] = optimum;
+    c->history[c->rounds++ % CUT_MEMORY][1] = x->part->bound;
     /* A solution that breaks a rule may leave no doubt to split on, so those rows get more rounds.
      */
-    c->slow_rounds += slow;
+    if (slow) c->slow_rounds++;
     const bool cutting = c->slow_rounds <= (m->rules ? RULE_ROUNDS : 0);
     if (!cutting || !program_add_cuts(&c->p, MAX(8, m->nodes * 7 / 10), c->slow_rounds))
         c->state = STALLED;
@@ -87,6 +82,7 @@ static bool suits_branches(const cutter *c) {
     const model *m = g->m;
     if (c->x->part->depth || c->x->part->beam || !c->rounds || m->problem->branches < 0)
         return false;
+    if (!is_on(m->run, BOUND_BY_BRANCHES)) return false;
     for (int node = 0; node < m->nodes; node++)
         if (!m->weight[node]) return false;
     double branches = 0;
@@ -140,18 +136,23 @@ static void prepare_ascent(cutter *c) {
 static bool save(cutter *c) {
     subproblem *part = c->x->part;
     arena_release(&part->memory, part->program);
-    return (part->program = program_save(&c->p, &part->memory));
+    part->program = program_save(&c->p, &part->memory);
+    return part->program != NULL;
 }
 
 static bool narrow_down(cutter *c) {
     explorer *x = c->x;
     subproblem *part = x->part;
-    while (c->state == GOING && !x->paused && !suits_branches(c))
-        (part->depth ? advance : advance_beside_primal)(c);
+    while (c->state == GOING && !x->paused && !suits_branches(c)) {
+        if (part->depth) advance(c);
+        else advance_beside_primal(c);
+    }
     if (c->state == ENDED || c->state == CONFUSED) return false;
-    part->by_branches = !x->paused && suits_branches(c);
-    if (!converge(c, part->by_branches ? x->m->nodes : 0)) return false;
-    if (part->by_branches) return eliminate(c, INFINITY) && save(c);
+    if (!x->paused && suits_branches(c)) {
+        part->kind = BY_BRANCHES;
+        return converge(c, x->m->nodes) && eliminate(c, INFINITY) && save(c);
+    }
+    if (!converge(c, 0)) return false;
     improve(&x->g, NULL, 0, &part->random, x->best);
     if (!raise_bound(x, c->p.v.bound, error_of(c), "the bound by cuts")) return false;
     if (!eliminate(c, INFINITY) || !converge(c, 0)) return false;
@@ -173,7 +174,8 @@ bool explore_by_cuts(explorer *x) {
     c.p.random = part->random;
     const bool open = !x->memory.failed && narrow_down(&c);
     x->effort += program_effort(&c.p);
+    tally_if(x->m->run, BOUND_BY_CUTS, program_effort(&c.p), !open && c.state != CONFUSED);
     if (c.state != CONFUSED) return open;
-    part->by_cuts = part->by_branches = x->paused = false;
+    hand_to_commodities(x);
     return !x->memory.failed;
 }

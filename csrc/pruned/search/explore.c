@@ -1,4 +1,4 @@
-/* Explore a subproblem by ascent, by cuts, by branches, or by two of them in turn. */
+/* Explore a subproblem by commodities, by cuts, by branches, or by two of them in turn. */
 #include "explorer.h"
 #include "pruned/trees/heuristics.h"
 
@@ -14,35 +14,62 @@ static bool choose_split(explorer *x) {
     return true;
 }
 
-/* Cuts and commodities see different things. Within a hop limit, the second build on the first. */
-static bool narrow_down(explorer *x) {
+static bool is_for_cuts(const explorer *x) { return x->part->kind == BY_CUTS; }
+static bool is_for_branches(const explorer *x) { return x->part->kind == BY_BRANCHES; }
+static bool is_for_commodities(const explorer *x) { return x->part->kind == BY_COMMODITIES; }
+
+/* Within a hop limit, the cuts on the whole problem leave discounts for the commodities. */
+static bool has_discounts(const explorer *x) {
+    return is_for_cuts(x) && !x->paused && x->part->discounts.rate;
+}
+
+/* If the branches are too many, the cuts take the subproblem back. */
+static bool branches_or_cuts(explorer *x) {
+    if (!explore_by_branches(x)) return false;
+    return is_for_branches(x) || (tighten(x) && explore_by_cuts(x));
+}
+
+/* Only cuts see the rules, so they go on after a subproblem in which they could not help. */
+static bool commodities_for_now(explorer *x) {
+    const bool open = explore_by_commodities(x);
+    if (x->m->rules && may_cut(x->m)) x->part->kind = BY_CUTS;
+    return open;
+}
+
+/* The splits go on with whichever has the clearly higher bound, and otherwise with the cuts. */
+static bool commodities_if_better(explorer *x) {
     subproblem *part = x->part;
-    if (!tighten(x)) return false;
-    if (!part->by_cuts) return explore_by_ascent(x);
-    if (!part->by_branches && !explore_by_cuts(x)) return false;
-    if (part->by_branches) {
-        if (!explore_by_branches(x)) return false;
-        if (part->by_branches) return true;
-        if (!tighten(x) || !explore_by_cuts(x)) return false;
-    }
-    if (x->paused || (part->by_cuts && !part->discounts.rate)) return true;
-    /* Only cuts see the rules, so they go on after a subproblem in which they could not help. */
-    if (x->m->rules) return part->by_cuts = explore_by_ascent(x);
     const double before = part->bound;
     const double gap = to_beat(x->m, x->best) - before;
     const question by_cuts = x->split;
-    x->split.rule = NULL;
-    part->pause = 0;
-    if (!explore_by_ascent(x)) return false;
-    /* The splits go on with whichever has the clearly higher bound, and otherwise with the cuts. */
-    part->by_cuts &= part->bound - before < 0.05 * gap;
-    if (!part->by_cuts) return true;
+    hand_to_commodities(x);
+    if (!explore_by_commodities(x)) return false;
+    if (!(part->bound - before < CLEAR_LEAD * gap)) return true;
+    part->kind = BY_CUTS;
     undiscount(&x->g);
     part->discounts = (margin){0, 0};
     arena_release(&part->memory, part->v);
     part->v = NULL;
     x->split = by_cuts;
     return true;
+}
+
+/* Each step that is due runs in turn. One may hand the subproblem on to a later one. */
+static const struct step {
+    bool (*is_due)(const explorer *x);
+    bool (*run)(explorer *x);
+} STEPS[] = {
+    {is_for_cuts, explore_by_cuts},
+    {is_for_branches, branches_or_cuts},
+    {is_for_commodities, commodities_for_now},
+    {has_discounts, commodities_if_better},
+};
+
+static bool narrow_down(explorer *x) {
+    bool open = tighten(x);
+    for (size_t i = 0; open && i < sizeof STEPS / sizeof *STEPS; i++)
+        if (STEPS[i].is_due(x)) open = STEPS[i].run(x);
+    return open;
 }
 
 verdict explore(const model *m, subproblem *part, exclusive own, tree *best) {

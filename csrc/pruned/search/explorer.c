@@ -38,6 +38,13 @@ bool tighten(explorer *x) {
     return false;
 }
 
+void hand_to_commodities(explorer *x) {
+    x->part->kind = BY_COMMODITIES;
+    x->part->pause = 0;
+    x->paused = false;
+    x->split.rule = NULL;
+}
+
 typedef struct {
     primal *primal;
     void (*work)(void *context, int64_t effort);

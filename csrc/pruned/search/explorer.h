@@ -5,8 +5,6 @@
 #include "pruned/witness.h"
 #include "subproblem.h"
 
-enum { LARGE = 100 }; /* with more nodes, the primal heuristic gets longer first slices */
-
 typedef struct {
     const model *m;
     subproblem *part;
@@ -19,8 +17,9 @@ typedef struct {
     int64_t effort;
 } explorer;
 
-/* ascent.c, cutting.c and pricing.c. Only explore.c calls them, and they call only what follows. */
-bool explore_by_ascent(explorer *x);
+/* commodities.c, cutting.c and branches.c. Only explore.c calls them, and they call only what
+ * follows. */
+bool explore_by_commodities(explorer *x);
 bool explore_by_cuts(explorer *x);
 bool explore_by_branches(explorer *x);
 
@@ -31,6 +30,9 @@ double limit(const explorer *x, margin error);
 bool raise_bound(explorer *x, double bound, margin error, const char *rule);
 
 bool tighten(explorer *x);
+
+/* The cuts give the subproblem up, with the split and the pause that they had in mind. */
+void hand_to_commodities(explorer *x);
 
 /* The bound of the whole problem is one thread's `work`, so another looks for trees meanwhile, with
  * about this effort. A relaxed `solution` guides it; with none, the last one does. */

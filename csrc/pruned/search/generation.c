@@ -1,19 +1,13 @@
 /* Column generation. The program's duals swing wildly, so the prices lie between them and the
  * centre, which is the best point so far (Wentges 1997). */
-#include "pricer.h"
+#include "generator.h"
 
-/* These settings affect only speed. The prices start at most STEP of the way from the centre, and
- * at most TRUST of a typical cost away. NEAR is the share of the gap that may be left. */
-enum { MOST_STEPS = 3000, MOST_IDLE = 60, WIDEST_BEAM = 40 };
-static const double STEP = 0.4, TRUST = 0.3, NEAR = 0.03;
-static const int64_t LEAST_EFFORT = 2000000000;
-
-bool solve_master(pricer *c) {
+bool solve_master(generator *c) {
     const bool solved = master_solve(&c->p);
     return is_going(c) && (solved || end_as(c, CONFUSED));
 }
 
-void price_stock(pricer *c) {
+void price_stock(generator *c) {
     stock *list = &c->p.stock;
     for (branch *own = list->at; own < list->at + list->count; own++)
         own->reduced = reduced_cost(&c->prices, list, own);
@@ -22,7 +16,7 @@ void price_stock(pricer *c) {
 
 /* Only the sum of two duals counts for nodes that are together, and the labels' bounds are best if
  * it is shared out as at the centre. */
-bool set_prices(pricer *c, double smoothing) {
+bool set_prices(generator *c, double smoothing) {
     master *p = &c->p;
     double *trial = c->trial;
     for (int row = 0; row < p->lp.rows; row++)
@@ -42,7 +36,7 @@ bool set_prices(pricer *c, double smoothing) {
     return is_going(c);
 }
 
-bool take_prices(pricer *c) {
+bool take_prices(generator *c) {
     assert(c->proven);
     return raise_bound(c->x, c->prices.dual_value, c->prices.error, "the bound by branches") ||
            end_as(c, ENDED);
@@ -50,7 +44,7 @@ bool take_prices(pricer *c) {
 
 /* Each node takes an equal share of its branch's reduced cost. Adding the least share to each
  * node's dual leaves no reduced cost in the stock below 0. The result may be a better centre. */
-static void recentre(pricer *c) {
+static void recentre(generator *c) {
     const int nodes = c->x->m->nodes;
     const stock *list = &c->p.stock;
     double least[MAX_NODES] = {0};
@@ -69,7 +63,7 @@ static void recentre(pricer *c) {
         c->p.centre[row] = row < nodes ? dual[row] : c->trial[row];
 }
 
-static void price_by_beam(pricer *c) {
+static void price_by_beam(generator *c) {
     const int64_t start = c->labels.effort;
     const request r = {.beam = c->x->part->beam, .effort = ENDLESS};
     find_branches(&c->labels, r, &c->p.stock, &c->memory);
@@ -78,11 +72,11 @@ static void price_by_beam(pricer *c) {
 
 /* Stock every branch of negative reduced cost, which gives a bound. If the labels are too many, a
  * wide beam stocks some. */
-static bool price_all(pricer *c) {
+static bool price_all(generator *c) {
     labeller *l = &c->labels;
     master *p = &c->p;
     const int64_t start = l->effort;
-    request r = {.relaxed = true, .effort = LEAST_EFFORT + effort_of(c) / 4};
+    request r = {.relaxed = true, .effort = PROOF_EFFORT + effort_of(c) / 4};
     if (!p->complete && !relax_branches(l, 0, r.effort)) return is_going(c) && end_as(c, CONFUSED);
     c->proven = p->complete || find_branches(l, r, &p->stock, &c->memory);
     c->last_proof = l->effort - start;
@@ -93,12 +87,12 @@ static bool price_all(pricer *c) {
     return take_prices(c);
 }
 
-static bool is_near(const pricer *c) {
+static bool is_near(const generator *c) {
     const double optimum = master_objective(&c->p);
-    return optimum - c->bound <= NEAR * MIN(gap_from(c, optimum), 2 * c->p.scale);
+    return optimum - c->bound <= NEAR_OPTIMUM * MIN(gap_from(c, optimum), 2 * c->p.scale);
 }
 
-static int take_columns(pricer *c) {
+static int take_columns(generator *c) {
     return master_add_columns(&c->p, c->x->m->nodes, 0.02 * c->p.scale);
 }
 
@@ -107,16 +101,17 @@ static double smoothing_after(const master *p, int misses) {
     double distance = DBL_MIN;
     for (int row = 0; row < p->lp.rows; row++)
         distance = MAX(distance, fabs(p->duals[row] - p->centre[row]));
-    return MAX(0, 1 - ldexp(MIN(STEP, TRUST * p->scale / distance), MIN(misses, 100)));
+    return MAX(0, 1 - ldexp(MIN(PRICE_STEP, PRICE_TRUST * p->scale / distance), MIN(misses, 100)));
 }
 
 /* Each search is tried only if the quicker ones find little: the stock, the beam, and then all
  * labels, unless the beam is `trusted`. A step is idle if the optimum has not fallen. */
-static bool generate(pricer *c, bool trusted) {
+static bool generate(generator *c, bool trusted) {
     master *p = &c->p;
     const int few = c->x->m->nodes / 16;
     double lowest = INFINITY;
-    for (int misses = 0, idle = 0, steps = 0; steps < MOST_STEPS && idle < MOST_IDLE; steps++) {
+    for (int misses = 0, idle = 0, steps = 0; steps < MOST_PRICE_STEPS && idle < MOST_IDLE_STEPS;
+         steps++) {
         if (!solve_master(c)) return false;
         c->x->paused = c->x->part->pause && effort_of(c) > c->x->part->pause;
         if (c->x->paused || is_near(c)) return true;
@@ -136,13 +131,14 @@ static bool generate(pricer *c, bool trusted) {
             added += take_columns(c);
         }
         if (!added && (smoothing == 0 || !(trusted || c->proven))) break;
-        misses = added <= few || stuck ? misses + 1 : idle ? misses : 0;
+        if (added <= few || stuck) misses++;
+        else if (!idle) misses = 0;
     }
     return solve_master(c);
 }
 
 /* The beam is trusted while all labels take far longer, and widens when it has missed too much. */
-bool generate_columns(pricer *c) {
+bool generate_columns(generator *c) {
     int *beam = &c->x->part->beam;
     c->bound = -INFINITY;
     c->proven = false;

@@ -1,4 +1,4 @@
-/* What the two halves of exploring by branches share: pricing.c has the rounds, and generation.c
+/* What the two halves of exploring by branches share: branches.c has the rounds, and generation.c
  * finds the columns. Each function returns whether to go on; if not, `state` says why. */
 #pragma once
 
@@ -6,13 +6,11 @@
 #include "pruned/partition/labels.h"
 
 /* CONFUSED: the program's numbers fail, or even the relaxation has too many labels. */
-typedef enum { GOING, STALLED, ENDED, CONFUSED } pricer_state;
-
-enum { ROUNDS_KEPT = 3 };
+typedef enum { GOING, STALLED, ENDED, CONFUSED } generator_state;
 
 typedef struct {
     explorer *x;
-    pricer_state state;
+    generator_state state;
     /* These last until the graph changes. */
     arena memory;
     master p;
@@ -22,40 +20,40 @@ typedef struct {
     bool proven;   /* whether the prices leave no reduced cost below 0, and so give a bound */
     double bound;  /* at the centre, or an estimate while the beam is trusted */
     /* The rounds so far: the gap at the last elimination, and the last optima. */
-    double trimmed, history[ROUNDS_KEPT];
+    double trimmed, history[BRANCH_MEMORY];
     int rounds, slow_rounds;
     /* Effort: before the graph last changed, on trees, and of the last round and searches. */
     int64_t spent, searching, last_round, last_beam, last_proof;
-} pricer;
+} generator;
 
-static inline int64_t effort_of(const pricer *c) {
+static inline int64_t effort_of(const generator *c) {
     return c->spent + c->searching + c->p.effort + c->p.lp.effort + c->prices.v.effort +
            c->labels.effort;
 }
 
-static inline double gap_from(const pricer *c, double bound) {
+static inline double gap_from(const generator *c, double bound) {
     return limit(c->x, c->prices.error) - bound;
 }
 
-static inline bool end_as(pricer *c, pricer_state state) {
+static inline bool end_as(generator *c, generator_state state) {
     c->state = state;
     return false;
 }
 
-static inline bool is_going(pricer *c) {
+static inline bool is_going(generator *c) {
     c->x->memory.failed |= c->memory.failed;
     return (!c->x->memory.failed && !stopped(c->x->m->run)) || end_as(c, ENDED);
 }
 
-bool solve_master(pricer *c);
+bool solve_master(generator *c);
 
 /* Set the prices between the program's duals (0) and the centre (1), and price the stock. */
-bool set_prices(pricer *c, double smoothing);
-void price_stock(pricer *c);
+bool set_prices(generator *c, double smoothing);
+void price_stock(generator *c);
 
 /* Take in the bound of proven prices. */
-bool take_prices(pricer *c);
+bool take_prices(generator *c);
 
 /* Generate columns until the bound is near the program's optimum. This leaves the prices at the
  * centre, unless the subproblem is paused. */
-bool generate_columns(pricer *c);
+bool generate_columns(generator *c);

@@ -3,8 +3,6 @@
 
 #include "split.h"
 
-enum { PIVOTS_A_PROBE = 30, PAIR_PROBES = 30, ARC_PROBES = 12 };
-
 typedef struct {
     master *p;
     double gap; /* in the program's units */
@@ -31,7 +29,7 @@ static void probe(prober *s, question q) {
         int count = 0;
         for (int j = 1; j < p->lp.columns; j++)
             if (!allows(p, &p->stock.at[p->branch_of[j]], q, yes)) s->banned[count++] = j;
-        const double rise = simplex_probe(&p->lp, s->banned, count, s->gap, PIVOTS_A_PROBE);
+        const double rise = simplex_probe(&p->lp, s->banned, count, s->gap, MASTER_PIVOTS_A_PROBE);
         q.score *= MAX(1e-6, rise);
     }
     if (q.score > s->best.score) s->best = q;

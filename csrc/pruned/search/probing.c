@@ -1,8 +1,6 @@
 /* Choose a split by trying the answers to each question on the linear program. */
 #include "split.h"
 
-enum { PIVOTS_A_PROBE = 14, FEW_PROBES = 16, MOST_PROBES = 40 };
-
 /* How far the program's optimum rises within a few pivots, given one answer to a question. */
 static double probe(program *p, double limit, int *banned, question q, bool yes) {
     int count = 0;

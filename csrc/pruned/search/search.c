@@ -8,9 +8,6 @@
 #include "subproblem.h"
 #include "pruned/witness.h"
 
-enum { ROUND = 8 };
-static const int64_t FIRST_TRIAL = 400000000; /* most problems without steps end sooner */
-
 typedef struct {
     model m;
     arena memory, lasting;
@@ -62,12 +59,19 @@ static bool has_steps(const model *m) {
     return balance > 0;
 }
 
+/* Cuts suit rules and tight capacities. Steps in the costs earn them a trial later on. */
+static void choose_first_bound(const model *m, subproblem *whole) {
+    if (!may_cut(m)) return;
+    if (m->problem->cuts > 0 || m->rules || 2 * m->heaviest < m->total) whole->kind = BY_CUTS;
+    else if (has_steps(m)) whole->pause = FIRST_TRIAL;
+}
+
 /* A copy of `like`, or the whole problem. NULL if memory fails. */
 static subproblem *create(search *s, const subproblem *like) {
     const model *m = &s->m;
     subproblem *part = TAKE(&s->memory, 1, subproblem);
     if (!part) return NULL;
-    *part = like ? *like : (subproblem){.bound = -INFINITY};
+    *part = like ? *like : (subproblem){.bound = -INFINITY, .kind = BY_COMMODITIES};
     arena *own = &part->memory;
     *own = (arena){.allowance = m->allowance};
     if (like) {
@@ -81,9 +85,7 @@ static subproblem *create(search *s, const subproblem *like) {
             part->pairs.at[i] = like->pairs.at[i];
     } else {
         part->arcs = all_arcs(m, own, &part->count);
-        part->by_cuts =
-            m->problem->cuts ? m->problem->cuts > 0 : m->rules || 2 * m->heaviest < m->total;
-        part->pause = part->by_cuts || m->problem->cuts || !has_steps(m) ? 0 : FIRST_TRIAL;
+        choose_first_bound(m, part);
     }
     if (!own->failed) return part;
     discard(s, part);
@@ -119,12 +121,12 @@ static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
         enqueue(s, part);
         return false;
     }
-    int held = witness_among(&s->m, part->arcs, part->count, &s->best);
+    int held = witness_among(&s->m, part->arcs, part->count, &s->best) ? 1 : 0;
     for (int yes = 0; yes < 2; yes++) {
         pairings *pairs = &halves[yes]->pairs;
         if (by_pair) pairs->at[pairs->count++] = (pairing){(int16_t)q.node, (int16_t)q.value, yes};
         else answer(&s->m, halves[yes]->arcs, halves[yes]->count, q, yes);
-        held -= witness_among(&s->m, halves[yes]->arcs, halves[yes]->count, &s->best);
+        if (witness_among(&s->m, halves[yes]->arcs, halves[yes]->count, &s->best)) held--;
         halves[yes]->depth++;
         halves[yes]->random += (uint64_t)yes;
         enqueue(s, halves[yes]);
@@ -149,15 +151,16 @@ static void explore_task(void *context, int64_t i, int worker) {
                     s->size == 1 && !s->primal_effort ? alone(s) : (exclusive){0}, &s->found[i]);
 }
 
-/* Each time that the effort has grown fourfold, cuts get a share of it. They replace the whole
+/* Each time that the effort has grown enough, cuts get a share of it. They replace the whole
  * search if their bound is higher than its own. Returns whether they ended it. */
 static bool try_cuts(search *s) {
     subproblem *trial = s->trial;
-    if (!trial || !s->count || s->effort < MAX(FIRST_TRIAL, 4 * s->tried)) return false;
+    if (!trial || !s->count || s->effort < MAX(FIRST_TRIAL, TRIAL_GROWTH * s->tried)) return false;
     const double bound = s->open[s->count - 1]->bound;
-    trial->pause = s->effort / 5;
+    trial->pause = s->effort / TRIAL_SHARE;
     const verdict v = explore(&s->m, trial, alone(s), &s->best);
-    s->tried = s->effort += v.effort;
+    s->effort += v.effort;
+    s->tried = s->effort;
     const bool better = trial->bound > bound && v.end != OUT_OF_MEMORY;
     if (v.end == PAUSED && !better) return false;
     s->trial = NULL;
@@ -174,14 +177,14 @@ static bool try_cuts(search *s) {
 }
 
 /* Where the bound is weak, more states beat more splits. So each time that the effort has doubled
- * and closed less than a tenth of the gap, a share of it goes to the sparse program on the whole
+ * and closed little of the gap, a share of it goes to the sparse program on the whole
  * problem. Returns whether that ended the search. */
 static bool retry_whole(search *s) {
     if (!s->whole || !s->count || s->effort < 2 * s->retried) return false;
     s->retried = s->effort;
     const double before = s->gap;
     s->gap = s->best.cost - s->open[s->count - 1]->bound;
-    if (s->gap < 0.9 * before) return false;
+    if (s->gap < STALLED_GAP * before) return false;
     s->whole->depth = 1;
     s->whole->grant = (double)s->effort / 4;
     return explore(&s->m, s->whole, alone(s), &s->best).end == CLOSED;
@@ -191,15 +194,17 @@ static bool retry_whole(search *s) {
 static void remember(search *s, subproblem *whole, verdict v) {
     const bool untried = whole->pause && !s->trial && !s->tried;
     whole->pause = v.end == PAUSED ? 3 * s->effort : 0;
-    if (v.end == SPLIT && !whole->by_cuts) {
+    if (v.end == SPLIT && whole->kind == BY_COMMODITIES) {
         s->whole = create(s, whole);
         s->retried = s->effort;
     }
     s->gap = s->best.cost - whole->bound;
-    if (!untried || !(s->trial = create(s, whole))) return;
+    if (!untried) return;
+    s->trial = create(s, whole);
+    if (!s->trial) return;
     arena_release(&s->trial->memory, s->trial->v);
     s->trial->v = NULL;
-    s->trial->by_cuts = true;
+    s->trial->kind = BY_CUTS;
 }
 
 /* Returns a hopdp_status. */
@@ -207,12 +212,12 @@ static int play_round(search *s, int64_t *splits) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
     subproblem *round[ROUND];
     s->round = round;
-    for (s->size = 0; s->size < ROUND - (s->primal_effort > 0) && s->count; s->size++)
-        round[s->size] = s->open[--s->count];
+    const int most = s->primal_effort ? ROUND - 1 : ROUND;
+    for (s->size = 0; s->size < most && s->count; s->size++) round[s->size] = s->open[--s->count];
     /* With an even number of subproblems, two threads have less time to spare for the primal
      * heuristic. */
     if (s->size % 2 == 0) s->primal_effort /= 5;
-    pool_for(s->team, s->size + (s->primal_effort > 0), explore_task, s);
+    pool_for(s->team, s->primal_effort ? s->size + 1 : s->size, explore_task, s);
     if (s->primal_effort && s->found[s->size].cost < s->best.cost) s->best = s->found[s->size];
     s->primal_effort = 0;
     int status = HOPDP_OK;
@@ -247,7 +252,10 @@ int hopdp_pruned(hopdp_run *run, const hopdp_problem *problem, hopdp_result *res
                 .best = {.cost = INFINITY}};
     model_init(&s.m, problem, run, &s.memory);
     witness given_optimum;
-    if (problem->witness) witness_init(s.m.witness = &given_optimum, &s.m);
+    if (problem->witness) {
+        s.m.witness = &given_optimum;
+        witness_init(s.m.witness, &s.m);
+    }
     if (result->link[0] >= 0) {
         tree given;
         memcpy(given.link, result->link, (size_t)problem->nodes * sizeof(int32_t));

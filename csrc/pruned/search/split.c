@@ -98,8 +98,10 @@ static void ask_about_level(const graph *g, int node, double stake, shortlist *l
     double use[MAX_NODES + 2] = {0};
     double share = 0;
     int deepest = 0;
-    FOR_ARCS_INTO_NODE(i, g, node)
-        use[deepest = level_at(g->m, g->arcs[i].to)] += use_of(&g->arcs[i]);
+    FOR_ARCS_INTO_NODE(i, g, node) {
+        deepest = level_at(g->m, g->arcs[i].to);
+        use[deepest] += use_of(&g->arcs[i]);
+    }
     const double total = total_use(g, node);
     for (int level = 0; level < deepest; level++) {
         share += use[level] / total;

@@ -7,6 +7,8 @@
 #include "pruned/trees/primal.h"
 #include "split.h"
 
+typedef enum { BY_COMMODITIES, BY_CUTS, BY_BRANCHES } bound_kind;
+
 typedef struct {
     arena memory;
     arc *arcs;
@@ -16,14 +18,14 @@ typedef struct {
     int64_t pause; /* the effort after which it is put aside; 0 is never */
     int depth;
     uint64_t random;
+    bound_kind kind;
     /* Where its bound starts from: multipliers and their rule, or a linear program. */
-    bool by_cuts;
     double *v;
     const bound_rule *rule;
     margin discounts; /* of its arcs' envelopes */
     snapshot *program;
     /* Once it is bounded by branches, splits may also decide on pairs of nodes. */
-    bool by_branches;
+
     ledger *ledger;
     pairings pairs;
     int beam;
@@ -43,6 +45,10 @@ typedef struct {
     primal *primal;
     arena *lasting; /* until the search ends */
 } exclusive;
+
+static inline bool may_cut(const model *m) {
+    return m->problem->cuts >= 0 && is_on(m->run, BOUND_BY_CUTS);
+}
 
 /* Better trees replace `best`. The subproblem is left narrowed, with its new bound and multipliers.
  * One of depth 0 is the whole problem, which is explored alone and reports its progress. */
