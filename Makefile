@@ -23,6 +23,7 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES) $(C_HEADERS)
+	$(BIN)/clang-tidy --quiet --experimental-custom-checks $(C_FILES) -- -std=c11 -Icsrc
 	$(CC) $(C_WARNINGS) -Icsrc -fPIC -shared $(C_FILES) bench/root_cuts.c -o /dev/null
 
 sanitize package: $(INSTALLED)
