@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import hopdp
-from bench import agreement
 from bench.instances import complete, plane, streets
 from hopdp.solver.run import native
+from tests import agreement
 from tests.layouts import checked, ruled_instance, with_prizes
 from tests.reference import same_cost, solve_switched
 from tests.solver.test_cuts import cables

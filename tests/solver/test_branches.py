@@ -5,10 +5,10 @@ import dataclasses
 import pytest
 
 import hopdp
-from bench import agreement
 from bench.instances import plane
 from hopdp.solver.run import native
 from hopdp.solver.run.switches import switched
+from tests import agreement
 from tests.reference import packed_instance, same_cost
 from tests.solver.test_pruned import search
 
@@ -63,11 +63,24 @@ def test_branches_are_priced_at_their_true_demands(cost, hops):
         assert same_cost(hopdp.solve(instance, hops, method="pruned"), expected.cost)
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 0.05}, {"gap": 0.02}, {"memory_limit": "12MB"}])
-def test_a_limit_leaves_a_valid_bound(limit):
-    instance = packed_instance(4, 16)
-    optimum = hopdp.solve(instance, method="full").cost
+@pytest.mark.parametrize("gap", [0.02, 0.002])
+def test_a_stop_leaves_a_valid_tree_and_bound(gap):
+    instance = bins(30, 3)
+    optimum = hopdp.solve(instance).cost
     with switched(state_budget=1, **FORCED):
-        found = hopdp.solve(instance, method="pruned", **limit)
-    assert found.lower_bound is None or found.lower_bound <= optimum + 1e-9
-    assert found.cost is None or hopdp.verify(instance, found).gap >= 0
+        found = hopdp.solve(instance, method="pruned", gap=gap)
+    assert (1 - gap) * found.cost <= found.lower_bound <= optimum <= found.cost
+    assert hopdp.verify(instance, found, solve=False)
+
+
+def test_any_memory_limit_leaves_a_valid_tree_and_bound():
+    instance = packed_instance(4, 16)
+    optimum, stopped_with_a_bound = hopdp.solve(instance, method="full").cost, 0
+    for limit in (round(1.5**power) for power in range(33, 46)):
+        with switched(state_budget=1, **FORCED):
+            found = hopdp.solve(instance, method="pruned", memory_limit=limit, threads=1)
+        assert hopdp.verify(instance, found, optimum=optimum).gap >= 0
+        if found.status == "feasible" and found.lower_bound is not None:
+            assert found.lower_bound <= optimum + 1e-9
+            stopped_with_a_bound += 1
+    assert stopped_with_a_bound

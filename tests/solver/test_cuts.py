@@ -5,8 +5,8 @@ import dataclasses
 import pytest
 
 import hopdp
-from bench import agreement
 from hopdp.solver.run import native
+from tests import agreement
 from tests.reference import same_cost, solve_switched
 from tests.solver.test_pruned import search
 

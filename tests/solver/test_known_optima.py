@@ -5,7 +5,7 @@ import pytest
 
 import hopdp
 from bench.cases import capmst
-from tests.known import disagreements, known_optima
+from bench.known import disagreements, known_optima
 
 
 def textbook_rows(data):

@@ -8,9 +8,9 @@ import pytest
 
 import hopdp
 from bench.instances import complete
+from bench.known import disagreements, known_optima
 from hopdp.solver.methods.mip import highs
 from hopdp.solver.run.settings import MODELS
-from tests.known import disagreements, known_optima
 from tests.reference import random_instance, same_cost
 from tests.samples import path, village
 

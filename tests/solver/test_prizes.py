@@ -9,10 +9,10 @@ from dataclasses import replace
 import pytest
 
 import hopdp
-from bench import agreement
 from bench.instances import streets
 from hopdp import Arc, Instance, Node, plots
 from hopdp.oracle.batch.fingerprint import fingerprint
+from tests import agreement
 from tests.layouts import checked, enumerated, ruled_instance, with_prizes
 from tests.reference import same_cost
 

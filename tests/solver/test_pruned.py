@@ -1,11 +1,12 @@
 import dataclasses
 import itertools
+import logging
 import random
+import re
 
 import pytest
 
 import hopdp
-from bench import agreement
 from bench.instances import complete, plane
 from hopdp import Arc, Instance, Node
 from hopdp.problem import model_of
@@ -18,7 +19,17 @@ from hopdp.solver.run import native
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.switches import switched
 from hopdp.solver.run.watch import Watch
-from tests.reference import brute_force, random_instance, same_cost, solve_switched, with_capacity
+from tests import agreement
+from tests.reference import (
+    brute_force,
+    packed_instance,
+    random_instance,
+    same_cost,
+    solve_switched,
+    stepped_instance,
+    street_instance,
+    with_capacity,
+)
 
 
 @pytest.mark.parametrize("first", range(0, 80, 40))
@@ -241,3 +252,27 @@ def test_pruned_needs_the_c_core(monkeypatch):
         hopdp.solve(complete(5), method="pruned")
     with pytest.raises(hopdp.TooLargeError, match="pruned reaches further, but needs the C core"):
         hopdp.solve(complete(50), 3, backend="numba")
+
+
+def test_the_log_ends_with_what_each_technique_did(caplog):
+    with caplog.at_level(logging.INFO, "hopdp"), switched(cuts=True):
+        hopdp.solve(stepped_instance(3, 18), method="pruned")
+    counts = dict(re.findall(r"(?m)^(.+): calls (\d+), effort", "\n".join(caplog.messages)))
+    assert int(counts["bound by cuts"]) >= 1 and "bound by chain" not in counts
+    assert ": calls " in caplog.messages[-1]
+
+
+def spare_techniques():
+    return [count.name for count in native.Run(Watch(), 1).counts() if count.spare]
+
+
+@pytest.mark.parametrize("technique", spare_techniques())
+def test_no_optimum_depends_on_a_spare_technique(technique):
+    for instance, hops, method in (
+        (stepped_instance(1, 12), 3, "pruned"),
+        (packed_instance(1, 12), None, "pruned"),
+        (street_instance(5, 13, 5), None, "streets"),
+    ):
+        with switched(off=(technique,)):
+            found = hopdp.solve(instance, hops, method=method)
+        assert same_cost(found, hopdp.solve(instance, hops, method="full").cost)

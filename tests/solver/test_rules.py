@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import hopdp
-from bench import agreement
 from hopdp import Arc, Instance, Node
+from tests import agreement
 from tests.layouts import RULES, checked, choices, cost_of, enumerated, ruled_instance
 from tests.reference import same_cost
 

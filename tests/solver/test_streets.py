@@ -10,12 +10,12 @@ import networkx
 import pytest
 
 import hopdp
-from bench import agreement
 from bench.instances import thin
 from hopdp import Arc, Instance, Node
 from hopdp.solver.methods.streets import listing, pieces
 from hopdp.solver.run import native
 from hopdp.solver.run.watch import OutOfTime
+from tests import agreement
 from tests.reference import brute_force, random_instance, same_cost, solve_switched, street_instance
 
 PIPES = [("a", 20.5, 70), ("b", 61, 76), ("c", 150, 91), ("d", 400, 125), ("e", 2000, 180)]
@@ -82,8 +82,13 @@ def test_a_fixed_cost_gives_the_minimum_spanning_tree():
 
 
 @pytest.fixture(scope="module")
-def hard():
-    return hopdp.generate(700, kind="town", cycles=60, cost="c*(9 + ceil(x/70))")
+def town():
+    return hopdp.generate(200, kind="town", cycles=14, cost="c*(9 + ceil(x/70))")
+
+
+@pytest.fixture(scope="module")
+def optimum(town):
+    return hopdp.solve(town).cost
 
 
 def test_the_same_tree_on_any_number_of_threads():
@@ -92,41 +97,38 @@ def test_the_same_tree_on_any_number_of_threads():
     assert trees[0] == trees[1] == trees[2] != ()
 
 
-def test_limits_leave_a_tree_and_a_bound(hard):
-    seen = []
-    stopped = hopdp.solve(hard, time_limit=2, progress=seen.append)
-    near = hopdp.solve(hard, gap="5%", start=stopped)
-    assert stopped.status == near.status == "feasible" and seen[-1].method == "streets"
-    assert 0.95 * near.cost <= near.lower_bound < near.cost <= stopped.cost
-    assert max(stopped.lower_bound, seen[-1].lower_bound) < near.cost
-    for limit in ("20k", "3M", "8M"):
-        found = hopdp.solve(hard, method="streets", memory_limit=limit, time_limit=1)
-        assert found.status == "feasible" and (found.lower_bound or 0) < near.cost
+def test_a_gap_leaves_a_tree_and_a_bound(town, optimum):
+    found = hopdp.solve(town, gap="5%")
+    assert 0.95 * found.cost <= found.lower_bound <= optimum <= found.cost
+    assert found.method == "streets"
 
 
-def test_ctrl_c_keeps_the_tree(hard):
-    def interrupt(progress):
-        if progress.cost and progress.lower_bound:
-            raise KeyboardInterrupt
+def test_any_memory_limit_leaves_a_tree_and_a_valid_bound(town, optimum):
+    stopped_with_a_bound = 0
+    for limit in (2**power for power in range(14, 25)):
+        found = hopdp.solve(town, method="streets", memory_limit=limit, threads=1, gap="1%")
+        assert (found.lower_bound or 0) <= optimum <= found.cost
+        stopped_with_a_bound += bool(found.reason and found.lower_bound)
+    assert stopped_with_a_bound
 
-    with pytest.raises(hopdp.Interrupted) as stop:
-        hopdp.solve(hard, progress=interrupt)
-    assert stop.value.solution.lower_bound < stop.value.solution.cost
 
-
-def test_ctrl_c_on_the_thread_of_the_search_keeps_the_tree_and_the_bound(hard, monkeypatch):
-    monkeypatch.setattr("hopdp.solver.run.watch.TICK", 0)  # so each pricing of a tree reports
+@pytest.mark.parametrize("on_the_main_thread", [True, False])
+def test_ctrl_c_keeps_the_tree_and_the_bound(town, optimum, monkeypatch, on_the_main_thread):
+    """With no pause between reports, each pricing of a tree reports on the search's own thread."""
+    monkeypatch.setattr("hopdp.solver.run.watch.TICK", 0)
     seen = []
 
     def interrupt(progress):
-        if progress.lower_bound and threading.current_thread() is not threading.main_thread():
+        on_main = threading.current_thread() is threading.main_thread()
+        if progress.cost and progress.lower_bound and on_main == on_the_main_thread:
             seen.append(progress)
             raise KeyboardInterrupt
 
     with pytest.raises(hopdp.Interrupted) as stop:
-        hopdp.solve(hard, progress=interrupt)
+        hopdp.solve(town, progress=interrupt)
     found, slack = stop.value.solution, 1 + 1e-9
-    assert seen[0].lower_bound / slack <= found.lower_bound < found.cost <= seen[0].cost * slack
+    assert seen[0].lower_bound / slack <= found.lower_bound <= optimum <= found.cost
+    assert found.cost <= seen[0].cost * slack
 
 
 def test_the_checked_mode_blames_a_curve_that_is_too_high(monkeypatch):

@@ -1,6 +1,6 @@
 """Compare `pruned` with `full` on seeded adversarial instances, in the checked mode.
 
-python -m bench.agreement [COUNT [FIRST_SEED [MODE ...]]]
+python -m tests.agreement [COUNT [FIRST_SEED [MODE ...]]]
 
 The coarse modes run only on request, and on up to eight nodes: they are too crude to prove more.
 The mode `streets` compares that method instead, and `rules` compares both with `mip`.
