@@ -11,6 +11,7 @@ import numpy as np
 from hopdp.costs import names_in
 from hopdp.costs.weights import weight_names
 from hopdp.problem.parts import NODE_COLUMNS, Arc, Node
+from hopdp.problem.path_limit import use_in
 from hopdp.support.errors import FieldError, InputError, choose, quote, suggest
 from hopdp.support.frames import rows_of, values_of
 from hopdp.support.numeric import as_number
@@ -186,7 +187,7 @@ def from_networkx(
         for tail, head, data in graph.edges(data=True)
     ]
     owns = [data.pop("cost") if _is_function(data.get("cost")) else None for _, _, data in edges]
-    used = names_in(fields.get("cost", "fixed"), *owns)
+    used = names_in(fields.get("cost", "fixed"), use_in(fields.get("path_limit")), *owns)
     names = weight_names({name for _, _, data in edges for name in data}, used)
     arcs = []
     for (tail, head, data), own in zip(edges, owns, strict=True):

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from hopdp.problem.parts import length_of
 from hopdp.problem.solution import Solution
 from hopdp.support.numeric import Number, exact, plain
 
-_TAKEN = re.compile(r"(?i)(tail|head|flow|depth|cost|size)\s*([(\[].*)?")
+_OF_A_TREE = ("tail", "head", "flow", "depth", "cost", "size", "path_sum")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,10 +33,23 @@ def with_details(instance: Instance, answer: Answer) -> Solution:
     if model.prizes and solution.cost is not None:
         paid = model.left_out(solution.parents)
         solution = replace(solution, left_out=tuple(paid), prizes=plain(sum(paid.values())))
-    if not instance.catalogue and not any(arc.row for arc in instance.arcs):
-        return solution
-    details = tuple(_details(model, answer.options[arc.head]) for arc in answer.arcs)
-    return replace(solution, details=details, sizes=tuple(_totals(model, answer)))
+    if instance.catalogue or any(arc.row for arc in instance.arcs):
+        details = tuple(_details(model, answer.options[arc.head]) for arc in answer.arcs)
+        solution = replace(solution, details=details, sizes=tuple(_totals(model, answer)))
+    vars(solution)["_options"] = answer.options
+    return solution
+
+
+def options_of(solution: Solution) -> Options:
+    """For one that a solve has just returned. A copy or a stored one has none."""
+    options: Options = vars(solution).get("_options", {})
+    return options
+
+
+def input_columns(row: Mapping[str, object], taken: Sequence[str]) -> dict[str, object]:
+    """An arc's own columns, renamed where they would pass for ones that are `taken`."""
+    clash = re.compile(rf"(?i)({'|'.join(taken)})\s*([(\[].*)?")
+    return {f"input {name}" if clash.fullmatch(name) else name: row[name] for name in row}
 
 
 def _details(model: Model, option: Option) -> dict[str, object]:
@@ -44,9 +57,7 @@ def _details(model: Model, option: Option) -> dict[str, object]:
     if model.catalogue:
         details["size"] = option.size.name if option.size else None
     row = option.arc.row if option.arc else None
-    for name, value in (row or {}).items():
-        details[f"input {name}" if _TAKEN.fullmatch(name) else name] = value
-    return details
+    return details | input_columns(row or {}, _OF_A_TREE)
 
 
 def _totals(model: Model, answer: Answer) -> Iterator[dict[str, Any]]:

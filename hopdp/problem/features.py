@@ -27,6 +27,8 @@ SUPPLY = _feature("a source's supply")
 REQUIRED = _feature("a required arc")
 NO_CROSSINGS = _feature("the ban on crossings")
 CATALOGUE = _feature("a catalogue")
+PATH_LIMIT = _feature("a path limit")
+NODE_HOPS = _feature("a node's own hop limit")
 
 LAYOUT = frozenset({CHILDREN, REQUIRED, NO_CROSSINGS})
 """The rules on which arcs may be used together."""

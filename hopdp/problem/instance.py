@@ -7,7 +7,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from hopdp.costs import Cost
+from hopdp.costs import Cost, names_in
 from hopdp.problem import adapters, features, values
 from hopdp.problem.catalogue import valid_catalogue
 from hopdp.problem.features import Feature, Features
@@ -15,6 +15,7 @@ from hopdp.problem.fields import Field, declared, fields_of
 from hopdp.problem.geography import Geography
 from hopdp.problem.model import Links, Model
 from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS, Arc, Node
+from hopdp.problem.path_limit import use_in, valid_path_limit
 from hopdp.problem.rules import Rules
 from hopdp.problem.validation import validated
 from hopdp.support.errors import InputError, quote
@@ -38,7 +39,8 @@ class Instance:
     directed: bool = declared(True, values.flag)
     name: str = declared("", values.text)
     catalogue: Sequence[Any] = declared((), valid_catalogue, since=2, feature=features.CATALOGUE)
-    """Sizes as (name, capacity, price). With them the cost is `c*price` unless another is given."""
+    """Sizes as (name, capacity, price), or as mappings with further columns. With them
+    the cost is `c*price` unless another is given."""
     geographic: bool = declared(False, values.flag, since=2)
     """Whether positions are (longitude, latitude) in degrees."""
     feeders: int | None = declared(None, values.limit, since=3, feature=features.CHILDREN)
@@ -47,6 +49,8 @@ class Instance:
     """The most arcs that leave each other node."""
     crossings: bool = declared(True, values.flag, since=3, feature=features.NO_CROSSINGS)
     """Whether arcs may cross, as straight lines between their nodes' positions."""
+    path_limit: str | None = declared(None, valid_path_limit, since=4, feature=features.PATH_LIMIT)
+    """As "FORMULA <= NUMBER": what each arc uses, and the most on the path to any node."""
     sources: tuple[Hashable, ...] = ()
     geography: Geography | None = dataclasses.field(default=None, compare=False)
     """What `read` found of a map: its coordinate system, and the arcs' ways along the streets."""
@@ -128,6 +132,15 @@ def fields_in_use(instance: Instance) -> list[Field]:
     ]
 
 
+def columns_in_use(instance: Instance) -> set[str]:
+    """The catalogue's columns, other than `price`, that a formula names."""
+    if not instance.catalogue:
+        return set()
+    own = {arc.cost for arc in instance.arcs}
+    names = names_in(instance.cost, use_in(instance.path_limit), *own)
+    return (names & model_of(instance).sizing.columns) - {"price"}
+
+
 def _features_of(instance: Instance) -> Features:
     used = {field.feature for field in fields_in_use(instance) if field.feature}
     if len(instance.sources) > 1:
@@ -172,6 +185,14 @@ def part_of(
     vars(model).update(known, rules=whole.rules if rules is None else rules)
     if depths is not None:
         vars(model).update(depths=depths)
+    return part
+
+
+def narrowed(instance: Instance, links: Links, rules: Rules) -> Instance:
+    """The same instance with other links and rules, for the solver and the checker alone."""
+    whole, part = model_of(instance), copy.copy(instance)
+    model = _give_model(part, whole.features | rules.features)
+    vars(model).update(sizing=whole.sizing, links=links, rules=rules)
     return part
 
 

@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hopdp.costs import Cost, evaluate, parse
-from hopdp.problem.catalogue import Size
+from hopdp.problem.catalogue import Size, columns_of
 from hopdp.problem.features import Features
-from hopdp.problem.parts import Arc, Node, value_of
+from hopdp.problem.parts import Arc, Node, StandIn, value_of
+from hopdp.problem.path_limit import PathLimit, parsed_limit
 from hopdp.problem.plane import Pair, Plane
 from hopdp.problem.rules import Rules, most_children, required_ways, supplies
 from hopdp.problem.sizing import Priced, Sizing
@@ -18,6 +19,7 @@ from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, as_cost, exact, plain
 
 Links = dict[Pair, list[Arc]]
+USE = "the path limit's formula"
 
 
 class Option(NamedTuple):
@@ -37,7 +39,7 @@ def stand_in(
     tail: Hashable, head: Hashable, cost: Number = 0, capacity: Number | None = None
 ) -> Links:
     """A link that the solver adds, and that is never built."""
-    return {(tail, head): [Arc(tail, head, cost=cost, capacity=capacity)]}
+    return {(tail, head): [StandIn(tail, head, cost=cost, capacity=capacity)]}
 
 
 def edges_of(links: Iterable[Pair]) -> list[Pair]:
@@ -67,6 +69,7 @@ class Model:
     feeders: int | None
     children: int | None
     crossings: bool
+    path_limit: str | None
     features: Features
 
     @cached_property
@@ -123,6 +126,23 @@ class Model:
             required_ways(self.links),
             None if self.crossings else Plane(places, self.geographic),
         )
+
+    @cached_property
+    def along_paths(self) -> PathLimit | None:
+        return None if self.path_limit is None else parsed_limit(self.path_limit)
+
+    @cached_property
+    def most_uses(self) -> dict[Hashable, Number]:
+        """For each node but the sources: the most that the path to it may use."""
+        usual = self.along_paths.most if self.along_paths else math.inf
+        own = {n.id: exact(n.path_limit) for n in self.nodes if n.path_limit is not None}
+        return {name: min(usual, own.get(name, usual)) for name in self.demands}
+
+    @cached_property
+    def own_hops(self) -> dict[Hashable, int]:
+        """The nodes with a hop limit of their own."""
+        limited = (node for node in self.nodes if node.id in self.demands)
+        return {node.id: node.hops for node in limited if node.hops is not None}
 
     @cached_property
     def depths(self) -> dict[Hashable, int]:
@@ -188,7 +208,7 @@ class Model:
     def cost_of(self, arc: Arc) -> Cost:
         """In the best size for each flow, if the arc has one."""
         cost = self.written_cost(arc)
-        return self.sizing.least_cost(cost) if self.sizing.applies_to(arc) else cost
+        return self.sizing.least_cost(cost, arc) if self.sizing.applies_to(arc) else cost
 
     def cheapest(
         self, tail: Hashable, head: Hashable, flow: Number, within: Option = ANY
@@ -212,7 +232,7 @@ class Model:
             return [None]
         if only is not None:
             return [only]
-        return self.sizing.contenders(self.written_cost(arc), flow) or [self.sizing.largest]
+        return self.sizing.contenders(self.written_cost(arc), arc, flow) or [self.sizing.largest]
 
     def never_gains(self, arc: Arc, tail: Hashable, head: Hashable) -> bool:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""
@@ -235,22 +255,50 @@ class Model:
         if size is not None and flow > exact(size.capacity):
             return math.inf
         cost = self.written_cost(arc)
-        if callable(cost):
-            value = as_cost(returned := cost(tail, head, plain(flow)))
-            problem = f"the cost function returned {quote(returned)}; expected a number, not NaN"
-        elif isinstance(cost, str):
-            formula = parse(cost)
-            values = {} if size is None else {"price": size.price}
-            values |= {name: value_of(arc, name) for name in formula.attributes.difference(values)}
-            try:
-                value = evaluate.at_point(formula.root, {**values, **self.constants, "x": flow})
-            except evaluate.NoValue as error:
-                written = cost.written if isinstance(cost, Priced) else cost
-                value, problem = None, f"the cost {quote(written)} has no value: {error}"
-        else:
+        if isinstance(cost, str):
+            role = cost.role if isinstance(cost, Priced) else "the cost"
+            value = self._evaluated(cost, role, size, arc, (tail, head), flow)
+        elif not callable(cost):
             value = cost
+        elif (number := as_cost(returned := cost(tail, head, plain(flow)))) is not None:
+            value = number
+        else:
+            problem = f"the cost function returned {quote(returned)}; expected a number, not NaN"
+            raise _fault((tail, head), flow, problem)
         if value == -math.inf:
-            value, problem = None, "the cost is -inf"
-        if value is None:
-            raise InputError(f"arc {quote(tail)} -> {quote(head)} at flow {plain(flow)}: {problem}")
+            raise _fault((tail, head), flow, "the cost is -inf")
         return exact(value)
+
+    def use_in(
+        self, size: Size | None, arc: Arc, tail: Hashable, head: Hashable, flow: Number
+    ) -> Number:
+        """What the arc uses of the path limit, exactly."""
+        if self.along_paths is None or isinstance(arc, StandIn):
+            return 0
+        formula = self.along_paths.use
+        use = exact(self._evaluated(formula, USE, size, arc, (tail, head), flow))
+        if use < 0:
+            where = "" if size is None else f" in the size {quote(size.name)}"
+            problem = (
+                f"{USE} {quote(str(formula))} is {plain(use):g}{where}, and must never be below 0"
+            )
+            raise _fault((tail, head), flow, problem)
+        return use
+
+    def _evaluated(
+        self, text: str, role: str, size: Size | None, arc: Arc, ends: Pair, flow: Number
+    ) -> Number:
+        formula, columns = parse(text), {} if size is None else columns_of(size)
+        values = {**self.constants, "x": flow}
+        for name in formula.attributes:
+            in_catalogue = name in columns and name not in arc.attributes
+            values[name] = columns[name] if in_catalogue else value_of(arc, name)
+        try:
+            return evaluate.at_point(formula.root, values)
+        except evaluate.NoValue as error:
+            written = text.written if isinstance(text, Priced) else str(text)
+            raise _fault(ends, flow, f"{role} {quote(written)} has no value: {error}") from None
+
+
+def _fault(ends: Pair, flow: Number, problem: str) -> InputError:
+    return InputError(f"arc {quote(ends[0])} -> {quote(ends[1])} at flow {plain(flow)}: {problem}")

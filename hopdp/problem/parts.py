@@ -72,6 +72,14 @@ class Node:
         spellings=("prizes?(?:eur|usd|gbp)?",),
     )
     """With one, the node may be left out, and the prize is then added to the cost."""
+    path_limit: Number | None = declared(
+        None, values.ceiling, since=4, feature=features.PATH_LIMIT, column="path_limit"
+    )
+    """The most that the path to it may use. The instance's `path_limit` has the formula."""
+    hops: int | None = declared(
+        None, values.limit, since=4, feature=features.NODE_HOPS, column="max_hops", whole=True
+    )
+    """The most arcs on the path to it. The instance's limit applies too."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +109,11 @@ class Arc:
     """Whether the tree must use it; an edge in either direction."""
 
 
+@dataclass(frozen=True)
+class StandIn(Arc):
+    """An arc that the solver adds. It is never built, and uses nothing of a path's limit."""
+
+
 NODE_FIELDS = fields_of(Node, structure=("id", "demand"))
 ARC_FIELDS = fields_of(Arc, structure=("tail", "head", "attributes", "row"))
 NODE_COLUMNS = {field.column: field for field in NODE_FIELDS if field.column}
@@ -109,6 +122,11 @@ NODE_COLUMNS = {field.column: field for field in NODE_FIELDS if field.column}
 def made_necessary(node: Node) -> Node:
     """The same node, which no tree may leave out."""
     return replace(node, optional=False, prize=None)
+
+
+def one_deeper(node: Node) -> Node:
+    """The same node, once a new root lies above the sources."""
+    return node if node.hops is None else replace(node, hops=node.hops + 1)
 
 
 def length_of(arc: Arc) -> Number:

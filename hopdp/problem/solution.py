@@ -9,6 +9,8 @@ from hopdp.support.extras import require
 from hopdp.support.layout import html
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
+VERSION = 3
+"""The newest of the format. A solution is written in the oldest that holds it."""
 _NOT_STORED = ("details", "sources", "sizes", "left_out", "prizes")
 
 
@@ -21,6 +23,16 @@ class TreeArc:
     flow: int | float
     depth: int
     cost: int | float
+    path_sum: int | float | None = field(default=None, kw_only=True)
+    """With a path limit: the sum of its formula from the source up to the head."""
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value!r}" for name, value in _figures(self).items())
+        return f"TreeArc({shown})"
+
+
+def _figures(arc: TreeArc) -> dict[str, Any]:
+    return {name: value for name, value in vars(arc).items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +66,9 @@ class Solution:
         if self.sources[:1] != (self.source,):
             object.__setattr__(self, "sources", (self.source,))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name[0] != "_"}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"sources": (state["source"],)} | state)
 
@@ -71,21 +86,26 @@ class Solution:
         for arc in self.arcs:
             graph.add_node(arc.head, depth=arc.depth)
             graph.add_edge(arc.tail, arc.head, flow=arc.flow, depth=arc.depth, cost=arc.cost)
+            if arc.path_sum is not None:
+                graph.edges[arc.tail, arc.head]["path_sum"] = arc.path_sum
         return graph
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `hopdp solve --json` prints."""
-        fields = {name: value for name, value in vars(self).items() if name not in _NOT_STORED}
+        fields = {
+            name: value for name, value in self.__getstate__().items() if name not in _NOT_STORED
+        }
         later: dict[str, Any] = {"sources": list(self.sources)} if len(self.sources) > 1 else {}
         if self.prizes is not None:
             later |= {"left_out": list(self.left_out), "prizes": self.prizes}
         sizes = {"sizes": list(map(dict, self.sizes))} if self.sizes else {}
-        arcs = [dict(vars(arc)) for arc in self.arcs]
+        arcs = list(map(_figures, self.arcs))
         for arc, details in zip(arcs, self.details, strict=False):
             arc.update({"size": details["size"]} if "size" in details else {})
+        version = 2 if later else 1
         return {
             "format": "hopdp-solution",
-            "version": 1 + bool(later),
+            "version": VERSION if _has_sums(self.arcs) else version,
             **fields,
             **later,
             **sizes,
@@ -109,11 +129,18 @@ def arc_table(
 ) -> list[list[Any]]:
     """A header, and a row for each arc."""
     extra = list(dict.fromkeys(name for each in details for name in each))
+    names = ["tail", "head", "flow", "depth", "cost"]
+    if _has_sums(arcs):
+        names.append("path_sum")
     rows = [
-        [*vars(arc).values(), *map((own or {}).get, extra)]
+        [*(getattr(arc, name) for name in names), *map((own or {}).get, extra)]
         for arc, own in zip_longest(arcs, details)
     ]
-    return [[*TreeArc.__annotations__, *extra], *rows]
+    return [[*names, *extra], *rows]
+
+
+def _has_sums(arcs: Sequence[TreeArc]) -> bool:
+    return bool(arcs) and arcs[0].path_sum is not None
 
 
 @dataclass(frozen=True, kw_only=True)

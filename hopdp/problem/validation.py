@@ -4,10 +4,9 @@ import math
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from hopdp.costs import FAMILIES, Cost, parse
-from hopdp.costs.formula import VARIABLES
 from hopdp.problem.catalogue import USUAL_COST
 from hopdp.problem.fields import Field, checked
+from hopdp.problem.names import check_names
 from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS, Arc, Attributes, Node
 from hopdp.problem.rules import check_required, require_positions
 from hopdp.problem.values import Path, amount, expected, identifier, in_degrees
@@ -30,13 +29,11 @@ def validated(given: Any, fields: Sequence[Field]) -> dict[str, Any]:
     ids = sources | {node.id: node.id for node in nodes}
     given_arcs = _sequence("arcs", given.arcs, Arc)
     arcs = tuple(_arc(("arcs", index), arc, ids) for index, arc in enumerate(given_arcs))
-    supplied = {"capacity"}
-    if own["catalogue"]:
-        supplied.add("price")
-        if own["cost"] == "fixed":
-            own["cost"] = USUAL_COST
-        _check_prices(arcs, own["cost"])
-    _check_attributes(arcs, own["cost"], supplied)
+    if own["catalogue"] and own["cost"] == "fixed":
+        own["cost"] = USUAL_COST
+    check_names(arcs, own["cost"], own["path_limit"], own["catalogue"])
+    if own["path_limit"] is None:
+        _refuse_numbers_without_formula(nodes)
     check_required(arcs, sources, own["directed"])
     if not own["crossings"]:
         require_positions("crossings", arcs, nodes)
@@ -139,37 +136,11 @@ def _arc(path: Path, arc: Arc, ids: Mapping[Hashable, Hashable]) -> Arc:
     return Arc(tail, head, attributes, row=arc.row, **checked(path, arc, ARC_FIELDS))
 
 
-def _check_prices(arcs: Collection[Arc], default: Cost) -> None:
-    for index, arc in enumerate(arcs):
-        if "price" in arc.attributes:
+def _refuse_numbers_without_formula(nodes: Sequence[Node]) -> None:
+    for index, node in enumerate(nodes):
+        if node.path_limit is not None:
             raise FieldError(
-                ("arcs", index, "price"),
-                "this attribute clashes with the catalogue's price; rename it",
-            )
-        if callable(default if arc.cost is None else arc.cost):
-            raise FieldError(("catalogue",), "it needs costs that are formulas, not callables")
-
-
-def _check_attributes(arcs: Collection[Arc], default: Cost, supplied: set[str]) -> None:
-    """Every name in a formula must mean exactly one thing on each arc that uses the formula."""
-    checked = set()
-    for index, arc in enumerate(arcs):
-        cost = default if arc.cost is None else arc.cost
-        if not isinstance(cost, str) or (key := (cost, *arc.attributes.keys())) in checked:
-            continue
-        checked.add(key)
-        formula, have = parse(cost), set(arc.attributes)
-        if clash := sorted(formula.names & VARIABLES & have):
-            raise FieldError(
-                ("arcs", index, clash[0]),
-                f"this attribute clashes with the formula's own {clash[0]!r}; rename it",
-            )
-        if missing := sorted(formula.attributes - have - supplied):
-            hint = suggest(cost, FAMILIES, 0.7) if cost not in FAMILIES else ""
-            hint = " (see --catalogue)" if missing[0] == "price" else hint
-            hint = hint or suggest(missing[0], have | VARIABLES)
-            raise FieldError(
-                ("arcs", index),
-                f"the cost {quote(cost)} needs the attribute {missing[0]!r}{hint}, but arc "
-                f"{quote(arc.tail)} -> {quote(arc.head)} has {', '.join(sorted(have)) or 'none'}",
+                ("nodes", index, "path_limit"),
+                "this number limits the sum of a formula, and none is given; add one, as in "
+                "--path-limit 'c <= inf'",
             )
