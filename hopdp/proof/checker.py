@@ -9,8 +9,18 @@ from dataclasses import dataclass
 
 from hopdp.problem import Instance, TreeArc, model_of, value_of
 from hopdp.problem.catalogue import Size
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES, SOURCES, SUPPLY, require_handled
+from hopdp.problem.features import (
+    CATALOGUE,
+    LAYOUT,
+    NODE_HOPS,
+    PATH_LIMIT,
+    PRIZES,
+    SOURCES,
+    SUPPLY,
+    require_handled,
+)
 from hopdp.problem.model import ANY, Model, Option, Options
+from hopdp.proof.paths import path_sums, too_far
 from hopdp.proof.rules import breaches, describe
 from hopdp.support.errors import quote, suggest
 from hopdp.support.numeric import Number, exact, plain
@@ -18,15 +28,16 @@ from hopdp.support.numeric import Number, exact, plain
 Pair = tuple[Hashable, Hashable]
 Parents = dict[Hashable, Hashable]
 
-HANDLES = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, *LAYOUT})
+HANDLES = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 
 
 @dataclass(frozen=True)
 class Audit:
     """The arcs that hang from a source, depth first, and what is wrong with the tree.
 
-    `cost` is exact, and includes the prizes. It is None unless the only faults, if any, are depth
-    and layout rules, and each arc has a cost. `faulty` are the arcs that the violations are about.
+    `cost` is exact, and includes the prizes. It is None unless the only faults, if any, are depth,
+    path limits and layout rules, and each arc has a cost. `faulty` are the arcs that the
+    violations are about.
     """
 
     arcs: tuple[TreeArc, ...]
@@ -35,6 +46,8 @@ class Audit:
     faulty: tuple[Pair, ...]
     options: Options
     """The arc and the size that each cost is for."""
+    needs_sizing: bool
+    """Whether its one fault is the path limit, which other sizes or parallel arcs might keep."""
 
     @property
     def size(self) -> float:
@@ -61,7 +74,8 @@ def audit(
     depths = _depths(model, parents)
     violations += _disconnected(model, parents, depths)
     flows = _flows(model, parents, depths)
-    too_deep = [name for name, depth in depths.items() if hops is not None and depth > hops]
+    limits = {name: min(hops or math.inf, model.own_hops.get(name, math.inf)) for name in depths}
+    too_deep = [name for name, depth in depths.items() if depth > limits[name]]
     strained = _strained(model, parents, depths, too_deep)
 
     stated = _stated(model, parents, sizes or {}, options or {}, violations)
@@ -85,20 +99,32 @@ def audit(
     if not violations and math.inf not in costs.values():
         total = sum(costs.values()) + sum(model.left_out(parents).values())
 
-    violations += [
-        f"too deep: node {quote(name)} is at depth {depths[name]}, and the hop limit is {hops}"
-        for name in too_deep
-    ]
+    for name in too_deep:
+        limit = (
+            f"the hop limit is {hops}"
+            if limits[name] == hops
+            else f"its own limit is {limits[name]}"
+        )
+        violations.append(f"too deep: node {quote(name)} is at depth {depths[name]}, and {limit}")
     sound = {(parents[name], name) for name in costs.keys() - too_deep if costs[name] < math.inf}
     faulty = [pair for pair in pairs if pair not in sound]
-    for breach in breaches(model, parents, flows) if model.rules else ():
+    broken = list(breaches(model, parents, flows)) if model.rules else []
+    sums: dict[Hashable, Number] = {}
+    if model.along_paths:
+        priced = (head for head in built if costs[head] < math.inf and head not in strained)
+        sums = path_sums(model, parents, flows, {head: built[head] for head in priced})
+    far = list(too_far(model, parents, sums)) if sums else []
+    needs_sizing = bool(far) and not violations and not broken
+    for breach in broken + far:
         violations.append(breach.message)
         faulty += breach.arcs
-    arcs = tuple(
-        TreeArc(parents[head], head, plain(flows[head]), depth, plain(costs[head]))
-        for head, depth in depths.items()
-    )
-    return Audit(arcs, total, tuple(violations), tuple(dict.fromkeys(faulty)), built)
+    arcs = []
+    for head, depth in depths.items():
+        flow, cost = plain(flows[head]), plain(costs[head])
+        path_sum = plain(sums[head]) if head in sums else None
+        arcs.append(TreeArc(parents[head], head, flow, depth, cost, path_sum=path_sum))
+    faulty = list(dict.fromkeys(faulty))
+    return Audit(tuple(arcs), total, tuple(violations), tuple(faulty), built, needs_sizing)
 
 
 def _flows(
