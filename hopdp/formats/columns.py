@@ -1,9 +1,10 @@
 """The columns that the user names for roles, as with --column."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hopdp.costs import names_in
 from hopdp.problem.parts import NODE_COLUMNS
 from hopdp.problem.values import expected
 from hopdp.support.errors import InputError, choose, quote, suggest
@@ -25,8 +26,9 @@ def column_name(cell: object) -> str:
 class Columns:
     """One is shared by all the tables of an instance. A role may have a name for each of them."""
 
-    def __init__(self, given: Any = None, attributes: Collection[str] = ()) -> None:
-        """`attributes` are further roles: the names that the cost uses."""
+    def __init__(self, given: Any = None, cost: Any = None, use: str | None = None) -> None:
+        """The names in the `cost`, and in what an arc will `use` of a path limit, are roles too."""
+        self.use, attributes = use, names_in(cost, use)
         if not isinstance(given, Mapping | None):
             raise expected(("columns",), "a mapping from roles to names", given)
         self._roles: dict[str, str] = {}

@@ -8,6 +8,7 @@ from typing import Any
 from hopdp.formats.document import Document
 from hopdp.formats.units import Unit
 from hopdp.problem import Arc, Instance, Node
+from hopdp.problem.names import THE_CATALOGUE
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 from hopdp.support.ids import Finder
 
@@ -39,6 +40,7 @@ class Draft:
     price_units: dict[str, Unit | None] = field(default_factory=dict)
     has_any_root: bool = False
     """Whether the source is chosen among nodes with prizes, so that it loses its own."""
+    catalogue_name: str = ""
     checks: list[Callable[[Instance], None]] = field(default_factory=list)
 
     @property
@@ -158,6 +160,9 @@ class Draft:
         return instance
 
     def _located(self, error: FieldError) -> InputError:
+        if self.catalogue_name:
+            named = THE_CATALOGUE.replace(",", f" {self.catalogue_name},")
+            error = FieldError(error.path, error.problem.replace(THE_CATALOGUE, named))
         lines = {"nodes": self.node_lines, "arcs": self.arc_lines}.get(str(error.path[0]), [])
         if len(error.path) > 1 and (index := int(error.path[1])) < len(lines):
             return self.document.error(lines[index], str(FieldError(error.path[2:], error.problem)))

@@ -12,11 +12,13 @@ from hopdp.costs import names_in
 from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.problem import Arc, Instance, Node
+from hopdp.problem.catalogue import further_columns
 from hopdp.problem.features import SOURCES
 from hopdp.problem.fields import Field
 from hopdp.problem.geography import Geography
-from hopdp.problem.instance import INSTANCE_FIELDS, fields_in_use
+from hopdp.problem.instance import INSTANCE_FIELDS, columns_in_use, fields_in_use
 from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS
+from hopdp.problem.path_limit import use_in
 from hopdp.problem.values import Path, expected, valid_position
 from hopdp.support.errors import FieldError, InputError, quote, suggest
 
@@ -124,13 +126,14 @@ def read(document: Document, cost: Any = None) -> Draft:
         named = (
             top["source"] if isinstance(top["source"], list) and top["source"] else [top["source"]]
         )
+        uses = use_in(top.get("path_limit")), document.columns.use
         source, *further = (as_id(("source",), name) for name in named)
         return Draft(
             document,
             source,
             [_node(*item) for item in as_items(("nodes",), top["nodes"])],
             [
-                _arc(*item, (cost, top.get("cost")), top.get("version"))
+                _arc(*item, (cost, top.get("cost"), *uses), top.get("version"))
                 for item in as_items(("arcs",), top["arcs"])
             ],
             {key: top[key] for key in _SETTINGS if top.get(key) is not None} | _geography(top),
@@ -159,7 +162,7 @@ def _node(path: Path, value: Any) -> Node:
     return Node(as_id((*path, "id"), node["id"]), **given)
 
 
-def _arc(path: Path, value: Any, costs: tuple[Any, Any], version: int | None) -> Arc:
+def _arc(path: Path, value: Any, costs: tuple[Any, ...], version: int | None) -> Arc:
     arc = as_object(path, value, ("tail", "head"))
     fields = {f.name: arc[f.name] for f in ARC_FIELDS if f.name in arc and _has(version, f, arc)}
     attributes = {key: each for key, each in arc.items() if key not in ("tail", "head", *fields)}
@@ -189,6 +192,8 @@ def version_for(instance: Instance) -> int:
     """The oldest that holds it, in JSON and as an arc list alike."""
     version = max((field.since or NEWEST for field in fields_in_use(instance)), default=1)
     mapped = instance.geography and (instance.geography.crs or instance.geography.routes)
+    if columns_in_use(instance):
+        return max(version, 4)
     return max(version, 3) if mapped or len(instance.sources) > 1 else version
 
 
@@ -211,7 +216,9 @@ def write(instance: Instance) -> str:
     top = {"format": FORMAT, "version": version_for(instance), "source": source}
     top |= {key: getattr(instance, key) for key in _ALWAYS} | _set_in(instance, _LATER)
     if instance.catalogue:
-        top["catalogue"] = [size._asdict() for size in instance.catalogue]
+        top["catalogue"] = [
+            size._asdict() | {**further_columns(size)} for size in instance.catalogue
+        ]
     nodes = block(
         {"id": node.id, "demand": node.demand, **_set_in(node, NODE_FIELDS)}
         for node in instance.nodes

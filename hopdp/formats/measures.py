@@ -6,7 +6,7 @@ from fractions import Fraction
 from hopdp.formats.draft import Draft
 from hopdp.formats.units import Unit
 from hopdp.problem import Arc
-from hopdp.problem.catalogue import Size
+from hopdp.problem.catalogue import further_columns, size_with
 from hopdp.support.numeric import Number, exact, plain
 
 _FLOWS = {
@@ -25,7 +25,9 @@ def reconcile(draft: Draft) -> None:
             draft.arcs = [_repriced(arc, name, factor) for arc in draft.arcs]
     if size != 1 or price != 1:
         draft.fields["catalogue"] = [
-            Size(own.name, _times(own.capacity, size), _times(own.price, price))
+            size_with(
+                own.name, _times(own.capacity, size), _times(own.price, price), further_columns(own)
+            )
             for own in draft.fields["catalogue"]
         ]
     for at, arc in enumerate(draft.arcs if capacity != 1 else ()):

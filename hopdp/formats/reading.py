@@ -12,8 +12,11 @@ from hopdp.formats.draft import Draft, HasShapes
 from hopdp.formats.measures import reconcile
 from hopdp.problem import Instance
 from hopdp.problem.adapters import ZEROS
+from hopdp.problem.catalogue import USUAL_COST, valid_catalogue
+from hopdp.problem.path_limit import use_in, valid_path_limit
 from hopdp.problem.plane import Plane
 from hopdp.problem.rules import require_positions
+from hopdp.problem.sizing import Sizing
 from hopdp.problem.values import amount, hop_limit, limit, valid_cost
 from hopdp.support.bulk import in_bulk
 from hopdp.support.errors import FieldError, choose, quote
@@ -53,6 +56,7 @@ def read(
     feeders: int | None = None,
     children: int | None = None,
     crossings: bool | None = None,
+    path_limit: str | None = None,
     clearance: float | None = None,
     consumers: Any = None,
     sources: Any = None,
@@ -64,7 +68,7 @@ def read(
 
     It, `demands` and `catalogue` are each a path, "-" for standard input, an open file or a pandas
     data frame. A list as `source` gives several. `clearance` leaves out each link that passes
-    within that distance of a third node.
+    within that distance of a third node. `path_limit` is text such as "c*drop*x <= 5".
 
     It may also be a map layer, a GeoDataFrame or an OSMnx graph, and so may the `consumers` and
     `sources` to join to its streets. `columns` says which column plays a role, such as "demand".
@@ -77,11 +81,12 @@ def read(
         "feeders": limit(("feeders",), feeders),
         "children": limit(("children",), children),
         "crossings": crossings,
+        "path_limit": None if path_limit is None else valid_path_limit(("path_limit",), path_limit),
     }
     if decimal is not None:
         choose("decimal mark", decimal, DECIMALS)
     choose("meaning of zero", zero or "cost", ZEROS)
-    chosen = Columns(columns, names_in(cost))
+    chosen = Columns(columns, cost, use_in(path_limit))
 
     def opened(given: Any) -> Document:
         return dataclasses.replace(Document.open(given, encoding, decimal), columns=chosen)
@@ -153,7 +158,19 @@ def _with_clearance(document: Document, instance: Instance, clearance: Number) -
 def _note_prices(draft: Draft, meant: bool) -> None:
     """A cost that was not `meant` to go with the catalogue gives way to it."""
     cost = draft.fields.get("cost", "fixed")
-    if cost == "fixed" or "price" in names_in(cost):
+    try:
+        columns = Sizing(valid_catalogue(("catalogue",), draft.fields["catalogue"]), ()).columns
+    except FieldError:
+        return  # the instance reports it, with its place
+    used = columns & names_in(
+        USUAL_COST if cost == "fixed" else cost, use_in(draft.fields.get("path_limit"))
+    )
+    for name in sorted(used):
+        if count := sum(name in arc.attributes for arc in draft.arcs):
+            draft.document.warn(
+                f"{count} arcs have their own {name!r}, which comes before the catalogue's"
+            )
+    if cost == "fixed" or columns & names_in(cost):
         return
     if meant:
         draft.document.warn("the cost does not use `price`, so the catalogue only limits the flows")

@@ -5,17 +5,19 @@ import io
 import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from hopdp.problem import Instance, Solution
+from hopdp.problem.details import input_columns, options_of
 from hopdp.problem.geography import Geography, Point
 from hopdp.problem.solution import arc_table
 from hopdp.support.errors import InputError, quote
 from hopdp.support.extras import require
 from hopdp.support.ids import guard
 from hopdp.support.layout import Figure
-from hopdp.support.numeric import WHOLE_LIMIT
+from hopdp.support.numeric import WHOLE_LIMIT, plain
 
 Rows = Sequence[Sequence[Any]]
 
@@ -69,12 +71,40 @@ def tree_file(path: str | None, instance: Instance, solution: Solution) -> bytes
     header, *rows = arc_table(solution.arcs, solution.details)
     if instance.catalogue and not rows:
         header.append("size")
+    return _arcs_file(path, instance, header, rows)
+
+
+def require_table_or_layer(path: str, instance: Instance) -> None:
+    require_suitable(path, instance)
+    if suffix_of(path) not in (".csv", ".xlsx", *_MAPS):
+        raise InputError(f"{path}: expected the suffix .csv, .xlsx, {' or '.join(_MAPS)}")
+
+
+def unused_file(path: str, instance: Instance, solution: Solution) -> bytes:
+    """The input's arcs that the tree does not use, with their own columns."""
+    used = {id(option.arc) for option in options_of(solution).values()}
+    arcs = [arc for arc in instance.arcs if id(arc) not in used]
+    columns = [input_columns(arc.row or arc.attributes, ("tail", "head")) for arc in arcs]
+    names = list(dict.fromkeys(name for own in columns for name in own))
+    rows = [
+        [arc.tail, arc.head, *(_plain(own.get(name)) for name in names)]
+        for arc, own in zip(arcs, columns, strict=True)
+    ]
+    return _arcs_file(path, instance, ["tail", "head", *names], rows) or b""
+
+
+def _plain(value: object) -> object:
+    return plain(value) if isinstance(value, Fraction) else value
+
+
+def _arcs_file(path: str | None, instance: Instance, header: list[str], rows: Rows) -> bytes | None:
+    """Each row begins with its arc's tail and head."""
     if (suffix := suffix_of(path)) not in _MAPS:
         return table_file(path, [header, *rows])
     from hopdp.formats.layers import geojson, gis_files, ground, layer
 
     geography, places = instance.geography or Geography(), _places(instance, suffix)
-    lines = [geography.line(arc.tail, arc.head, places) for arc in solution.arcs]
+    lines = [geography.line(tail, head, places) for tail, head, *_ in rows]
     if geography.crs and len({type(end) for row in rows for end in row[:2]}) > 1:
         rows = [[*map(str, row[:2]), *row[2:]] for row in rows]  # a GIS wants one type a field
     if suffix == ".gpkg":

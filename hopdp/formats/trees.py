@@ -18,7 +18,7 @@ from hopdp.formats.tables import grid
 from hopdp.formats.tables.cells import as_name
 from hopdp.formats.tables.names import ARCS, columns_for, names_for, usual_names
 from hopdp.formats.tables.table import Table
-from hopdp.problem import Instance, Solution, model_of
+from hopdp.problem import Instance, Solution, model_of, solution
 from hopdp.problem.values import expected
 from hopdp.support.errors import FieldError, InputError
 from hopdp.support.ids import Finder, node_id, unguard
@@ -54,7 +54,7 @@ def as_tree(instance: Instance, tree: Any) -> Tree:
         edges = [ids.pair(*edge) for edge in tree.edges()]
         return Tree(edges if tree.is_directed() else _oriented(edges, instance.sources))
     if isinstance(tree, Mapping) and isinstance(tree.get("arcs"), list):
-        json_format.check_format(dict(tree), "hopdp-solution", 2)
+        json_format.check_format(dict(tree), "hopdp-solution", solution.VERSION)
         if (claimed := tree.get("cost")) is not None and as_number(claimed) is None:
             raise expected(("cost",), "a number", claimed)
         pairs = [ids.item(("arcs", index), arc) for index, arc in enumerate(tree["arcs"])]

@@ -11,6 +11,7 @@ from hopdp.formats.document import Document
 from hopdp.formats.draft import Draft
 from hopdp.formats.tables import arc_list, instances
 from hopdp.problem import Instance, model_of
+from hopdp.problem.catalogue import further_columns
 from hopdp.problem.features import Features, require_handled
 from hopdp.problem.geography import Geography
 from hopdp.problem.instance import INSTANCE_FIELDS
@@ -83,6 +84,7 @@ def _content(instance: Instance) -> dict[str, Any]:
         **_by_feature(instance),
         "the hop limit": instance.hops,
         "the cost function": cost(instance.cost),
+        "the catalogue's columns": list(map(further_columns, instance.catalogue)),
         "what the coordinates mean": instance.geographic,
         "the breakpoint": exact(instance.breakpoint),
         "the nodes' ids or demands": model_of(instance).demands,

@@ -60,7 +60,10 @@ def certified(
 
 def proof_of(instance: Instance, solution: Solution, options: dict[str, Any]) -> str:
     """The certificate, within what the solve has left of the time limit. Or NoProof."""
-    settings = api.check_options(**{k: v for k, v in options.items() if k not in ("start", "gap")})
+    if options.get("fix") is not None or options.get("forbid") is not None:
+        raise NoProof("a certificate is about the instance, and cannot hold fix or forbid")
+    others = ("start", "gap", "fix", "forbid")
+    settings = api.check_options(**{k: v for k, v in options.items() if k not in others})
     watch = api.start_watch(options.get("time_limit"))
     watch.limit -= solution.seconds
     try:

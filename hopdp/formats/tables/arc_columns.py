@@ -23,7 +23,7 @@ def as_cost(line: int, cell: Cell, style: NumberStyle) -> Cost | None:
 
 
 class ArcColumns:
-    """`names` may be attributes. `used` are the names in the arcs' costs."""
+    """`names` may be attributes. `used` are the names in the arcs' costs and the path limit."""
 
     def __init__(
         self, table: Table, names: Sequence[str], style: NumberStyle, cost: Cost, rule: bool
@@ -32,6 +32,7 @@ class ArcColumns:
         self.table, self._style = table, style
         self._costs = [as_cost(line, cell, style) for line, cell in table.cells(["formula"])]
         self.used = names_in(*(cost if own is None else own for own in {*self._costs} or [None]))
+        self.used |= names_in(table.grid.document.columns.use)
         self.required = table.flags("required" if rule else None)
         self.names = [name for name in names if name not in ("formula", "required" * rule)]
         limits = [n for n in self.names if without_unit(n) == "capacity" and n not in self.used]

@@ -18,6 +18,7 @@ from hopdp.formats.tables.directions import add_ways_back, apply_directions, way
 from hopdp.formats.tables.names import looks_like_a_capacity
 from hopdp.formats.tables.table import Table
 from hopdp.problem import Instance, Node
+from hopdp.problem.catalogue import further_columns
 from hopdp.problem.features import CATALOGUE, REQUIRED, SOURCES
 from hopdp.problem.fields import Field
 from hopdp.problem.instance import INSTANCE_FIELDS
@@ -176,11 +177,12 @@ def _apply_setting(draft: Draft, line: int, cells: list[Cell], style: NumberStyl
                 raise draft.document.error(line, f"expected {key} right after its #node")
             own: dict[str, Any] = {_OF_NODES[key].name: style.number(line, value, key)}
             draft.nodes[-1] = replace(draft.nodes[-1], **own)
-        case ["#size", name, capacity, price, ""]:
-            figures = (style.number(line, each, "a size") for each in (capacity, price))
-            draft.fields.setdefault("catalogue", []).append(
-                (unguard(str(name), typed=True), *figures)
-            )
+        case ["#size", name, capacity, price, *further, ""] if len(further) % 2 == 0:
+            cells = ["capacity", capacity, "price", price, *further]
+            size: dict[str, Any] = {"name": unguard(str(name), typed=True)}
+            for column, cell in zip(cells[::2], cells[1::2], strict=True):
+                size[unguard(str(column), typed=True)] = style.number(line, cell, "a size")
+            draft.fields.setdefault("catalogue", []).append(size)
         case ["#node", name, demand, *axes, ""]:
             position = tuple(style.number(line, axis, "a coordinate") for axis in axes)
             optional = demand == "optional"
@@ -214,7 +216,8 @@ def write(instance: Instance) -> str:
 
 def _settings(instance: Instance) -> Iterator[list[Any]]:
     """The rows above the header."""
-    yield [MARK, version_for(instance)]
+    has_further = any(map(further_columns, instance.catalogue))
+    yield [MARK, max(version_for(instance), 4 if has_further else 1)]
     if instance.name:
         yield ["#name", instance.name]
     yield ["#source", *instance.sources]
@@ -229,7 +232,7 @@ def _settings(instance: Instance) -> Iterator[list[Any]]:
             value = getattr(instance, field.name)
             yield [key] if isinstance(value, bool) else [key, value]
     for size in instance.catalogue:
-        yield ["#size", *size]
+        yield ["#size", *size, *itertools.chain(*further_columns(size).items())]
     for node in instance.nodes:
         demand = "optional" if node.optional else node.demand
         yield ["#node", node.id, demand, *(node.position or ())]

@@ -1,10 +1,11 @@
 """A table of cable or pipe sizes."""
 
 from hopdp.formats.draft import Draft
+from hopdp.formats.tables.cells import is_number
 from hopdp.formats.tables.names import column_for
 from hopdp.formats.tables.table import Table
-from hopdp.problem.catalogue import Size, valid_catalogue
-from hopdp.support.errors import FieldError
+from hopdp.problem.catalogue import RESERVED, Size, size_with, valid_catalogue
+from hopdp.support.errors import FieldError, quote
 from hopdp.support.ids import unguard
 
 ROLES = ("capacity", "price")
@@ -13,13 +14,15 @@ ROLES = ("capacity", "price")
 def read(draft: Draft, table: Table) -> None:
     keys = [table.sole(role) or "" for role in ROLES]
     draft.units |= {"size": table.unit(keys[0]), "price": table.unit(keys[1], price=True)}
+    draft.catalogue_name = table.grid.document.name
     draft.fields["catalogue"] = _sizes(table, keys)
 
 
 def _sizes(table: Table, keys: list[str]) -> tuple[Size, ...]:
     """A size with no column for its name is called by its capacity, and if need be its price."""
-    document, style = table.grid.document, table.style(keys)
     others = [name for name in table.columns if name not in keys]
+    numeric = [n for n in others if n not in RESERVED and all(map(is_number, table.column(n)))]
+    document, style = table.grid.document, table.style([*keys, *numeric])
     label = (
         "size" if document.columns.has("size") and "size" in others else column_for("size", others)
     )
@@ -32,7 +35,9 @@ def _sizes(table: Table, keys: list[str]) -> tuple[Size, ...]:
             style.number(row.line, table.cell(row, key), f"the {role}")
             for role, key in zip(ROLES, keys, strict=True)
         )
-        sizes.append(Size(name, *figures))
+        capacity, price = figures
+        further = {n: style.number(row.line, table.cell(row, n), quote(n)) for n in numeric}
+        sizes.append(size_with(name, capacity, price, further))
     if not sizes:
         raise document.error(table.header.line, "expected sizes below this header, found none")
     try:

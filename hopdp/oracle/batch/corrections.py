@@ -19,6 +19,6 @@ def corrected_since(instance: Instance, row: Row) -> str | None:
     for arc in instance.arcs if instance.catalogue else ():
         if not model.sizing.applies_to(arc):
             return "a catalogue beside arcs that are in the ground"
-        if not model.sizing.follows_price(model.written_cost(arc)):
+        if not model.sizing.follows_price(model.written_cost(arc), arc):
             return "a cost that can favour a dearer size"
     return None

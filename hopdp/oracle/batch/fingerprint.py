@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from hopdp.problem import Arc, Instance, model_of
+from hopdp.problem.catalogue import columns_of
 from hopdp.problem.fields import Field
-from hopdp.problem.instance import INSTANCE_FIELDS
+from hopdp.problem.instance import INSTANCE_FIELDS, columns_in_use
 from hopdp.problem.parts import ARC_FIELDS, NODE_FIELDS
 from hopdp.support.numeric import Number, exact
 
@@ -55,6 +56,8 @@ def _rules(instance: Instance) -> Iterator[tuple[str, Any]]:
 
 
 def _later(instance: Instance) -> Iterator[tuple[str, Any]]:
+    for name in sorted(columns_in_use(instance)):
+        yield f"size {name}", [_number(columns_of(size)[name]) for size in instance.catalogue]
     for field in _not_spelt_out(INSTANCE_FIELDS):
         yield field.name, _value(field, instance)
     for field in _not_spelt_out(NODE_FIELDS):
