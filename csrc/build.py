@@ -26,8 +26,7 @@ def module(name: str, words: int, folders: tuple[str, ...]) -> FFI:
         'extern "Python" int price_in_python(void *, int64_t, const int32_t *, const uint64_t *, '
         "double *);"
     )
-    if "streets" in folders:
-        own.cdef('extern "Python" int price_tree_in_python(void *, const int32_t *, double *);')
+    own.cdef('extern "Python" int price_tree_in_python(void *, const int32_t *, double *);')
     own.set_source(
         f"hopdp.{name}",
         '#include "hopdp.h"',
@@ -56,7 +55,7 @@ def module(name: str, words: int, folders: tuple[str, ...]) -> FFI:
 
 
 builder = module(
-    "_core", 2, ("support", "simplex", "full", "junctions", "steiner", "streets", "pruned")
+    "_core", 2, ("support", "simplex", "full", "junctions", "steiner", "paths", "streets", "pruned")
 )
 builder_256 = module("_core_256", 4, ("support", "simplex", "pruned"))
 builder_512 = module("_core_512", 8, ("support", "simplex", "pruned"))

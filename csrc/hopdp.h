@@ -108,6 +108,47 @@ typedef struct {
 
 int hopdp_dual_ascent(hopdp_run *run, hopdp_steiner *problem);
 
+/* ---- Limits along a path. Uses and limits are whole numbers of a unit that the caller chooses. No
+ * limit but HOPDP_NO_LIMIT is above 2^61, and no use is above HOPDP_FAR. An option is one way to
+ * build a link; one that costs infinity is not there. */
+
+#define HOPDP_NO_LIMIT 9223372036854775807
+#define HOPDP_FAR 3458764513820540928
+
+/* One tree. Node 0 is the source, and every other node comes after its parent. */
+typedef struct {
+    int nodes;
+    const int32_t *parent, *first_option; /* by node, for the link that enters it */
+    const double *cost;                   /* by option */
+    const int64_t *use;                   /* by option */
+    const int64_t *limit;                 /* by node */
+} hopdp_sizing;
+
+/* Sets each node's option in the cheapest choice that keeps the limits, and its cost. That is
+ * infinite if there is none. */
+int hopdp_size_tree(hopdp_run *run, const hopdp_sizing *tree, int64_t memory, int32_t *chosen,
+                    double *cost);
+
+/* The complete recurrence, on lists of slack and cost. The source is number `nodes`. */
+typedef struct {
+    int nodes, hops;             /* hops = 0 is no limit */
+    const int32_t *first_option; /* by tail; options are sorted by that */
+    const int32_t *head;         /* by option */
+    int flows;
+    const int32_t *flow_of; /* by set of nodes: the number of its flow */
+    const double *cost;     /* by option, then flow */
+    const int64_t *use;     /* the same */
+    const int64_t *limit;   /* by node */
+    const int32_t *deepest; /* by node, if there is a hop limit */
+    const double *omission; /* by node: the cost of leaving it out */
+    int64_t memory;
+    /* The results. */
+    double best;
+    int32_t *entering; /* each node's option, or -1 */
+} hopdp_lists;
+
+int hopdp_solve_lists(hopdp_run *run, hopdp_lists *problem);
+
 /* ---- The streets method. Crossroads are joined by chains of edges, and crossroad 0 is the source.
  * Flows are whole numbers below 2^53. */
 
@@ -143,6 +184,20 @@ enum hopdp_through { HOPDP_FORWARD = -1, HOPDP_BACKWARD = -2 };
  * result other than 0 stops the run. */
 typedef int hopdp_price_tree(void *context, const int32_t *options, double *cost_and_size);
 
+/* A path limit. The sites are the crossroads, then the node after each edge, and then the nodes
+ * that hang, each after the site that it hangs from. A link's terms are then its cost in the
+ * cheapest option. */
+typedef struct {
+    const int64_t *limit;        /* by site */
+    const int32_t *first_option; /* by link */
+    const int32_t *first_term;   /* two for each option: of its cost, and of its use */
+    const hopdp_term *term;
+    int shapes, hanging;
+    const int32_t *hung_from, *first_hanging_option; /* by node that hangs */
+    const double *hanging_cost;
+    const int64_t *hanging_use;
+} hopdp_path_limit;
+
 typedef struct {
     int crossroads, chains, hops; /* hops = 0 is no limit */
     const hopdp_stop *crossroad;
@@ -156,6 +211,7 @@ typedef struct {
     int rows;
     const hopdp_row *row;
     const int32_t *row_side;
+    const hopdp_path_limit *path_limit; /* or NULL */
     int always_loaded; /* whether an optional node is only worth entering with some flow */
     hopdp_price_tree *price;
     void *context;
@@ -218,6 +274,9 @@ int hopdp_advise_on_chains(hopdp_run *run, const hopdp_streets *problem,
 typedef int hopdp_price(void *context, int64_t count, const int32_t *links, const uint64_t *loads,
                         double *costs);
 
+/* As `hopdp_price_tree`, for each node's entering link. */
+typedef int hopdp_price_sized(void *context, const int32_t *links, double *cost_and_size);
+
 typedef struct {
     double intercept, gradient;
 } hopdp_line;
@@ -260,6 +319,14 @@ typedef struct {
     int branches;     /* the same for the bound by branches, which follows that by cuts */
     const int32_t *witness;   /* the checked mode: each node's link in an optimal tree; or NULL */
     const hopdp_rules *rules; /* or NULL */
+    /* With `hops`, if they are not NULL: how many hops each link counts for, which is at least 1,
+     * and each node's own limit. */
+    const int32_t *rise, *deepest;
+    /* With a path limit: each link's least use, and each node's limit. The envelopes are then for
+     * the cheapest options, and `price_sized` gives a tree's true cost. */
+    const double *least_use, *most_use;
+    hopdp_price_sized *price_sized;
+    void *sized_context;
 } hopdp_problem;
 
 /* The cost is infinite if there is no tree. It is proven if the bound equals it. */

@@ -24,7 +24,9 @@ enum { NEEDED, SPARE };
     X(ELIMINATION_OF_OPTIONS, NEEDED, "elimination",         "options dropped") \
     X(MOATS,                  SPARE,  "moats",               "widenings") \
     X(EDGE_EXCHANGE,          SPARE,  "edge exchange",       "better trees") \
-    X(ROUNDING_OF_USES,       SPARE,  "rounding",            "better trees")
+    X(ROUNDING_OF_USES,       SPARE,  "rounding",            "better trees") \
+    X(RATES,                  SPARE,  "rates on paths",      "rounds with rates") \
+    X(SIZING,                 NEEDED, "sizing",              "trees within the best")
 /* clang-format on */
 
 #define AS_ENUMERATOR(id, kind, name, gain) id,
