@@ -1,19 +1,21 @@
 """`verify`: is a tree valid, what does it cost, and how far is it from optimal?"""
 
+import logging
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 from hopdp import api
-from hopdp.formats.trees import as_tree
+from hopdp.formats.trees import Tree, as_tree
 from hopdp.oracle import gaps
 from hopdp.problem import Instance, Solution, TreeArc, limit_in_force
 from hopdp.problem.solution import arc_table
 from hopdp.problem.values import expected
 from hopdp.proof import checker
 from hopdp.proof.checker import Pair
+from hopdp.solver.paths.sizes import sized_audit
 from hopdp.solver.run.outcome import TOLERANCE
-from hopdp.support.errors import InternalError
+from hopdp.support.errors import InputError, InternalError
 from hopdp.support.layout import html
 from hopdp.support.numeric import as_number, exact, plain
 
@@ -73,12 +75,17 @@ def verify(
     With a known `optimum` nothing is solved, and a tree that beats it has a gap below 0.
     """
     api.check_keywords("verify", options)
+    for name in (name for name in ("fix", "forbid") if options.get(name) is not None):
+        raise InputError(f"verify compares with the optimum of the instance, so it takes no {name}")
     known = as_number(optimum)
     if optimum is not None and (known is None or math.isinf(known)):
         raise expected(("optimum",), "a finite number", optimum)
     hops = limit_in_force(instance, hops)
     given = as_tree(instance, tree)
     audit = checker.audit(instance, given.pairs, hops, given.sizes)
+    if audit.needs_sizing:
+        audit = sized_audit(instance, given.pairs, hops, given.sizes)
+    _note_sizes(instance, given, audit)
     cost = None if audit.cost is None else plain(audit.cost)
     violations = audit.violations
     if (
@@ -140,3 +147,15 @@ def verify(
     if solution.status == "optimal":
         return replace(report, gap=gap)
     return replace(report, gap_to_bound=gap)
+
+
+def _note_sizes(instance: Instance, given: Tree, audit: checker.Audit) -> None:
+    sized = {head for head, option in audit.options.items() if option.size}
+    unstated = sized - {head for _, head in given.sizes}
+    if instance.path_limit is None or not unstated or (audit.violations and not audit.needs_sizing):
+        return
+    which = f"no size for {len(unstated)} arcs" if given.sizes else "no sizes"
+    how = "the cheapest sizes that keep the path limit are used"
+    if audit.needs_sizing:
+        how = "since none keep the path limit, those that use the least of it are taken"
+    logging.getLogger("hopdp").warning("the tree states %s; %s", which, how)

@@ -12,22 +12,27 @@ from hopdp.problem import Instance, model_of
 from hopdp.problem.details import Answer
 from hopdp.problem.instance import highest
 from hopdp.proof import checker
+from hopdp.solver.paths.sizes import sized_audit
 from hopdp.solver.presolve import first_tree
 from hopdp.solver.run.outcome import hold_against, out_of_reach
 from hopdp.solver.run.settings import Settings
 from hopdp.support.numeric import plain
+
+SIZING_SECONDS = 0.5
+"""After that, a simple tree takes the sizes of least use."""
 
 
 def with_known_trees(
     instance: Instance, solutions: Sequence[Answer], settings: Settings
 ) -> list[Answer]:
     """The solutions, each with the best known tree. An InternalError if one refutes a claim."""
-    trees = _Trees(instance, highest(solution.hops for solution in solutions))
+    statuses = {solution.status for solution in solutions}
+    sizing = bool(statuses & {"unknown", "infeasible"})
+    trees = _Trees(instance, highest(solution.hops for solution in solutions), sizing)
     if (start := settings.start) is not None:
-        trees.add("start", checker.audit(instance, zip(start.values(), start, strict=True), None))
+        trees.add("start", sized_audit(instance, zip(start.values(), start, strict=True), None))
     trees.construct(first_tree.fewest_hops(instance))
     has_prizes = bool(model_of(instance).prizes)
-    statuses = {solution.status for solution in solutions}
     if "unknown" in statuses or (has_prizes and "feasible" in statuses):
         trees.construct(first_tree.shortest_ways(instance))
 
@@ -59,10 +64,14 @@ class _Tree(NamedTuple):
 
 
 class _Trees:
-    """Trees that are valid within `hops`. A deeper one may have flows that have no cost."""
+    """Trees that are valid within `hops`. A deeper one may have flows that have no cost.
 
-    def __init__(self, instance: Instance, hops: int | None) -> None:
+    Choosing sizes to keep a path limit is a search of its own, so it is for when `sizing` is set.
+    """
+
+    def __init__(self, instance: Instance, hops: int | None, sizing: bool) -> None:
         self._instance, self._hops = instance, hops
+        self._audit: first_tree.Auditor = _briefly_sized if sizing else checker.audit
         self._trees: list[_Tree] = []
 
     def add(self, maker: str, audit: checker.Audit) -> None:
@@ -70,7 +79,7 @@ class _Trees:
         self._trees.append(_Tree(maker, audit, plain(audit.cost or 0), depth))
 
     def construct(self, parents: first_tree.Parents) -> None:
-        for audit in first_tree.valid(self._instance, parents, self._hops):
+        for audit in first_tree.valid(self._instance, parents, self._hops, self._audit):
             self.add("first-tree", audit)
 
     def best(self, hops: int | None) -> _Tree | None:
@@ -80,6 +89,12 @@ class _Trees:
     def least_cost(self, hops: int | None) -> float:
         tree = self.best(hops)
         return tree.cost if tree else math.inf
+
+
+def _briefly_sized(
+    instance: Instance, pairs: list[checker.Pair], hops: int | None
+) -> checker.Audit:
+    return sized_audit(instance, pairs, hops, seconds=SIZING_SECONDS)
 
 
 def _cost(solution: Answer) -> float:

@@ -32,12 +32,14 @@ def solve_limits(
     found: dict[int, tuple[Outcome, float]] = {}
     displaced: list[tuple[int, Outcome]] = []
     try:
-        outcomes = plan.outcomes(Pricer(network, watch), pending, settings) if pending else ()
-        for limit, outcome in outcomes:
+        pricer = Pricer(network, watch)
+        for limit, outcome in plan.outcomes(pricer, pending, settings) if pending else ():
             if limit in found:
                 displaced.append((limit, found[limit][0]))
                 outcome = outcome.after(found[limit][0])
             found[limit] = outcome, watch.seconds
+        if model_of(instance).along_paths:
+            _blame_a_node(pricer, found)
     except OutOfTime:
         pass
     except KeyboardInterrupt:
@@ -55,10 +57,22 @@ def solve_limits(
         if outcome.parents and outcome == checked and key >= checked_at:  # so it holds here too
             solutions.append(replace(solutions[-1], hops=given, seconds=round(seconds, 6)))
         else:
-            pairs = network.pairs(outcome.parents)
-            solutions.append(conclude(instance, given, outcome, pairs, settings.backend, seconds))
+            tree = network.pairs(outcome.parents), settings.backend, seconds
+            options = network.named(outcome.options)
+            solutions.append(conclude(instance, given, outcome, *tree, options))
             checked, checked_at = outcome, key
         for limit, other in displaced:
             if limit == key and other.cost < outcome.lower_bound:
-                hold_against(solutions[-1], network.audit(other.parents, given))
+                hold_against(solutions[-1], network.audit(other.parents, given, other.options))
     return solutions
+
+
+def _blame_a_node(pricer: Pricer, found: dict[int, tuple[Outcome, float]]) -> None:
+    """Give each proof that there is no tree its reason, if one node is beyond the path limit."""
+    from hopdp.solver.paths.unreachable import unreachable
+
+    proofs = [limit for limit, (outcome, _) in found.items() if outcome.lower_bound == math.inf]
+    reason = unreachable(pricer) if proofs else None
+    for limit in proofs:
+        outcome, seconds = found[limit]
+        found[limit] = replace(outcome, reason=outcome.reason or reason), seconds

@@ -72,4 +72,4 @@ def _start_in(
             tail = parents[tail]
         start[head] = tail
     audit = checker.audit(part, zip(start.values(), start, strict=True), None)
-    return None if audit.violations else start
+    return start if audit.needs_sizing or not audit.violations else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from hopdp.problem import part_of
 from hopdp.problem.details import Answer
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
+from hopdp.problem.features import CATALOGUE, LAYOUT, NODE_HOPS, PATH_LIMIT, PRIZES
 from hopdp.problem.model import Option
 from hopdp.proof import checker
 from hopdp.solver.presolve.biconnected import Block
@@ -21,7 +21,7 @@ NEAR_TREE = 3
 
 
 class DeadEnds(Reduction):
-    preserves = frozenset({PRIZES, CATALOGUE, *LAYOUT})
+    preserves = frozenset({PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 
     def applies(self) -> bool:
         return self.task.blocks is not None and len(self._kept()) < len(self.model.demands)

@@ -20,9 +20,12 @@ MOST_PACKED = 2000
 """With more nodes, packing would take longer than a search."""
 
 Parents = dict[Hashable, Hashable]
+Auditor = Callable[[Instance, list[checker.Pair], int | None], checker.Audit]
 
 
-def valid(instance: Instance, parents: Parents, hops: int | None) -> list[checker.Audit]:
+def valid(
+    instance: Instance, parents: Parents, hops: int | None, audit: Auditor = checker.audit
+) -> list[checker.Audit]:
     """With only the nodes that must be supplied, and with all that have a prize too."""
     model = model_of(instance)
     if not all(name in parents for name in model.needed):
@@ -34,7 +37,7 @@ def valid(instance: Instance, parents: Parents, hops: int | None) -> list[checke
     trees = []
     for wanted in selections:
         try:
-            trees.append(checker.audit(instance, _paths_to(wanted, parents), hops))
+            trees.append(audit(instance, _paths_to(wanted, parents), hops))
         except InputError:
             continue  # a cost has no value, which a search that gets so far will report
     return [tree for tree in trees if not tree.violations]

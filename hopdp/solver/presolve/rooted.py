@@ -10,9 +10,18 @@ from dataclasses import replace
 
 from hopdp.problem import part_of
 from hopdp.problem.details import Answer
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES, SOURCES, SUPPLY, require_handled
+from hopdp.problem.features import (
+    CATALOGUE,
+    LAYOUT,
+    NODE_HOPS,
+    PATH_LIMIT,
+    PRIZES,
+    SOURCES,
+    SUPPLY,
+    require_handled,
+)
 from hopdp.problem.model import Links, Model, edges_of, stand_in
-from hopdp.problem.parts import Inlet, made_necessary
+from hopdp.problem.parts import Inlet, made_necessary, one_deeper
 from hopdp.problem.rules import Rules
 from hopdp.proof import checker
 from hopdp.solver.presolve.reduction import DENSE, Reduction, Task
@@ -24,7 +33,7 @@ from hopdp.support.errors import InternalError
 class Rooted(Reduction):
     """The restated instance has the same trees, each `deeper` by 0 or 1."""
 
-    preserves = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, *LAYOUT})
+    preserves = frozenset({SOURCES, SUPPLY, PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
@@ -47,7 +56,7 @@ class Rooted(Reduction):
         nodes = [made_necessary(node) if node.id in needed else node for node in nodes]
         rules, start = _binding(model, links), self.task.settings.start
         if self.deeper:
-            source = ROOT
+            source, nodes = ROOT, list(map(one_deeper, nodes))
             for name in model.sources:
                 nodes.append(Inlet(name, 0))
                 links |= stand_in(ROOT, name, 0, self._supply.get(name))

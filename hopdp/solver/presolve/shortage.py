@@ -3,7 +3,7 @@
 That is a cut in a maximum flow, in which each node has only its largest entering arc's capacity.
 """
 
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
+from hopdp.problem.features import CATALOGUE, LAYOUT, NODE_HOPS, PATH_LIMIT, PRIZES
 from hopdp.problem.sizing import Priced
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
@@ -11,7 +11,7 @@ from hopdp.solver.run.outcome import listed
 from hopdp.support.errors import quote
 from hopdp.support.numeric import plain
 
-HANDLES = frozenset({PRIZES, CATALOGUE, *LAYOUT})
+HANDLES = frozenset({PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 MOST_LINKS = 50_000
 """Beyond this, the flow would take longer than a search."""
 

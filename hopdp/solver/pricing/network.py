@@ -1,5 +1,6 @@
 """An instance as the methods see it: numbered nodes, whole demands, and sets as bitmasks."""
 
+import copy
 import enum
 import itertools
 import math
@@ -10,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hopdp.problem import Instance, model_of
+from hopdp.problem import Arc, Instance, model_of
+from hopdp.problem.model import Option
 from hopdp.problem.parts import Inlet
 from hopdp.proof import checker
 from hopdp.support.bulk import in_bulk
@@ -86,6 +88,24 @@ class Network:
         self.links = list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
         self.arcs = [arcs[link] for link in order.tolist()]
         self.first = np.searchsorted(self.tails, np.arange(self.size + 2)).astype(np.int64)
+        self.link_of = np.arange(len(self.links))
+        """See `with_arcs`: the link that each one stands for."""
+
+    def with_arcs(self, links: NDArray[Any], arcs: Sequence[Arc]) -> "Network":
+        """With these arcs in place of those of some links, which rise and may repeat."""
+        other = copy.copy(self)
+        vars(other).pop("loads", None)
+        other.link_of = links
+        other.tails, other.heads = self.tails[links], self.heads[links]
+        other.links = [self.links[link] for link in links.tolist()]
+        other.arcs = [[arc] for arc in arcs]
+        other.first = np.searchsorted(links, self.first)
+        return other
+
+    @cached_property
+    def own_hops(self) -> dict[int, int]:
+        limits = self.model.own_hops
+        return {self.number[name]: hops for name, hops in limits.items() if name in self.number}
 
     @cached_property
     def successors(self) -> list[int]:
@@ -128,9 +148,18 @@ class Network:
     def pairs(self, parents: Mapping[int, int]) -> list[checker.Pair]:
         return [(self.ids[tail], self.ids[head]) for head, tail in parents.items()]
 
-    def audit(self, parents: Mapping[int, int], hops: int | None) -> checker.Audit:
+    def named(self, options: Mapping[int, Option]) -> dict[Hashable, Option]:
+        return {self.ids[head]: option for head, option in options.items()}
+
+    def audit(
+        self,
+        parents: Mapping[int, int],
+        hops: int | None,
+        options: Mapping[int, Option] | None = None,
+    ) -> checker.Audit:
         """Hand a tree to the checker, which knows only the user's names."""
-        return checker.audit(self.instance, self.pairs(parents), hops)
+        named = self.named(options or {})
+        return checker.audit(self.instance, self.pairs(parents), hops, options=named)
 
     def reach(self, node: int, within: int) -> list[int]:
         """The other nodes of `within` that `node` reaches in 0, 1, ... hops, until no more join."""
@@ -185,8 +214,8 @@ class Network:
         return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.size, bitorder="little")
 
 
-def depth_of(parents: Mapping[Any, Any]) -> int:
-    """The most arcs on a path of this tree."""
+def depths_in(parents: Mapping[Any, Any]) -> dict[Any, int]:
+    """Parents come before their children."""
     depths: dict[Any, int] = {}
     for node in parents:
         path = []
@@ -194,7 +223,17 @@ def depth_of(parents: Mapping[Any, Any]) -> int:
             path.append(node)
             node = parents[node]
         depths.update(zip(reversed(path), itertools.count(depths.get(node, 0) + 1)))
-    return max(depths.values(), default=0)
+    return depths
+
+
+def depth_of(parents: Mapping[Any, Any]) -> int:
+    """The most arcs on a path of this tree."""
+    return max(depths_in(parents).values(), default=0)
+
+
+def downwards(parents: Mapping[int, int]) -> list[int]:
+    """The nodes of a tree but its source, each after its parent."""
+    return list(depths_in(parents))
 
 
 def after(reach: list[int], hops: int) -> int:

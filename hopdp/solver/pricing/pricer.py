@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hopdp.costs import Cost, CostCallable, evaluate, parse
+from hopdp.costs import Cost, CostCallable, evaluate, interval, parse
 from hopdp.costs.formula import Term
 from hopdp.costs.interval import Band
 from hopdp.costs.linear import is_linear
@@ -107,6 +107,24 @@ class Pricer:
                 middle = (low + high + 1) // 2
             most[group.rows] = np.maximum(most[group.rows], high[:, 0])
         return most
+
+    def lowest(self, flows: NDArray[Any]) -> Floats:
+        """For each link, a lower bound on its formula from this flow up; NaN if none is known."""
+        lowest = np.full(len(flows), np.inf)
+        for group in self._groups(range(len(flows))):
+            cost, low = self.model.cost_of(group.arcs[0]), flows[group.rows, None]
+            if isinstance(cost, str) and "x" in parse(cost).names:
+                ends = (Band.around(self.amounts(each)) for each in (low, group.limits))
+                x = Band(next(ends).low, next(ends).high)
+                with np.errstate(all="ignore"):
+                    band = evaluate.on_ranges(parse(cost).root, group.constants, x)
+                    band = interval.level(x, band)
+                values = np.where(band.suspect, np.nan, band.low)
+            else:
+                values = self._price_arcs(group, low, low <= group.limits)
+            values = np.where(low <= group.limits, values, np.inf)
+            lowest[group.rows] = np.minimum(lowest[group.rows], values[:, 0])
+        return lowest
 
     @cached_property
     def scaled(self) -> "Scaled | None":

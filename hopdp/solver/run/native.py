@@ -75,6 +75,10 @@ class Callback:
             return 1
         return 0
 
+    def raise_error(self) -> None:
+        if self.error and not isinstance(self.error, OutOfTime):
+            raise self.error
+
 
 @functools.cache
 def _entry(name: str, width: int) -> Any:
@@ -142,8 +146,8 @@ class Run:
             self.watch.out_of_memory(method, memory_limit)
         if self.watch.verbose:
             self.watch.counts += self.counts()
-        if callback and callback.error and not isinstance(callback.error, OutOfTime):
-            raise callback.error
+        if callback:
+            callback.raise_error()
 
     def counts(self) -> list[Count]:
         counts: list[Count] = []

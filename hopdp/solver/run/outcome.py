@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from hopdp.costs.vector import TINY
 from hopdp.problem import Instance, Solution, Status, TreeArc, model_of
 from hopdp.problem.details import Answer
-from hopdp.problem.features import named
-from hopdp.problem.model import Options
+from hopdp.problem.features import NODE_HOPS, PATH_LIMIT, named
+from hopdp.problem.model import Option, Options
 from hopdp.proof import checker
 from hopdp.support.errors import InternalError, TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT, Number, exact, plain
@@ -33,6 +33,8 @@ class Outcome:
     magnitude: float | None = None
     reason: str | None = None
     """Why there is no tree, if that can be said plainly."""
+    options: dict[int, Option] = field(default_factory=dict)
+    """How the tree's arcs are built, by their heads, where that is not simply the cheapest way."""
 
     @property
     def proven(self) -> bool:
@@ -170,7 +172,8 @@ def out_of_reach(instance: Instance, hops: int | None) -> str | None:
 
 
 def blocked(instance: Instance, hops: int | None) -> str:
-    rules = named(model_of(instance).rules.features)
+    model = model_of(instance)
+    rules = named(model.rules.features | (model.features & {PATH_LIMIT, NODE_HOPS}))
     within = "" if hops is None else f" within a hop limit of {hops}"
     if rules:
         return f"every node can be reached{within}, but no tree with allowed flows keeps {rules}"
