@@ -18,6 +18,7 @@ FOLDERS = {
     "streets": ("streets", ("c",)),
     "junctions": ("full", ("c",)),
     "full": ("full", ("c", "numba")),
+    "lists": ("full", ("c",)),
     "pruned": ("pruned", ("c",)),
     "mip": ("mip", ("highs",)),
 }
@@ -36,6 +37,7 @@ def plan(pricer: Pricer, limits: Sequence[int], settings: Settings) -> list[Meth
         if settings.method in ("auto", name) and settings.backend in backends
     ]
     used = pricer.model.features
+    methods = [method for method in methods if not method.needs or method.needs & used]
     nearest = min(methods, key=lambda method: len(used - method.handles))
     if settings.backend == "numba":
         require_handled(used, nearest.handles, "method full", "that needs the C core")

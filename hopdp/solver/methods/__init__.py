@@ -22,6 +22,8 @@ class Method:
     title: str
     handles: Features = frozenset()
     """Of an instance that `Rooted` has restated."""
+    needs: Features = frozenset()
+    """If there are any, it is only for instances that have one of them."""
 
     def __init__(self, pricer: Pricer, limits: Sequence[int], settings: Settings) -> None:
         self.pricer, self.network, self.watch = pricer, pricer.network, pricer.watch
