@@ -5,10 +5,13 @@
 
 #include <string.h>
 
+#include "limits.h"
+
 /* What a chain takes from its first end: negative if it delivers there. */
 typedef struct {
     double flow;
-    int stops; /* required crossroads count too */
+    int stops;   /* required crossroads count too */
+    double rate; /* with a path limit: the multipliers of the nodes that the flow is for */
 } intake;
 
 typedef struct {
@@ -23,9 +26,44 @@ typedef struct {
     int32_t *option, *now; /* of the best tree; of this one */
     double penalty;
     int64_t effort;
+    /* With a path limit. */
+    const double *multiplier; /* by site, with all that hangs there; or NULL */
+    double *rate_before;      /* by chain and position: the multipliers before that cut */
+    double *sum;              /* by crossroad */
 } annealer;
 
-static double chain_cost(const annealer *a, int c, intake own) {
+/* What the chain takes from its first end if it is cut here. */
+static intake intake_at(const annealer *a, int c, int position) {
+    const double rate = a->multiplier ? a->rate_before[a->t->chain[c].first_cut + position] : 0;
+    return (intake){cut_of(a->t, c, position)->load[0], position, rate};
+}
+
+static intake plus(intake own, intake more) {
+    return (intake){own.flow + more.flow, own.stops + more.stops, own.rate + more.rate};
+}
+
+static intake negated(intake own) { return (intake){-own.flow, -own.stops, -own.rate}; }
+
+/* What it takes from its second end. */
+static intake other_end(const annealer *a, int c, intake own) {
+    return plus(intake_at(a, c, a->t->chain[c].stops), negated(own));
+}
+
+/* Of cost + rate * use, on the edges that this side supplies. */
+static double side_value(annealer *a, int side, int32_t option, intake taken) {
+    const town *t = a->t;
+    int edges = option == through_option(side) ? t->chain[side / 2].edges : 0;
+    if (option >= 0) edges = reach_of(t, side, option)->edges;
+    double value = 0;
+    for (const leg *at = legs_of(t, side); at < legs_of(t, side) + edges; at++) {
+        value += link_value(t, at->link, taken.flow - at->before, taken.rate);
+        taken.rate -= a->multiplier[at->site];
+    }
+    a->effort += 20 * edges * a->t->limits->most_options / a->t->limits->sites;
+    return value;
+}
+
+static double plain_cost(const annealer *a, int c, intake own) {
     const chain *at = &a->t->chain[c];
     if (0 <= own.stops && own.stops <= at->stops)
         return MIN(a->penalty, cut_of(a->t, c, own.stops)->cost);
@@ -35,6 +73,17 @@ static double chain_cost(const annealer *a, int c, intake own) {
     if (cost < a->penalty) return cost;
     const double excess = g.count ? MAX(0, flow - g.at[g.count - 1].high) : flow;
     return a->penalty * (1 + sqrt(a->t->nodes * excess / (a->t->total + 1)));
+}
+
+static double chain_cost(annealer *a, int c, intake own) {
+    const double plain = plain_cost(a, c, own);
+    if (!a->multiplier || plain >= a->penalty) return plain;
+    const intake other = other_end(a, c, own);
+    if (own.rate == 0 && other.rate == 0) return plain;
+    const int32_t option = option_at(a->t, c, own.stops);
+    const double value =
+        side_value(a, 2 * c, option, own) + side_value(a, 2 * c + 1, option, other);
+    return MIN(value, a->penalty);
 }
 
 static int32_t option_of(const annealer *a, int c) { return option_at(a->t, c, a->takes[c].stops); }
@@ -65,6 +114,35 @@ static double too_deep(annealer *a) {
     return excess ? a->penalty * (0.1 + 0.1 * sqrt(excess)) : 0;
 }
 
+/* With the least uses. */
+static double sum_at(annealer *a, int node) {
+    if (node && a->mark[node] != a->marker) {
+        const int arc = a->entering[node];
+        a->sum[node] = sum_at(a, a->t->end[arc]) + a->t->limits->least_span[arc];
+        a->mark[node] = a->marker;
+    }
+    return a->sum[node];
+}
+
+static double too_far(annealer *a) {
+    const town *t = a->t;
+    if (!t->limits || !t->limits->binds_at_least) return 0;
+    double excess = 0;
+    a->marker++;
+    a->effort += 20 * t->chains;
+    for (int s = 0; s < 2 * t->chains; s++) {
+        const int option = option_of(a, s / 2);
+        const int node = t->end[s];
+        const int all = s % 2 ? 0 : t->chain[s / 2].stops;
+        double slack = t->problem->crossroad[node].height >= 0 ? t->limits->slack[node] : INFINITY;
+        if (option >= 0 || option == through_option(s))
+            slack = MIN(slack, reach_of(t, s, option >= 0 ? option : all)->slack);
+        const double sum = slack < INFINITY ? sum_at(a, node) : 0;
+        if (sum > slack) excess += (sum - slack) / (double)HOPDP_FAR;
+    }
+    return excess > 0 ? a->penalty * (0.1 + sqrt(excess)) : 0;
+}
+
 /* The penalty for what no one chain shows. */
 static double breaches(annealer *a) {
     const town *t = a->t;
@@ -73,7 +151,8 @@ static double breaches(annealer *a) {
     for (int row = 0; row < t->problem->rows; row++)
         excess += MAX(0, excess_in_row(t, row, a->now));
     a->effort += t->problem->rows ? 3 * t->chains + 15 * t->problem->rows : 0;
-    return too_deep(a) + 0.2 * a->penalty * excess;
+    const double on_paths = too_deep(a) + too_far(a);
+    return on_paths + 0.2 * a->penalty * excess;
 }
 
 /* A tree's arcs, and then the fewest edges from those to the other crossroads. */
@@ -113,8 +192,9 @@ static void begin(annealer *a, const int32_t *from, int *order, intake *below) {
     const town *t = a->t;
     span(a, from, order);
     for (int node = 0; node < t->nodes; node++)
-        below[node] =
-            (intake){t->problem->crossroad[node].demand, t->problem->crossroad[node].height >= 0};
+        below[node] = (intake){t->problem->crossroad[node].demand,
+                               t->problem->crossroad[node].height >= 0 ? 1 : 0,
+                               a->multiplier ? a->multiplier[node] : 0};
     for (int c = 0; c < t->chains; c++) {
         const int first = t->end[2 * c];
         const int second = t->end[2 * c + 1];
@@ -125,19 +205,16 @@ static void begin(annealer *a, const int32_t *from, int *order, intake *below) {
             (int)MAX(0, MIN(stops, stops / 2 + ((double)a->depth[second] - a->depth[first]) / 2));
         const int position = from ? from[c] : middle;
         a->spare[a->spares++] = c;
-        a->takes[c] = (intake){cut_of(t, c, position)->load[0], position};
-        below[first].flow += a->takes[c].flow;
-        below[first].stops += position;
-        below[second].flow += t->chain[c].load - a->takes[c].flow;
-        below[second].stops += stops - position;
+        a->takes[c] = intake_at(a, c, position);
+        below[first] = plus(below[first], a->takes[c]);
+        below[second] = plus(below[second], other_end(a, c, a->takes[c]));
     }
     for (int i = t->nodes - 1; i > 0; i--) {
         const int s = a->entering[order[i]];
         const intake own = below[order[i]];
-        const intake all = {own.flow + t->chain[s / 2].load, own.stops + t->chain[s / 2].stops};
-        a->takes[s / 2] = s % 2 ? (intake){-own.flow, -own.stops} : all;
-        below[t->end[s]].flow += all.flow;
-        below[t->end[s]].stops += all.stops;
+        const intake all = plus(own, intake_at(a, s / 2, t->chain[s / 2].stops));
+        a->takes[s / 2] = s % 2 ? negated(own) : all;
+        below[t->end[s]] = plus(below[t->end[s]], all);
     }
     for (int c = 0; c < t->chains; c++) a->cost[c] = chain_cost(a, c, a->takes[c]);
 }
@@ -163,8 +240,7 @@ static int find_cycle(annealer *a, int c) {
 }
 
 static intake shifted(intake own, int side, intake by) {
-    const int sign = side % 2 ? -1 : 1;
-    return (intake){own.flow + sign * by.flow, own.stops + sign * by.stops};
+    return plus(own, side % 2 ? negated(by) : by);
 }
 
 /* A load is shifted round the cycle, which is then open at another place. */
@@ -200,7 +276,7 @@ static void make(annealer *a, const move *m) {
 }
 
 static void undo(annealer *a, const move *m) {
-    shift_round(a, (intake){-m->by.flow, -m->by.stops});
+    shift_round(a, negated(m->by));
     turn_arcs(a, m, true);
 }
 
@@ -234,9 +310,8 @@ static move propose_move(annealer *a, int open_chain) {
     const int side = a->cycle[m.opened];
     const int c = side / 2;
     const int position = propose_cut(a, c);
-    const intake more = {cut_of(a->t, c, position)->load[0] - a->takes[c].flow,
-                         position - a->takes[c].stops};
-    m.by = shifted((intake){0, 0}, side, more);
+    const intake more = plus(intake_at(a, c, position), negated(a->takes[c]));
+    m.by = side % 2 ? negated(more) : more;
     return m;
 }
 
@@ -273,9 +348,23 @@ static double try_move(annealer *a, double temperature, double *penalty) {
     return change;
 }
 
-void anneal(const town *t, const int32_t *start, int64_t effort, double heat, uint64_t *random,
-            tree *best, arena *owner) {
-    annealer a = {t, random, .penalty = t->typical * (PENALTY + t->chains)};
+static void add_up_multipliers(annealer *a) {
+    const town *t = a->t;
+    for (int c = 0; c < t->chains; c++) {
+        double *before = a->rate_before + t->chain[c].first_cut;
+        for (int position = 1; position <= t->chain[c].stops; position++) {
+            const leg *last = legs_of(t, 2 * c) + reach_of(t, 2 * c, position)->edges - 1;
+            before[position] = before[position - 1] + a->multiplier[last->site];
+        }
+    }
+}
+
+void run_annealer(const town *t, const int32_t *start, const double *multiplier, schedule plan,
+                  uint64_t *random, int32_t *found, arena *owner) {
+    annealer a = {t, random, .option = found, .penalty = t->typical * (PENALTY + t->chains),
+                  .multiplier = multiplier};
+    a.rate_before = TAKE(owner, multiplier ? t->cut_count : 0, double);
+    a.sum = TAKE(owner, t->nodes, double);
     a.entering = TAKE(owner, t->nodes, int);
     a.cycle = TAKE(owner, t->nodes, int);
     a.mark = TAKE(owner, t->nodes, int);
@@ -284,24 +373,24 @@ void anneal(const town *t, const int32_t *start, int64_t effort, double heat, ui
     a.spare = TAKE(owner, t->chains, int);
     a.cost = TAKE(owner, t->chains, double);
     a.trial = TAKE(owner, t->nodes, double);
-    a.option = TAKE(owner, t->chains, int32_t);
+
     a.now = TAKE(owner, t->chains, int32_t);
     int *order = TAKE(owner, t->nodes, int);
     intake *below = TAKE(owner, t->nodes, intake);
     if (owner->failed) return;
+    if (multiplier) add_up_multipliers(&a);
     begin(&a, start, order, below);
     double penalty = breaches(&a);
     double change = 0;
     double least = INFINITY;
-    const double cooling = MIN(LEAST_COOLING, COOLEST / heat);
-    while (least == INFINITY || (a.spares && a.effort < effort && !stopped(t->run))) {
+    const double cooling = MIN(LEAST_COOLING, COOLEST / plan.heat);
+    while (least == INFINITY || (a.spares && a.effort < plan.effort && !stopped(t->run))) {
         const double temperature =
-            t->typical * heat * pow(cooling, (double)a.effort / (double)effort);
+            t->typical * plan.heat * pow(cooling, (double)a.effort / (double)plan.effort);
         for (int moves = 0; moves < MOVES_A_TEMPERATURE; moves++) {
             for (int c = 0; change < least && c < t->chains; c++) a.option[c] = option_of(&a, c);
             least = MIN(least, change);
             if (a.spares) change += try_move(&a, temperature, &penalty);
         }
     }
-    submit(t, a.option, true, best, owner);
 }

@@ -201,7 +201,8 @@ static void list_arcs(relaxation *r, double slack, arena *owner) {
 void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double slack,
              arena *owner) {
     const int most = t->nodes + MOST_RUNS * t->chains + 1;
-    *r = (relaxation){t, d, s, .effort = 300 * t->chains + 20 * t->cut_count};
+    *r = (relaxation){t, d, s, .settled = t->constant,
+                      .effort = 300 * t->chains + 20 * t->cut_count};
     builder b = {r, owner, .counting = true};
     r->first_run = TAKE(owner, t->chains + 1, int);
     r->first_offer = TAKE(owner, t->chains + 1, int);

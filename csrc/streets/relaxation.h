@@ -58,7 +58,7 @@ typedef struct {
     } *offers;
     int *first_offer;
     int *open, open_count; /* the chains whose value depends on the multipliers */
-    double settled;        /* the cost of the others */
+    double settled;        /* the cost of the others, and the town's constant */
     bool whole_items;      /* whether the knapsacks branch on commodities that they take in part */
     item *items;           /* room for two arcs' loads, and for each level of that */
     double *before;        /* by run of one chain: the price of the cut before it */

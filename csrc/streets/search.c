@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "anneal.h"
+#include "improve.h"
 #include "subproblem.h"
 
 typedef struct {
@@ -44,6 +44,9 @@ static subproblem *create(const town *t, const subproblem *like) {
     part->arc_use = TAKE(&part->memory, 2 * t->chains, float);
     if (like && part->arc_use)
         memcpy(part->arc_use, like->arc_use, 2 * (size_t)t->chains * sizeof(float));
+    part->taken = TAKE(&part->memory, t->limits ? t->chains : 0, double);
+    if (like && t->limits && part->taken)
+        memcpy(part->taken, like->taken, (size_t)t->chains * sizeof(double));
     if (like) part->start = copy_prices(&like->start, &part->memory);
     if (!part->memory.failed) return part;
     discard(part);
@@ -79,7 +82,8 @@ static void round_task(void *context, int64_t index, int worker) {
         own->effort = s->heat_effort;
         const double before = own->best.cost;
         if (!start || is_on(s->t.run, EDGE_EXCHANGE)) {
-            anneal(&s->t, start, own->effort, heat, &s->random, &own->best, &scratch);
+            look_for_tree(&s->t, start, (schedule){own->effort, heat}, &s->random, &own->best,
+                          &scratch);
             tally_if(s->t.run, EDGE_EXCHANGE, own->effort, own->best.cost < before);
         }
     }
@@ -202,6 +206,8 @@ int hopdp_solve_streets(hopdp_run *run, hopdp_streets *problem) {
     problem->bound = -INFINITY;
     int status = pool_start(&team, run->threads);
     if (status == HOPDP_OK) status = town_init(&s.t, problem, run, &s.memory, team);
+    if (status == HOPDP_OK) limits_init(&s.t, &s.memory);
+    if (status == HOPDP_OK) status = status_of(run, s.memory.failed);
     if (status == HOPDP_OK) status = run_search(&s, team, problem, &given);
     problem->cost = s.best.cost;
     problem->fault = s.t.witness ? given.fault : NULL;

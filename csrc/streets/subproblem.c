@@ -1,6 +1,6 @@
 #include "subproblem.h"
 
-#include "anneal.h"
+#include "improve.h"
 
 /* What the chain takes from its first end, at a place in the order of its options. */
 static double taken_at(const ascent *a, int c, int place, double *share) {
@@ -50,6 +50,18 @@ split choose_split(const ascent *a) {
     return best;
 }
 
+static void note_takings(const ascent *a, double *taken) {
+    const relaxation *r = &a->r;
+    for (const int *c = r->open; c < r->open + r->open_count; c++) {
+        taken[*c] = 0;
+        for (int place = r->s->choice[*c].first - 1; place <= r->s->choice[*c].last + 1; place++) {
+            double share;
+            const double own = taken_at(a, *c, place, &share);
+            taken[*c] += share * own;
+        }
+    }
+}
+
 void keep_half(const town *t, domain *d, split at, bool upper) {
     const chain *c = &t->chain[at.chain];
     assert(-1 <= at.last && at.last <= c->stops);
@@ -58,10 +70,9 @@ void keep_half(const town *t, domain *d, split at, bool upper) {
 }
 
 /* Anneal briefly from a tree of the most used arcs and cuts. */
-static void round_uses(const ascent *a, subproblem *part, int32_t *option, tree *best,
-                       arena *scratch) {
+static void round_uses(const town *t, const ascent *a, subproblem *part, int32_t *option,
+                       tree *best, arena *scratch) {
     const relaxation *r = &a->r;
-    const town *t = r->t;
     note_uses(a, part->arc_use);
     for (int c = 0; c < t->chains; c++) option[c] = r->s->choice[c].first;
     for (const int *c = r->open; c < r->open + r->open_count; c++)
@@ -74,7 +85,7 @@ static void round_uses(const ascent *a, subproblem *part, int32_t *option, tree 
     if (!is_on(t->run, ROUNDING_OF_USES)) return;
     const double before = best->cost;
     const int64_t effort = r->effort / ROUNDING_SHARE;
-    anneal(t, option, effort, COOLEST, &part->random, best, scratch);
+    look_for_tree(t, option, (schedule){effort, COOLEST}, &part->random, best, scratch);
     tally_if(t->run, ROUNDING_OF_USES, effort, best->cost < before);
 }
 
@@ -126,9 +137,12 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     structure s;
     structure_init(&s, t, scratch);
     int32_t *option = TAKE(scratch, t->chains, int32_t);
+    double *sum = TAKE(scratch, t->nodes, double);
     if (scratch->failed) return PAUSED;
     bool held = has_witness(t, &part->d, best);
-    const bool possible = propagate(t, &part->d, &s);
+    const bool possible =
+        t->limits ? propagate_limits(t, &part->d, &s, sum, scratch) : propagate(t, &part->d, &s);
+    if (scratch->failed) return PAUSED;
     if (held) expect(t, possible && has_witness(t, &part->d, best), "propagation");
     *effort += 500 * t->chains;
     if (!possible) return CLOSED;
@@ -142,14 +156,27 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     const double reach =
         best->cost < INFINITY ? INFINITY : t->typical * t->chains + before - t->base;
     const double gap = MIN(cutoff(t, best) - before, reach);
-    ascent a = {.r.t = t, .stride = part->stride};
+    layout sure = {0};
+    town charged = *t;
+    if (t->limits && is_on(t->run, RATES)) {
+        sure = lay_out_sure_part(t, &part->d, &s, sum, part->taken, scratch);
+        charged = with_rates(t, &part->d, &sure, CURVES_SHARE * gap, scratch);
+        *effort += 3 * sure.prices.effort;
+        tally_if(t->run, RATES, 3 * sure.prices.effort, charged.chain != t->chain);
+        if (scratch->failed) return PAUSED;
+    }
+    ascent a = {.r.t = &charged, .stride = part->stride};
     const bool open = ascend(&a, part, &s, best, gap, scratch);
     *effort += a.r.effort;
     tally_if(t->run, BOUND_BY_CHAIN, a.r.effort, !open);
     if (a.r.whole_items) tally_if(t->run, BRANCHING_ON_LOADS, a.r.effort, !open);
     if (!open || scratch->failed || stopped(t->run)) return open ? PAUSED : CLOSED;
-    round_uses(&a, part, option, best, scratch);
+    round_uses(t, &a, part, option, best, scratch);
     part->next = choose_split(&a);
+    if (t->limits) note_takings(&a, part->taken);
+    if (sure.node_of && !scratch->failed)
+        split_on_far_paths(t, &a.r, &sure, option, cutoff(t, best) - part->bound, &part->next,
+                           scratch);
     held = has_witness(t, &part->d, best);
     const double limit = cutoff(t, best);
     const double rounding = 2 * margin(&a.r, a.centre, fabs(limit) + fabs(a.bound));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ascent.h"
+#include "limits.h"
 
 /* A split cuts the order of a chain's options in two, after the place `last`: see `option_at`. */
 typedef struct {
@@ -15,6 +16,8 @@ typedef struct {
     /* Where its ascent goes on from. */
     prices start;
     float *arc_use;
+    double *taken; /* with a path limit, by chain: the mean that its solutions take from the first
+                      end */
     double stride;
     uint64_t random;
     int depth, rounds, slow_rounds;
@@ -30,6 +33,11 @@ verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, in
 
 /* Where the solutions are most divided, and the two halves differ most in what they take. */
 split choose_split(const ascent *a);
+
+/* With a path limit: a split that makes more of the paths to the far nodes of the tree `option`
+ * sure, if the bound misses enough of the `gap` there. Otherwise `next` stays. */
+void split_on_far_paths(const town *t, const relaxation *r, const layout *sure,
+                        const int32_t *option, double gap, split *next, arena *owner);
 
 /* Keep one half of the options. */
 void keep_half(const town *t, domain *d, split at, bool upper);

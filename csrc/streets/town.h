@@ -28,14 +28,16 @@ typedef struct {
     chain *chain;
     cut *cuts;
     int cut_count;
-    int *first_side, *sides; /* by crossroad */
-    int *first_row, *row_of; /* by side: the rules' rows that have it */
-    double total;            /* of all demands */
-    double base, magnitude;  /* no tree costs less; no part of a tree is below minus this */
-    double ceiling;          /* by the curves, no tree costs more */
-    double typical;          /* the cost of one chain */
-    arena *arenas;           /* one for each thread that built curves */
-    struct witness *witness; /* NULL outside the checked mode */
+    int *first_side, *sides;     /* by crossroad */
+    int *first_row, *row_of;     /* by side: the rules' rows that have it */
+    double total;                /* of all demands */
+    double base, magnitude;      /* no tree costs less; no part of a tree is below minus this */
+    double ceiling;              /* by the curves, no tree costs more */
+    double typical;              /* the cost of one chain */
+    double constant;             /* what the bound adds to the chains' values */
+    const struct limits *limits; /* NULL without a path limit */
+    arena *arenas;               /* one for each thread that built curves */
+    struct witness *witness;     /* NULL outside the checked mode */
 } town;
 
 /* `sides` and `row_of` have one spare entry at their ends. */

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "limits.h"
+
 /* Each reached crossroad in turn from the source, with its entering arc and depth. Returns their
  * number, or 0 if one is entered twice. */
 static int list_downwards(const town *t, const int32_t *option, int *order, int *arc, int *depth) {
@@ -90,12 +92,32 @@ void copy_tree(const town *t, tree *to, const tree *from) {
     memcpy(to->option, from->option, (size_t)t->chains * sizeof(int32_t));
 }
 
+/* A lower bound on the tree's cost with the sizes that it needs; infinite if that is above `most`.
+ */
+static double sized_bound(const town *t, const int32_t *option, const double *flow, double most,
+                          arena *owner) {
+    arena memory = {.allowance = owner->allowance};
+    layout own = lay_out_tree(t, option, flow, &memory);
+    int32_t *chosen = TAKE(&memory, t->limits->sites, int32_t);
+    const double hanging = hanging_cost(t);
+    double cost = INFINITY;
+    if (!memory.failed && own.possible)
+        cost = choose_sizes(&own.sizing, &own.prices, most + hanging + own.prices.error, chosen,
+                            t->run, &memory);
+    tally_if(t->run, SIZING, own.prices.effort, cost < INFINITY);
+    owner->failed |= memory.failed;
+    arena_clear(&memory);
+    return cost - hanging - own.prices.error;
+}
+
 void submit(const town *t, const int32_t *option, bool guess, tree *best, arena *owner) {
     if (best->cost < INFINITY && !memcmp(option, best->option, (size_t)t->chains * sizeof *option))
         return;
     double *flow = TAKE(owner, t->nodes, double);
     tree own = {.option = (int32_t *)option};
-    const double bound = flow ? tree_bound(t, option, flow, owner) : INFINITY;
+    double bound = flow ? tree_bound(t, option, flow, owner) : INFINITY;
+    if (t->limits && bound <= cutoff(t, best))
+        bound = sized_bound(t, option, flow, cutoff(t, best), owner);
     arena_release(owner, flow);
     if (bound > cutoff(t, best) || !price_tree(t, &own) || own.cost >= best->cost) return;
     if (guess && t->witness && t->witness->own.cost > cutoff(t, &own)) return;

@@ -105,3 +105,15 @@ enum { MOVES_A_TEMPERATURE = 100 };
 enum { PENALTY = 100 };
 /* The edges that a chain counts for, in the first tree, if no flow can pass it. */
 enum { IMPASSABLE = 100000 };
+
+/* ---- A path limit */
+/* The shapes are kept in so many versions. Each may lose ten times more than the one before. */
+enum { COARSENESSES = 5 };
+/* The share of its value that the first may lose. */
+static const double FINEST_LOSS = 1e-6;
+/* A split decides a link on a far node's path if the bound misses this share of the gap there. */
+static const double STAKE_SHARE = 0.3;
+/* The annealer's effort goes into so many runs, between which its multipliers change. */
+enum { RATED_RUNS = 6 };
+/* The share of those that each run's tree replaces with its own. */
+static const double NEW_MULTIPLIERS = 0.3;

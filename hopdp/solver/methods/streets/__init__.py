@@ -5,9 +5,8 @@ The search is in csrc/streets. This package finds the chains, bounds their costs
 
 import bisect
 import math
-from dataclasses import replace
 
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
+from hopdp.problem.features import CATALOGUE, LAYOUT, NODE_HOPS, PATH_LIMIT, PRIZES
 from hopdp.solver.methods import Method
 from hopdp.solver.methods.streets import prizes
 from hopdp.solver.pricing.network import depth_of
@@ -21,7 +20,7 @@ CYCLES_A_NODE = (0.35, 0.7, 0.7, 2)
 
 class Streets(Method):
     title = "streets"
-    handles = frozenset({PRIZES, CATALOGUE, *LAYOUT})
+    handles = frozenset({PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 
     def obstacle(self) -> str | None:
         size = self.network.size
@@ -58,7 +57,7 @@ class Streets(Method):
                 if tree is not None and deeper:
                     tree = prizes.lowered(network, tree)
                 found = search.run(hops + deeper if hops < network.size else None, tree)
-                last = replace(found, parents=prizes.restored(network, found.parents)).after(last)
+                last = prizes.restored(network, found).after(last)
             yield hops, last
 
 

@@ -25,11 +25,10 @@ def is_short(pricer: Pricer, links: Sequence[int]) -> bool:
 def listed(pricer: Pricer, kernel: Kernel, links: Sequence[int]) -> Iterator[Floats]:
     """Each link's rows of `hopdp_piece`."""
     network = pricer.network
-    in_trees = (
-        None if not links or is_short(pricer, links) else _flows_in_trees(pricer, kernel, links)
-    )
-    for link in links:
-        flows = in_trees[link] if in_trees else np.concatenate([*possible_flows(network, link)])
+    originals = network.link_of[list(links)].tolist()
+    in_trees = None if is_short(pricer, links) else _flows_in_trees(pricer, kernel, originals)
+    for link, original in zip(links, originals, strict=True):
+        flows = in_trees[original] if in_trees else np.concatenate([*possible_flows(network, link)])
         flows = np.unique(flows)
         costs = pricer.price([link], flows[None, :])[0] if len(flows) else np.zeros(0)
         weights, costs = (
@@ -82,7 +81,7 @@ def _flows_in_trees(pricer: Pricer, kernel: Kernel, links: Sequence[int]) -> dic
         pending += sorted(fresh)
         count = sum(len(flows) * len(path) for flows, path in zip(passing, paths, strict=True))
         if budget < 0 or count > MOST_FLOWS or len(pending) > MOST_REGIONS:
-            tail, head = (quote(pricer.network.ids[end]) for end in pricer.network.links[links[0]])
+            tail, head = (quote(kernel.network.ids[end]) for end in kernel.network.links[links[0]])
             raise TooLargeError(
                 f"arc {tail} -> {head} can carry too many different flows to price each, and its "
                 "cost cannot be bounded on a range of them (it is a Python callable, or has a "

@@ -5,16 +5,17 @@ from dataclasses import replace
 from hopdp.problem import part_of
 from hopdp.problem.features import PRIZES
 from hopdp.problem.model import stand_in
-from hopdp.problem.parts import Inlet
+from hopdp.problem.parts import Inlet, one_deeper
 from hopdp.solver.pricing.network import Network, Root
 from hopdp.solver.pricing.pricer import Pricer
+from hopdp.solver.run.outcome import Outcome
 
 
 def with_omissions(pricer: Pricer) -> Pricer:
     """The same problem, one hop deeper. Each such arc carries only its own node's demand."""
     network, root = pricer.network, Root.LEFT_OUT
     ids, model = network.ids, network.model
-    nodes = [replace(node, prize=None) for node in network.nodes]
+    nodes = [replace(one_deeper(node), prize=None) for node in network.nodes]
     nodes.append(Inlet(ids[network.source], 0))
     links = {
         (ids[t], ids[h]): arcs for (t, h), arcs in zip(network.links, network.arcs, strict=True)
@@ -36,5 +37,7 @@ def lowered(network: Network, parents: dict[int, int]) -> dict[int, int]:
     return parents | dict.fromkeys(left_out, network.source + 1)
 
 
-def restored(network: Network, parents: dict[int, int]) -> dict[int, int]:
-    return {node: parent for node, parent in parents.items() if parent <= network.source}
+def restored(network: Network, found: Outcome) -> Outcome:
+    parents = {node: tail for node, tail in found.parents.items() if tail <= network.source}
+    options = {node: option for node, option in found.options.items() if node in parents}
+    return replace(found, parents=parents, options=options)

@@ -13,6 +13,7 @@ from hopdp.solver.methods.streets import listing, pieces
 from hopdp.solver.methods.streets.kernel import Kernel
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.pricing.tabulate import some_flows
+from hopdp.solver.run.native import Array
 from hopdp.support.bulk import in_bulk
 
 TERM = np.dtype([("factor", "f8"), ("capacity", "f8"), ("shape", "i4"), ("last", "i4")])
@@ -20,14 +21,15 @@ SAMPLED_LINKS = 100
 
 
 class Terms:
-    """Each link has `terms` from its `first_term` on. If `whole`, costs are integers."""
+    """Each of the `given` links has `terms` from its `first_term` on, and the link -1 has none. If
+    `whole`, costs are integers."""
 
     @in_bulk()
-    def __init__(self, pricer: Pricer, kernel: Kernel) -> None:
+    def __init__(self, pricer: Pricer, kernel: Kernel, given: Array) -> None:
         self.pricer, self.kernel, network = pricer, kernel, pricer.network
         self.shapes: list[Floats] = []
         self.whole = True
-        links = kernel.links[kernel.links >= 0].tolist()
+        links = given[given >= 0].tolist()
         groups: dict[Hashable, list[tuple[int, Arc]]] = {}
         for link in links:
             for arc in network.arcs[link]:
@@ -57,7 +59,7 @@ class Terms:
             terms[link] = [(1, np.inf, len(self.shapes), True)]
             self.shapes.append(shape)
         self.whole &= pricer.whole
-        rows = [terms[link] for link in kernel.links.tolist()]
+        rows = [terms[link] for link in given.tolist()]
         self.terms = np.array([term for row in rows for term in row], TERM)
         self.first_term = np.cumsum([0, *map(len, rows)], dtype=np.int32)
 
