@@ -15,7 +15,7 @@ from dataclasses import replace
 from unittest import mock
 
 import hopdp
-from hopdp.solver.methods.pruned import coarse, method
+from hopdp.solver.methods.pruned import coarse, tables
 from hopdp.solver.run.switches import switched
 from tests.layouts import checked, ruled_instance
 from tests.reference import (
@@ -62,9 +62,9 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
     wrong, witness = [], None if expected.cost is None else expected.parents
     for mode in (mode for mode in modes if "coarse" not in mode or len(instance.nodes) < 9):
         switches = {"isa": seed % 3, "witness": witness, **MODES[mode]}
-        exact_below = 1 if "coarse" in mode else method.MAX_EXACT_WEIGHT
+        exact_below = 1 if "coarse" in mode else tables.MAX_EXACT_WEIGHT
         with (
-            mock.patch.object(method, "MAX_EXACT_WEIGHT", exact_below),
+            mock.patch.object(tables, "MAX_EXACT_WEIGHT", exact_below),
             mock.patch.multiple(
                 coarse, WEIGHT=1, LOAD=rng.choice([3, 50]), FINER=2, CELLS=rng.choice([7, 200])
             ),

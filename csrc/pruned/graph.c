@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "paths.h"
 #include "rules.h"
 
 /* Lists the arcs into `out`, if there is one, and counts them. */
@@ -17,9 +18,10 @@ static int list_arcs(const model *m, arc *out) {
                 const bool omission = tail > m->nodes;
                 const bool from_source = tail == m->nodes;
                 if (omission != (level == m->levels)) continue;
-                if (m->layered && !omission && from_source != (level == 0)) continue;
-                const int from =
-                    tail < m->nodes ? place_of(m, tail, level_above(m, level)) : m->source;
+                const int above = level_above(m, link, level);
+                if (m->layered && !omission && (from_source ? above != -1 : above < 0)) continue;
+                if (!omission && level + m->reserve[head] >= m->levels) continue;
+                const int from = tail < m->nodes ? place_of(m, tail, above) : m->source;
                 if (out)
                     out[count] = (arc){.link = link,
                                        .from = from,
@@ -220,6 +222,7 @@ bool graph_tighten(graph *g, double most_cost) {
         for (arc *a = g->arcs; a < g->arcs + g->count; a++)
             died |= narrow(g, a, carried[a->head], most_cost);
         died = died || (m->rules && apply_rules(g));
+        died = died || (m->problem->most_use && drop_far_arcs(g));
     }
     return !stopped(m->run) && set_equal(g->below[m->source], m->everyone);
 }

@@ -1,5 +1,6 @@
 #include "model.h"
 
+#include "paths.h"
 #include "rules.h"
 
 static void bracket_demands(model *m) {
@@ -26,6 +27,7 @@ static void index_links(model *m, arena *owner) {
     const hopdp_problem *problem = m->problem;
     m->link_between = TAKE(owner, (m->nodes + 2) * m->nodes, int32_t);
     m->capacity = TAKE(owner, problem->links, int16_t);
+    m->rise = TAKE(owner, problem->links, int16_t);
     m->least_demand = TAKE(owner, m->heaviest + 1, double);
     m->most_demand = TAKE(owner, m->heaviest + 1, double);
     m->lightest = TAKE(owner, m->heaviest + 1, double);
@@ -39,6 +41,7 @@ static void index_links(model *m, arena *owner) {
         int most = m->heaviest;
         while (most >= 0 && envelope_of(m, link)[most] == INFINITY) most--;
         m->capacity[link] = (int16_t)most;
+        m->rise[link] = (int16_t)(problem->rise ? problem->rise[link] : 1);
     }
     if (problem->price) bracket_demands(m);
 }
@@ -70,6 +73,7 @@ void model_init(model *m, const hopdp_problem *problem, hopdp_run *run, arena *o
         m->demand += problem->demand[node];
         m->cheapest[node] = runner_up[node] = INFINITY;
         dearest[node] = problem->dearest[node];
+        if (problem->deepest) m->reserve[node] = (int16_t)(levels - problem->deepest[node]);
     }
     for (int link = 0; link < problem->links; link++) {
         const int head = problem->head[link];
@@ -140,5 +144,9 @@ void offer(const model *m, tree *candidate, tree *best) {
         candidate->size += fabs(costs[node]);
     }
     assert(!isnan(candidate->cost));
-    if (candidate->cost < best->cost && keeps_rules(m, candidate->link)) *best = *candidate;
+    if (candidate->cost >= best->cost || !keeps_rules(m, candidate->link)) return;
+    if (!may_keep_path_limits(m, candidate->link)) return;
+    tree own = *candidate;
+    if (m->problem->price_sized) price_with_sizes(m, &own);
+    if (own.cost < best->cost) *best = own;
 }

@@ -1,8 +1,8 @@
 /* The problem as the search sees it, fixed for the whole run.
  *
- * A place is a node at a depth. Each node has `levels` of them and one more, which stands for
- * leaving it out. The source has one place. Without a hop limit there is one level, and the places
- * form cycles. */
+ * A place is a node at a depth, which may also be a sum of uses. Each node has `levels` of them and
+ * one more, which stands for leaving it out. The source has one place. Without a hop limit there is
+ * one level, and the places form cycles. */
 #pragma once
 
 #include <assert.h>
@@ -34,6 +34,8 @@ typedef struct {
     double magnitude;              /* what cancellation can hide in a tree's cost */
     int first_link[MAX_NODES + 1]; /* into each node */
     int32_t *link_between;         /* see link_from */
+    int16_t *rise;                 /* for each link: the levels from its tail to its head */
+    int16_t reserve[MAX_NODES];    /* the deepest levels, which the node's own limit forbids it */
     int16_t *capacity;             /* for each link, the most weight at a finite cost, or -1 */
     /* If there is a `price`, by weight: the demands of its sets. */
     double *least_demand, *most_demand;
@@ -51,7 +53,9 @@ static inline int link_from(const model *m, int tail, int head) {
 
 static inline int node_at(const model *m, int place) { return place / (m->levels + 1); }
 static inline int level_at(const model *m, int place) { return place % (m->levels + 1); }
-static inline int level_above(const model *m, int level) { return m->layered ? level - 1 : level; }
+static inline int level_above(const model *m, int link, int level) {
+    return m->layered ? level - m->rise[link] : level;
+}
 static inline int place_of(const model *m, int node, int level) {
     assert(node >= 0 && node <= m->nodes && level >= 0 && level <= m->levels);
     return node * (m->levels + 1) + level;
@@ -113,7 +117,8 @@ typedef struct {
 /* The highest cost at which another tree would count as better. */
 double to_beat(const model *m, const tree *best);
 
-/* Set the tree's true cost, and copy it to `best` if it keeps the rules and is better. */
+/* Set the tree's cost in its cheapest options. Copy it to `best`, at its true cost, if it keeps the
+ * rules and limits and is better. */
 void offer(const model *m, tree *candidate, tree *best);
 
 /* No rounding error in the bound of a tree that costs up to `cost` exceeds error_at(cost). */

@@ -9,7 +9,7 @@ void witness_init(witness *w, const model *m) {
         own.link[node] = w->link[node];
         int depth = 0;
         for (int at = node; at < m->nodes; at = tail[w->link[at]]) {
-            depth++;
+            depth += m->rise[w->link[at]];
             w->load[at] = set_union(w->load[at], set_of(node));
             w->weight[at] += m->weight[node];
         }

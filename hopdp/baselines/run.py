@@ -18,7 +18,7 @@ from hopdp.problem.details import with_details
 from hopdp.problem.features import CATALOGUE, require_handled
 from hopdp.problem.values import expected
 from hopdp.solver.methods.pruned.entries import EntryTable
-from hopdp.solver.methods.pruned.method import envelopes_for
+from hopdp.solver.methods.pruned.tables import envelopes_for
 from hopdp.solver.presolve.dual_ascent import dual_ascent
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer

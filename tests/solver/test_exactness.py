@@ -14,7 +14,7 @@ from hypothesis import given, strategies as st
 import hopdp
 from hopdp import Arc, Instance, Node
 from hopdp.costs import evaluate, parse
-from hopdp.solver.methods.pruned import coarse, method
+from hopdp.solver.methods.pruned import coarse, tables
 from hopdp.solver.pricing import pricer as pricing
 from hopdp.support.numeric import WHOLE_LIMIT, exact
 from tests.properties import UNITS, examples, formulas, numbers
@@ -66,7 +66,7 @@ def solved(instance, hops, name):
     if name != "coarse":
         return hopdp.solve(instance, hops, method=name, threads=1, time_limit=60)
     with (
-        mock.patch.object(method, "MAX_EXACT_WEIGHT", 1),
+        mock.patch.object(tables, "MAX_EXACT_WEIGHT", 1),
         mock.patch.multiple(coarse, WEIGHT=1, LOAD=7, CELLS=5, FINER=3),
     ):
         return solved(instance, hops, "pruned")

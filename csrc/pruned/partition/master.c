@@ -15,7 +15,8 @@ static column column_of_part(const master *p, const loaded_arc *own) {
     const model *m = p->g->m;
     const int tail = MIN(m->problem->tail[own->link], m->nodes);
     const int head = m->problem->head[own->link];
-    const int from = tail < m->nodes ? place_of(m, tail, level_above(m, own->level)) : m->source;
+    const int from =
+        tail < m->nodes ? place_of(m, tail, level_above(m, own->link, own->level)) : m->source;
     return (column){own->link,     from, place_of(m, head, own->level), own->weight, (int16_t)tail,
                     (int16_t)head, 0};
 }

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "pruned/bounds/volume.h"
+#include "pruned/paths.h"
 #include "pruned/states/sparse.h"
 #include "pruned/trees/heuristics.h"
 #include "explorer.h"
@@ -64,7 +65,10 @@ static bool run_sparse(relaxer *a, double effort, bool beam) {
                               .watched = holds_witness(x)};
     tree offender = {.cost = INFINITY};
     const double bound = sparse_solve(&a->r, plan, x->best, &offender);
-    if (offender.cost < INFINITY) x->split = question_on_breach(&x->g, offender.link);
+    if (offender.cost < INFINITY && x->m->rules)
+        x->split = question_on_breach(&x->g, offender.link);
+    if (offender.cost < INFINITY && x->m->problem->price_sized && !x->split.rule)
+        x->split = question_on_path(&x->g, offender.link);
     a->searching += a->r.effort - before;
     const bool open = raise_bound(x, bound, relaxation_margin(&a->r), "the sparse recurrence");
     if (beam) tally_if(x->m->run, BEAM, a->r.effort - before, x->best->cost < old_cost);

@@ -82,7 +82,9 @@ static bool suits_branches(const cutter *c) {
     const model *m = g->m;
     if (c->x->part->depth || c->x->part->beam || !c->rounds || m->problem->branches < 0)
         return false;
-    if (!is_on(m->run, BOUND_BY_BRANCHES)) return false;
+    /* Of the branches on one set of nodes, it keeps the one that is cheapest before any is sized.
+     */
+    if (!is_on(m->run, BOUND_BY_BRANCHES) || m->problem->price_sized) return false;
     for (int node = 0; node < m->nodes; node++)
         if (!m->weight[node]) return false;
     double branches = 0;

@@ -146,6 +146,8 @@ void list_questions(const graph *g, shortlist *list) {
     }
 }
 
+question question_on_link(int node, int link) { return (question){&BY_LINK, node, link, 1}; }
+
 question question_on_breach(const graph *g, const int32_t *links) {
     question best = {.score = 0};
     for (int node = 0; node < g->m->nodes; node++) {

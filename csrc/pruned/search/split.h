@@ -48,3 +48,6 @@ question question_on_breach(const graph *g, const int32_t *links);
 
 /* Narrow a copy of the graph's arcs to one answer. */
 void answer(const model *m, arc *arcs, int count, question q, bool yes);
+
+/* "Does this link enter the node?" */
+question question_on_link(int node, int link);

@@ -88,7 +88,7 @@ static double solve(stage *work, relaxation *r, tree *best, tree *offender) {
             tree found = {.cost = INFINITY};
             read_tree(&work->dp, m->source, whole->at[i].origin, &found);
             offer(m, &found, best);
-            if (found.cost > to_beat(m, best) || !m->rules) continue;
+            if (found.cost > to_beat(m, best) || !(m->rules || m->problem->price_sized)) continue;
             *offender = found;
             dropped = MIN(dropped, found.cost - m->problem->tolerance * found.size);
         }

@@ -22,7 +22,8 @@ typedef struct {
     uint64_t random;
     int64_t effort, step_effort;
     draft now;
-    int depth[MAX_NODES + 2], height[MAX_NODES];
+    int depth[MAX_NODES + 2];
+    int height[MAX_NODES]; /* the levels that its descendants need below it */
 } walk;
 
 static int below(walk *w, int limit) { return random_below(&w->random, limit); }
@@ -41,12 +42,13 @@ static void measure(walk *w) {
     memset(w->height, 0, sizeof w->height);
     for (int node = 0; node < nodes; node++) {
         int steps = 0;
+        int levels = 0;
         int at = node;
         for (; at < nodes; at = w->now.parent[at]) {
-            w->height[at] = MAX(w->height[at], steps);
-            steps++;
+            if (steps++) w->height[at] = MAX(w->height[at], levels + w->m->reserve[node]);
+            levels += w->m->rise[w->now.link[at]];
         }
-        w->depth[node] = w->depth[at] + steps;
+        w->depth[node] = w->depth[at] + levels;
         w->effort += 6 + 2 * steps;
     }
 }
@@ -107,6 +109,21 @@ static double fine(walk *w, int link) {
     return w->penalty * breaches(w->m, w->now.link, link);
 }
 
+/* Whether the link's head is within its limit there, with `height` more levels below it. */
+static bool fits(const walk *w, int link, int height) {
+    const model *m = w->m;
+    const int tail = m->problem->tail[link];
+    const int reserve = tail > m->nodes ? 0 : m->reserve[m->problem->head[link]];
+    return w->depth[tail] + m->rise[link] + MAX(height, reserve) <= w->hops;
+}
+
+/* Whether the node is the first on its path to be too deep. */
+static bool starts_too_deep(const walk *w, int node) {
+    const int parent = w->now.parent[node];
+    if (fits(w, w->now.link[node], 0)) return false;
+    return parent >= w->m->nodes || fits(w, w->now.link[parent], 0);
+}
+
 /* Move the node's subtree to its best parent at which `height` more levels fit. If `forced`, it
  * may not stay. Returns whether it moved. */
 static bool rehang(walk *w, int node, int height, bool forced) {
@@ -117,7 +134,7 @@ static bool rehang(walk *w, int node, int height, bool forced) {
     for (int i = 0; i < w->hints->options[node]; i++) {
         const int link = w->hints->option[node][i];
         if (link == w->now.link[node]) continue;
-        if (w->depth[w->m->problem->tail[link]] + 1 + height > w->hops) continue;
+        if (!fits(w, link, height)) continue;
         double cost = added(w, node, link);
         if (cost < least) cost += fine(w, link);
         if (cost < least) {
@@ -163,11 +180,12 @@ static bool kick(walk *w, int node) {
     measure(w);
     for (int tries = 0; tries < m->nodes; tries++) {
         int deep = 0;
-        while (deep < m->nodes && w->depth[deep] != w->hops + 1) deep++;
+        while (deep < m->nodes && !starts_too_deep(w, deep)) deep++;
         if (deep == m->nodes) return true;
-        if (!rehang(w, deep, w->height[deep], true) && !rehang(w, deep, 0, true) &&
-            !rehang(w, w->now.parent[deep], 1, true))
-            break;
+        if (rehang(w, deep, w->height[deep], true) || rehang(w, deep, 0, true)) continue;
+        const int parent = w->now.parent[deep];
+        const int height = m->rise[w->now.link[deep]] + m->reserve[deep];
+        if (parent >= m->nodes || !rehang(w, parent, height, true)) break;
     }
     return false;
 }

@@ -77,10 +77,11 @@ static bool lies_below(const annealer *f, int at, int node) {
     return at == node;
 }
 
+/* The levels that must lie below the node, for its own limit and for its subtree. */
 static int height(const annealer *f, int node) {
-    int most = 0;
+    int most = f->at[node].parent > f->m->nodes ? 0 : f->m->reserve[node];
     FOR_NODES(child, f->children[node]) {
-        const int own = 1 + height(f, child);
+        const int own = f->m->rise[f->at[child].link] + height(f, child);
         most = MAX(most, own);
     }
     return most;
@@ -90,7 +91,7 @@ static int height(const annealer *f, int node) {
 static int headroom(const annealer *f, int node) {
     const model *m = f->m;
     int depth = 0;
-    for (; node < m->nodes; node = f->at[node].parent) depth++;
+    for (; node < m->nodes; node = f->at[node].parent) depth += m->rise[f->at[node].link];
     if (node > m->nodes) return 1 - depth;
     return (m->layered ? m->levels : m->nodes) - depth;
 }
@@ -155,7 +156,7 @@ static bool rehang(annealer *f, int node, int shunned) {
         added += f->penalty * overload;
         f->effort += 8;
         if (at != own.parent && vacancies(f, at) < 1) continue;
-        if (added >= least || (m->layered && headroom(f, at) <= levels)) continue;
+        if (added >= least || (m->layered && headroom(f, at) < levels + m->rise[link])) continue;
         for (; at < m->nodes && at != node && at != shunned; at = f->at[at].parent) {
             const struct tree_entry *j = &f->at[at];
             added +=

@@ -4,27 +4,22 @@ import dataclasses
 import itertools
 import math
 
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
+from hopdp.problem.features import CATALOGUE, LAYOUT, NODE_HOPS, PATH_LIMIT, PRIZES
 from hopdp.solver.methods import Method, too_many_nodes
-from hopdp.solver.methods.pruned import coarse
-from hopdp.solver.methods.pruned.envelopes import Envelopes, exact_envelopes
 from hopdp.solver.methods.pruned.search import Result, Search
+from hopdp.solver.methods.pruned.tables import envelopes_for
 from hopdp.solver.pricing.network import depth_of
-from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import native
 from hopdp.solver.run.outcome import Outcome, Outcomes
-from hopdp.solver.run.resources import require_memory
 from hopdp.support.cached import cached_property
 
-MAX_EXACT_WEIGHT = 4096
-MAX_EXACT_COSTS = 1 << 24
 DEEP = 12
 """Beyond this many hops, the problem with no limit is tried first: it is far smaller."""
 
 
 class Pruned(Method):
     title = "pruned"
-    handles = frozenset({PRIZES, CATALOGUE, *LAYOUT})
+    handles = frozenset({PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 
     def obstacle(self) -> str | None:
         return too_many_nodes(self) if self.network.size > native.WIDTHS[-1] else None
@@ -36,6 +31,10 @@ class Pruned(Method):
     @cached_property
     def search(self) -> Search:
         envelopes = envelopes_for(self.pricer, self.settings.memory_limit)
+        if self.pricer.model.features & {PATH_LIMIT, NODE_HOPS}:
+            from hopdp.solver.methods.pruned.paths import PathSearch
+
+            return PathSearch(self.pricer, envelopes, self.settings)
         return Search(self.pricer, envelopes, self.settings)
 
     @cached_property
@@ -61,7 +60,8 @@ class Pruned(Method):
             elif last.bound < last.cost or depth_of(last.parents) > hops:
                 fits = depth_of(last.parents) <= hops
                 last = self._solve(hops, last if fits else Result(math.inf, last.bound, {}))
-            outcome = Outcome("pruned", last.cost, last.bound, last.parents, self.search.magnitude)
+            claim = last.cost, last.bound, last.parents, self.search.magnitude
+            outcome = Outcome("pruned", *claim, options=last.options)
             yield from ((limit, outcome) for limit in alike)
 
     def _solve(self, hops: int, known: Result) -> Result:
@@ -83,17 +83,6 @@ class Pruned(Method):
         if self.settings.start is None or depth_of(self.settings.start) > hops:
             return None
         return self.network.numbered(self.settings.start)
-
-
-def envelopes_for(pricer: Pricer, memory_limit: int | None) -> Envelopes:
-    """Exact envelopes if their table is small enough, and coarse ones otherwise."""
-    flat, links, flows = pricer.flat, len(pricer.network.links), pricer.largest_flow + 1
-    small = flows <= MAX_EXACT_WEIGHT and links * flows <= MAX_EXACT_COSTS
-    exact = flat or (small and pricer.network.total <= coarse.MAX_TOTAL_WEIGHT)
-    weights = max(coarse.fullest(pricer.network), coarse.WEIGHT * pricer.network.size)
-    columns = 1 if flat else flows if exact else weights
-    require_memory("the table of costs", 3 * 8 * links * columns, memory_limit)
-    return exact_envelopes(pricer) if exact else coarse.coarse_envelopes(pricer)
 
 
 def _combined(a: Result, b: Result) -> Result:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from hopdp.problem.model import Option
 from hopdp.solver.methods.pruned.callback import TrueCosts
 from hopdp.solver.methods.pruned.entries import EntryTable
 from hopdp.solver.methods.pruned.envelopes import Envelopes
@@ -27,13 +28,14 @@ class Result:
     bound: float
     parents: dict[int, int]
     splits: int = 0
+    options: dict[int, Option] = field(default_factory=dict)
 
 
 class Search(EntryTable):
     """A network's links and costs as a `hopdp_problem`, to be solved for any hop limit."""
 
     def __init__(self, pricer: Pricer, envelopes: Envelopes, settings: Settings) -> None:
-        super().__init__(pricer, envelopes, np.flatnonzero(_useful(pricer, envelopes)))
+        super().__init__(pricer, envelopes, np.flatnonzero(self.useful(pricer, envelopes)))
         self.pricer, self.envelopes, self.settings = pricer, envelopes, settings
         self.width, self.switches = native.width_for(self.network.size), SWITCHES.get()
         self.core = native.core(self.width)
@@ -112,14 +114,19 @@ class Search(EntryTable):
 
     def run(self, hops: int | None, start: Mapping[int, int] | None, memory: int) -> Result:
         """Search within `hops`, from the tree `start`, until the proof or a limit."""
+        return self.search(self.fields(hops, memory), hops, start)
+
+    def search(
+        self, fields: dict[str, object], hops: int | None, start: Mapping[int, int] | None
+    ) -> Result:
         ffi, lib, watch = self.core.ffi, self.core.lib, self.pricer.watch
         size, envelopes = self.network.size, self.envelopes
         too_deep = hops is None and self.network.hops < size
-        fields, callback = self.fields(hops, memory), None
+        callback = None
         if not envelopes.exact:
             costs = TrueCosts(self.pricer, self.links, self.prizes, self.width, too_deep)
             callback = native.Callback("price_in_python", costs.price, self.width)
-            fields |= callback.fields
+            fields = fields | callback.fields
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
         if start is not None:
             result.link[0:size] = self._entering(start)
@@ -130,11 +137,11 @@ class Search(EntryTable):
             result,
             memory_limit=self.settings.memory_limit,
             callback=callback,
-            shown=lambda cost, bound: (cost, self._rounded_up(bound)),
+            shown=lambda cost, bound: (cost, self.rounded_up(bound)),
         )
         native.require_witness_kept(result.fault)
-        parents = self._parents(list(result.link[0:size])) if result.cost < math.inf else {}
-        bound = min(result.cost, self._rounded_up(result.bound))
+        parents = self.parents(list(result.link[0:size])) if result.cost < math.inf else {}
+        bound = min(result.cost, self.rounded_up(result.bound))
         return Result(result.cost, bound, parents, result.splits)
 
     def _entering(self, parents: Mapping[int, int]) -> list[int]:
@@ -149,7 +156,7 @@ class Search(EntryTable):
             return None
         return np.array(self._entering(self.network.numbered(named)), np.int32)
 
-    def _parents(self, links: list[int]) -> dict[int, int]:
+    def parents(self, links: list[int]) -> dict[int, int]:
         """The tree of these entering links, less the optional leaves that cost nothing."""
         network = self.network
         parents = {node: int(self.origins[i]) for node, i in enumerate(links) if self.links[i] >= 0}
@@ -162,15 +169,14 @@ class Search(EntryTable):
             parents = {node: tail for node, tail in parents.items() if node not in idle}
         return parents
 
-    def _rounded_up(self, bound: float) -> float:
+    def rounded_up(self, bound: float) -> float:
         return float(math.ceil(bound)) if self.envelopes.whole and math.isfinite(bound) else bound
 
-
-def _useful(pricer: Pricer, envelopes: Envelopes) -> native.Array:
-    """Where no cost depends on flow, a link is useless if the source's to its head is no dearer."""
-    network = pricer.network
-    if envelopes.weights.any() or not envelopes.exact or pricer.model.rules:
-        return np.ones(len(network.links), bool)
-    direct, from_source = np.full(network.size, np.nan), network.tails == network.source
-    direct[network.heads[from_source]] = envelopes.envelope[from_source, 0]
-    return np.asarray(from_source | ~(direct[network.heads] <= envelopes.envelope[:, 0]))
+    def useful(self, pricer: Pricer, envelopes: Envelopes) -> native.Array:
+        """With flat costs, a link is useless if the source's to its head is no dearer."""
+        network = pricer.network
+        if envelopes.weights.any() or not envelopes.exact or pricer.model.rules:
+            return np.ones(len(network.links), bool)
+        direct, from_source = np.full(network.size, np.nan), network.tails == network.source
+        direct[network.heads[from_source]] = envelopes.envelope[from_source, 0]
+        return np.asarray(from_source | ~(direct[network.heads] <= envelopes.envelope[:, 0]))
