@@ -44,7 +44,7 @@ def prepared(instance: Instance, hops: int | None, model: str) -> tuple[Network,
     network = Network(rooted.instance, rooted.hops)
     pricer = Pricer(network, Watch())
     costs = Costs.of(pricer)
-    return network, costs, build(pricer, costs, network.hops, model)
+    return costs.network, costs, build(pricer, costs, network.hops, model)
 
 
 def lp_bound(instance: Instance, hops: int | None = None, *, model: str = "layered") -> float:

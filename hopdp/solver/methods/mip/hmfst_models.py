@@ -17,6 +17,7 @@ Balances = dict[tuple[int, int], list[tuple[int, float]]]
 class _Position:
     """An arc that puts `head` at `depth`: a binary y and a flow x for each piece of its cost."""
 
+    link: int
     tail: int
     head: int
     depth: int
@@ -31,14 +32,15 @@ def _positions(
     reached = {network.source}
     for h in range(1, hops + 1):
         layer = []
-        for (i, j), pieces in zip(network.links, costs.pieces, strict=True):
+        for link, ((i, j), pieces) in enumerate(zip(network.links, costs.pieces, strict=True)):
             watch.check()
-            if i not in reached or not pieces:
+            if i not in reached or not pieces or h > network.own_hops.get(j, h):
                 continue
-            layer.append(own := _Position(i, j, h, [], []))
+            layer.append(own := _Position(link, i, j, h, [], []))
             for number, piece in enumerate(pieces):
-                name = f"{i}_{j}_{h}_{number}"
+                name = f"{i}_{j}_{h}_{number}" + (f"_{link}" if costs.options else "")
                 own.y.append(y := program.choice(f"y_{name}", piece.intercept, i, j))
+                program.links[y] = link
                 if flows:
                     own.x.append(x := program.variable(f"x_{name}", piece.slope, high=piece.high))
                     program.constrain([(x, 1), (y, -piece.high)], high=0)
@@ -59,7 +61,29 @@ def _positions(
     for p in positions:
         if p.depth > 1 and not costs.demands[p.head]:
             program.constrain(each(p.y) + each(at_depth[p.tail, p.depth - 1], -1), high=0)
+    if costs.options:
+        _limit_paths(program, positions, costs)
     return positions
+
+
+def _limit_paths(program: Program, positions: list[_Position], costs: Costs) -> None:
+    """A node's sum s is at least its parent's plus the use of its arc. The row of an arc that is
+    not in the tree is slack by the most that the tail's sum can be."""
+    network = costs.network
+    most = [min(limit, 2.0 * network.size) for limit in costs.limits]
+    sums = [program.variable(f"s_{j}", high=high) for j, high in enumerate(most)]
+    rows: dict[tuple[int, int], list[tuple[int, float]]] = defaultdict(list)
+    for p in positions:
+        slack = most[p.tail] if p.depth > 1 else 0
+        for at, piece in enumerate(costs.pieces[p.link]):
+            rows[p.tail, p.head].append((p.y[at], piece.use_intercept + slack))
+            if p.x:
+                rows[p.tail, p.head].append((p.x[at], piece.use_slope))
+    for (tail, head), used in rows.items():
+        if tail == network.source:
+            program.constrain([*used, (sums[head], -1)], high=0)
+        else:
+            program.constrain([*used, (sums[tail], 1), (sums[head], -1)], high=most[tail])
 
 
 def _conserve_flow(program: Program, positions: list[_Position], costs: Costs) -> None:
@@ -96,7 +120,10 @@ def layered(network: Network, costs: Costs, hops: int, watch: Watch) -> Program:
                 continue  # it leads nowhere near k
             carrying = p.y
             if p.head != k:
-                carrying = [program.variable(f"f_{p.tail}_{p.head}_{p.depth}_{k}")]
+                name = f"f_{p.tail}_{p.head}_{p.depth}_{k}" + (
+                    f"_{p.link}" if costs.options else ""
+                )
+                carrying = [program.variable(name)]
                 program.constrain(each(carrying) + each(p.y, -1), high=0)
                 balance[p.head, p.depth] += each(carrying)
                 load += each(carrying, costs.demands[k])

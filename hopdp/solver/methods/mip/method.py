@@ -4,7 +4,7 @@ import logging
 import math
 
 from hopdp.costs.vector import TINY
-from hopdp.problem.features import CATALOGUE, LAYOUT, PRIZES
+from hopdp.problem.features import CATALOGUE, LAYOUT, NODE_HOPS, PATH_LIMIT, PRIZES, require_handled
 from hopdp.solver.methods import Method
 from hopdp.solver.methods.mip import highs, hmfst_models, hmst_models
 from hopdp.solver.methods.mip.pieces import Costs
@@ -38,7 +38,12 @@ def build(
     pricer: Pricer, costs: Costs, hops: int, model: str, memory_limit: int | None = None
 ) -> Program:
     choose("model", model, MODELS)
-    network = pricer.network
+    network = costs.network
+    if model not in ("layered", "hop-indexed"):
+        handled = Mip.handles - {PATH_LIMIT, NODE_HOPS}
+        require_handled(
+            network.model.features, handled, f"model {model}", "use layered or hop-indexed"
+        )
     if model not in ("layered", "hop-indexed") and (
         not costs.flat or (network.omission < math.inf).any()
     ):
@@ -72,7 +77,7 @@ def _exact_limit(costs: Costs) -> float:
 
 class Mip(Method):
     title = "mip"
-    handles = frozenset({PRIZES, CATALOGUE, *LAYOUT})
+    handles = frozenset({PRIZES, CATALOGUE, PATH_LIMIT, NODE_HOPS, *LAYOUT})
 
     def outcomes(self, next_steps: float = math.inf) -> Outcomes:
         """Beside a huge cost, HiGHS cannot tell the others apart. But any tree rules such costs
@@ -89,8 +94,7 @@ class Mip(Method):
                 state = highs.run(
                     program, pricer.watch, settings.threads, memory, scale=scale_for(costs)
                 )
-                parents = {head: tail for tail, head in (program.arcs[c] for c in state.chosen)}
-                outcome = _outcome(state, parents, hops, costs)
+                outcome = _outcome(state, program, hops, costs)
                 if costs is whole or outcome.cost < math.inf:  # else the last tree stands
                     yield hops, outcome
                 if outcome.proven or not state.finished or outcome.cost == math.inf:
@@ -113,17 +117,23 @@ def _give_up(costs: Costs) -> None:
     )
 
 
-def _outcome(state: highs.State, parents: dict[int, int], hops: int, costs: Costs) -> Outcome:
+def _outcome(state: highs.State, program: Program, hops: int, costs: Costs) -> Outcome:
     """What HiGHS claims, less what its tolerances could hide."""
     exact = is_exact(costs)
     bound = state.bound - (costs.step / 4 if exact else DOUBT * scale_for(costs))
     if exact and math.isfinite(bound):
         bound = math.ceil(bound / costs.step) * costs.step
-    audit = costs.network.audit(parents, hops)
+    parents, options = {}, {}
+    for column in state.chosen:
+        tail, head = program.arcs[column]
+        parents[head] = tail
+        if costs.options:
+            options[head] = costs.options[program.links[column]]
+    audit = costs.network.audit(parents, hops, options)
     if state.cost == math.inf or audit.cost is None or audit.violations:
         return Outcome("mip", lower_bound=bound)
     cost, size = float(audit.cost), audit.size
     if not costs.step and cost - bound <= TOLERANCE * size + TINY:
         bound = max(bound, cost)
     negative = -float(costs.least.clip(max=0).sum())
-    return Outcome("mip", cost, bound, parents, negative if exact else None)
+    return Outcome("mip", cost, bound, parents, negative if exact else None, options=options)

@@ -22,6 +22,8 @@ class Program:
     values: "array[float]" = field(default_factory=lambda: array("d"))
     arcs: dict[int, tuple[int, int]] = field(default_factory=dict)
     """The (tail, head) that each binary variable puts in the tree."""
+    links: dict[int, int] = field(default_factory=dict)
+    """The link of each, in the models that can keep a path limit."""
     tight: bool = False
     """Its relaxation is nearly exact, and HiGHS is many times faster without presolving it."""
     separator: "Callable[[Sequence[float]], list[list[int]]] | None" = None
