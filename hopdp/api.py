@@ -9,9 +9,11 @@ from typing import Any
 
 from hopdp.problem import Instance, Progress, Solution, limit_in_force, model_of
 from hopdp.problem.instance import highest
+from hopdp.problem.restriction import restricted
 from hopdp.problem.values import amount, expected
 from hopdp.proof import checker
 from hopdp.solver.answer import answer
+from hopdp.solver.paths.sizes import sized_audit
 from hopdp.solver.plan import METHODS
 from hopdp.solver.run import native
 from hopdp.solver.run.settings import MODELS, Settings
@@ -35,13 +37,16 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     start: Any = None,
     gap: float | str | None = None,
+    fix: Any = None,
+    forbid: Any = None,
 ) -> Solution:
     """The cheapest tree at most `hops` arcs deep; by default, the instance's own limit.
 
     `method` is "auto", "full", "pruned" or "mip" (with a `model`). `time_limit` is in seconds of
     wall time; `memory_limit` is in bytes, or text such as "4G". `progress` is called several times
-    a second. `start` is a first tree, in any form that `verify` takes. The search may stop at a
-    `gap` such as 0.01 or "1%". Check the solution's `status` before its `cost`.
+    a second. `start` is a first tree, in any form that `verify` takes. So are the arcs to
+    `fix` in the tree and to `forbid`, which need not be whole trees. The search may stop at a `gap`
+    such as 0.01 or "1%". Check the solution's `status` before its `cost`.
     """
     return solve_each(
         instance,
@@ -49,6 +54,8 @@ def solve(
         progress=progress,
         start=start,
         gap=gap,
+        fix=fix,
+        forbid=forbid,
         method=method,
         model=model,
         backend=backend,
@@ -82,10 +89,14 @@ def solve_each(
     progress: Callable[[Progress], object] | None = None,
     start: Any = None,
     gap: float | str | None = None,
+    fix: Any = None,
+    forbid: Any = None,
     **options: Any,
 ) -> list[Solution]:
     """One solution for each limit, where None is no limit."""
     settings = check_options(**options)
+    if fix is not None or forbid is not None:
+        instance = restricted(instance, _pairs(instance, fix), _pairs(instance, forbid))
     with signals.postponed():
         watch = start_watch(options.get("time_limit"), progress, gap)
         if start is not None:
@@ -94,10 +105,14 @@ def solve_each(
         return answer(instance, limits, settings, watch)
 
 
-def _valid_start(instance: Instance, tree: Any, hops: int | None) -> dict[Any, Any] | None:
+def _pairs(instance: Instance, arcs: Any) -> list[checker.Pair]:
     from hopdp.formats.trees import as_tree  # most solves read no table
 
-    audit = checker.audit(instance, as_tree(instance, tree).pairs, hops)
+    return [] if arcs is None else as_tree(instance, arcs).pairs
+
+
+def _valid_start(instance: Instance, tree: Any, hops: int | None) -> dict[Any, Any] | None:
+    audit = sized_audit(instance, _pairs(instance, tree), hops)
     if not audit.violations:
         return {arc.head: arc.tail for arc in audit.arcs}
     shown, more = audit.violations[:10], len(audit.violations) - 10

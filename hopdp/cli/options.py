@@ -51,11 +51,12 @@ class Guarded(click.Command):
         given = ctx.params.get
         inputs = [
             *map(given, ("file", "tree", "demands", "truth", "proof", "catalogue")),
+            *map(given, ("fix", "forbid")),
             *given("results", ()),
         ]
         layers = filter(None, map(given, ("consumers", "sources")))
         inputs += [path for layer in layers for path in (layer, layer.rpartition(":")[0])]
-        outputs = [given("output"), given("plot"), given("certificate")]
+        outputs = [given("output"), given("plot"), given("certificate"), given("unused")]
         for output, path in itertools.product(filter(None, outputs), filter(None, inputs)):
             if os.path.isfile(output) and os.path.isfile(path) and os.path.samefile(output, path):
                 raise InputError(f"{output}: the result would overwrite its own input")
@@ -122,6 +123,9 @@ reading = _group(
         callback=lambda _context, _option, given: False if given else None,
         help="No two arcs cross.",
     ),
+    path_limit=click.option(
+        "--path-limit", metavar='"FORMULA <= NUMBER"', help="The most that a path's arcs may use."
+    ),
     clearance=click.option(
         "--clearance", type=float, metavar="D", help="Drop the links within D of a third node."
     ),
@@ -185,6 +189,10 @@ stopping = _group(
     start=click.option(
         "--start", metavar="TREE", help="A first tree, in any form that verify takes."
     ),
+    fix=click.option(
+        "--fix", metavar="ARCS", help="Arcs that the tree must use, in the same forms."
+    ),
+    forbid=click.option("--forbid", metavar="ARCS", help="Arcs that it must not use."),
     gap=click.option("--gap", metavar="SHARE", help="Stop at this gap, such as 1% or 0.01."),
 )
 

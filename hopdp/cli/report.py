@@ -3,16 +3,16 @@
 import contextlib
 import math
 import sys
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
 
 from hopdp.cli.output import as_json, deliver, figure, open_gap
 from hopdp.costs import FAMILIES
-from hopdp.formats.results import tree_file
-from hopdp.problem import Instance, Solution, model_of
+from hopdp.formats.results import tree_file, unused_file
+from hopdp.problem import Instance, Solution, TreeArc, model_of
 from hopdp.support import signals
 from hopdp.support.errors import Interrupted, NotSaved
-from hopdp.support.files import write_file
+from hopdp.support.files import reporting, write_file
 from hopdp.support.layout import columns
 from hopdp.support.numeric import exact, plain
 
@@ -45,11 +45,13 @@ def heading(instance: Instance) -> list[tuple[str, str]]:
         ("instance", f"{instance.name}: {nodes} demand nodes, {others}{arcs} {kind}"),
         ("arc cost", cost_in_use(instance)),
         *([("rules", rules)] if (rules := ", ".join(_rules_in_force(instance))) else []),
+        *([("path limit", instance.path_limit)] if instance.path_limit else []),
     ]
 
 
 def _rules_in_force(instance: Instance) -> list[str]:
     rules, own = model_of(instance).rules, sum(n.children is not None for n in instance.nodes)
+    own_paths = sum(node.path_limit is not None for node in instance.nodes)
     facts = {
         f"{len(instance.sources)} sources": len(instance.sources) > 1,
         f"supply limited at {len(rules.supply)}": rules.supply,
@@ -58,8 +60,19 @@ def _rules_in_force(instance: Instance) -> list[str]:
         f"children limited at {own}": own,
         f"{len(rules.required)} required": rules.required,
         "no crossings": not instance.crossings,
+        f"path limited at {own_paths}": own_paths,
+        f"hops limited at {len(model_of(instance).own_hops)}": model_of(instance).own_hops,
     }
     return [text for text, holds in facts.items() if holds]
+
+
+def largest_sum(arcs: Sequence[TreeArc]) -> list[tuple[str, str]]:
+    """A line about the path limit, if there is one."""
+    sums = {arc.head: arc.path_sum for arc in arcs if arc.path_sum is not None}
+    if not sums:
+        return []
+    node = max(sums, key=sums.__getitem__)
+    return [("path sum", f"at most {figure(sums[node])}, at node {node}")]
 
 
 def method_and_time(solution: Solution) -> str:
@@ -73,8 +86,12 @@ def present(
     output: str | None,
     plot: str | None,
     summary: bool = False,
+    unused: str | None = None,
 ) -> None:
     def draw() -> None:
+        if unused and solution.cost is not None:
+            with reporting(unused):
+                write_file(unused, unused_file(unused, instance, solution))
         if plot:
             from hopdp import plots
 
@@ -123,6 +140,7 @@ def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str
         facts.append(
             ("left out", f"{count}, with prizes of {figure(solution.prizes)}; the arcs cost {arcs}")
         )
+    facts += largest_sum(solution.arcs)
     if solution.status != "optimal" and solution.lower_bound is not None:
         bound = figure(solution.lower_bound)
         if solution.cost:

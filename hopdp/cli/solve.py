@@ -8,7 +8,7 @@ from hopdp.cli import options
 from hopdp.cli.output import Exit, exit_code
 from hopdp.cli.progress import progress_line
 from hopdp.cli.report import never_losing_the_answer, present
-from hopdp.formats.results import require_suitable
+from hopdp.formats.results import require_suitable, require_table_or_layer
 
 
 @options.command("solve")
@@ -17,6 +17,12 @@ from hopdp.formats.results import require_suitable
 @options.solving()
 @options.stopping()
 @click.option("--certificate", metavar="PROOF", help="Also write a proof, for hopdp check.")
+@click.option(
+    "--unused",
+    metavar="FILE",
+    callback=options.writable,
+    help="Also save the arcs that the tree does not use.",
+)
 @options.json
 @options.output
 @options.plot("the tree", dot=True)
@@ -29,6 +35,7 @@ def command(
     solving: dict[str, Any],
     stopping: dict[str, Any],
     certificate: str | None,
+    unused: str | None,
     use_json: bool,
     output: str | None,
     plot: str | None,
@@ -38,9 +45,11 @@ def command(
     """Find the optimal tree."""
     instance = hopdp.read(file, **reading)
     require_suitable(output, instance)
+    if unused is not None:
+        require_table_or_layer(unused, instance)
 
     def show(solution: hopdp.Solution) -> None:
-        present(instance, solution, use_json, output, plot, summary)
+        present(instance, solution, use_json, output, plot, summary, unused)
 
     with never_losing_the_answer(show):
         with progress_line(quiet) as progress:

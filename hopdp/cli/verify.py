@@ -7,7 +7,7 @@ import hopdp
 from hopdp.cli import options
 from hopdp.cli.output import Exit, deliver, figure
 from hopdp.cli.progress import progress_line
-from hopdp.cli.report import heading, method_and_time
+from hopdp.cli.report import heading, largest_sum, method_and_time
 from hopdp.proof.checker import Pair
 from hopdp.support.layout import columns
 
@@ -66,6 +66,7 @@ def command(
         ("tree", "valid" if report.valid else "invalid"),
         *(("", violation) for violation in report.violations),
         ("cost", figure(report.cost)),
+        *largest_sum(report.arcs),
         *_comparison(report),
     ]
 
