@@ -11,6 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from hopdp import Arc, Instance, Node
+from hopdp.problem.catalogue import further_columns
 from tests.layouts import cross
 
 FLAT_COSTS = {"c": lambda c, x, price: c}
@@ -28,6 +29,20 @@ SIZED_COSTS = {
     "c*(price + x*x/price)": lambda c, x, price: c * (price + x * x / price),
     "c + price + 9*x/price": lambda c, x, price: c + price + 9 * x / price,
 }
+USES = {
+    "c": lambda c, x, drop: c,
+    "1": lambda c, x, drop: 1,
+    "c % 4": lambda c, x, drop: c % 4,
+    "c/7 + 0.1": lambda c, x, drop: Fraction(c, 7) + Fraction(1, 10),
+    "c*x": lambda c, x, drop: c * x,
+    "c + 9*(x % 2 < 1)": lambda c, x, drop: c + 9 * (x % 2 < 1),
+    "c/(1 + x)": lambda c, x, drop: c / (1 + x),
+}
+SIZED_USES = {
+    "c*drop": lambda c, x, drop: c * drop,
+    "c*drop*x": lambda c, x, drop: c * drop * x,
+    "c*drop*x^2": lambda c, x, drop: c * drop * x * x,
+}
 FEATURES = {
     "sources": 0.55, "supply": 0.15, "prizes": 0.35, "catalogue": 0.2, "own costs": 0.25,
     "capacities": 0.2, "hops": 0.3, "feeders": 0.08, "children": 0.1, "required": 0.12,
@@ -36,10 +51,85 @@ FEATURES = {
 """Each one's chance. Most rules switch reductions off, so they are the rarer."""
 
 
-def mixed_instance(seed, size=None):
+ALONG_PATHS = {"path limit": 0.35, "own path limits": 0.3, "own hops": 0.12}
+
+
+def mixed_instance(seed, size=None, always=()):
+    """It has those features of ALONG_PATHS that are named in `always`."""
+    rng = random.Random(f"paths {seed}")
+    has = {name for name, chance in ALONG_PATHS.items() if rng.random() < chance} | set(always)
+    instance = _without_path_limits(seed, size, sized="path limit" in has and rng.random() < 0.5)
+    if "path limit" in has:
+        instance = _with_path_limit(rng, instance, "own path limits" in has)
+    return _with_own_hops(rng, instance) if "own hops" in has else instance
+
+
+def _with_path_limit(rng, instance, own_limits):
+    """The limits lie near the sums in a tree of least depth, or on them."""
+    formula = rng.choice(list(SIZED_USES if instance.catalogue and rng.random() < 0.8 else USES))
+    drops = sorted(rng.sample([0.1, 0.25, 0.4, 0.7, 1], 3), reverse=True)
+    sizes = [
+        {"name": name, "capacity": most, "price": price, "drop": drop}
+        for (name, most, price), drop in zip(instance.catalogue, drops, strict=False)
+    ]
+    arcs = [
+        arc if arc.cost is None else replace(arc, attributes={**arc.attributes, "drop": 0.5})
+        for arc in instance.arcs
+    ]
+    instance = instance.replace(arcs=arcs, catalogue=sizes, path_limit=f"{formula} <= inf")
+    tree, sums = _shallowest(instance), dict.fromkeys(instance.sources, 0)
+    flows = _flows(instance, tree)
+    for head, (tail, arc) in tree.items():
+        uses = [use for _, use in ways_to_build(instance, arc, flows[head])]
+        sums[head] = sums[tail] + min(uses, default=0)
+    shares = [0.6, 0.8, 0.9, 1, 1, 1.1, 1.2, 1.4, 1.7, 2.2]
+    usual = float(max(sums.values()) * _exact(rng.choice(shares)))
+    nodes = [
+        replace(node, path_limit=float(sums[node.id] * _exact(rng.choice(shares[2:]))))
+        if own_limits and node.id in tree and rng.random() < 0.2
+        else node
+        for node in instance.nodes
+    ]
+    usual = math.inf if own_limits and rng.random() < 0.3 else usual
+    return instance.replace(nodes=nodes, path_limit=f"{formula} <= {usual}")
+
+
+def _with_own_hops(rng, instance):
+    depths = dict.fromkeys(instance.sources, 0)
+    for head, (tail, _) in _shallowest(instance).items():
+        depths[head] = depths[tail] + 1
+    limits = {
+        name: max(1, depth + rng.choice([-1, *[0, 1, 2] * 9]))
+        for name, depth in depths.items()
+        if depth and rng.random() < 0.3
+    }
+    return instance.replace(nodes=[replace(n, hops=limits.get(n.id)) for n in instance.nodes])
+
+
+def _leaving(instance):
+    leaving = {node.id: [] for node in instance.nodes}
+    for arc in instance.arcs:
+        leaving[arc.tail].append((arc.tail, arc.head, arc))
+        if not instance.directed:
+            leaving[arc.head].append((arc.head, arc.tail, arc))
+    return leaving
+
+
+def _shallowest(instance):
+    leaving, tree, queue = _leaving(instance), {}, list(instance.sources)
+    for name in queue:
+        for tail, head, arc in leaving[name]:
+            if head not in queue:
+                tree[head] = tail, arc
+                queue.append(head)
+    return tree
+
+
+def _without_path_limits(seed, size, sized):
     """A tree of spurs and chains from each source, with chords that close a few or many cycles."""
     rng = random.Random(f"mixed {seed}")
     has = {name for name, chance in FEATURES.items() if rng.random() < chance}
+    has |= {"catalogue"} if sized else set()
     sources = ["A", "B", "C"][: rng.randint(2, 3) if "sources" in has else 1]
     others = range((size or rng.randint(13, 35)) - len(sources))
     nodes = _nodes(rng, has, sources, others)
@@ -134,25 +224,59 @@ def _exact(number):
     return Fraction(str(number))
 
 
-def arc_cost(instance, arc, flow):
-    """In the best size, if it has one."""
+def ways_to_build(instance, arc, flow):
+    """The cost and the use in each size that carries the flow, or without one."""
     if arc.capacity is not None and flow > _exact(arc.capacity):
-        return math.inf
-    if isinstance(arc.cost, int):
-        return arc.cost
-    formula, c = (COSTS | SIZED_COSTS)[arc.cost or instance.cost], arc.attributes["c"]
-    if arc.cost or not instance.catalogue:
-        return formula(c, flow, None)
-    prices = [_exact(price) for _, most, price in instance.catalogue if flow <= most]
-    return min((formula(c, flow, price) for price in prices), default=math.inf)
+        return []
+    c, sizes = arc.attributes["c"], [(None, arc.attributes.get("drop"))]
+    if arc.cost is None and instance.catalogue:
+        carrying = [size for size in instance.catalogue if flow <= size.capacity]
+        sizes = [(_exact(size.price), further_columns(size).get("drop")) for size in carrying]
+    cost = (COSTS | SIZED_COSTS).get(instance.cost if arc.cost is None else arc.cost)
+    use = (USES | SIZED_USES).get((instance.path_limit or "").partition(" <= ")[0])
+    return [
+        (cost(c, flow, price) if cost else arc.cost, use(c, flow, _exact(drop or 0)) if use else 0)
+        for price, drop in sizes
+    ]
 
 
-def cost_of(instance, tree):
-    """Of {head: (tail, arc)}, with parents before their children; inf if it breaks a rule."""
-    nodes = {node.id: node for node in instance.nodes}
-    flows = {name: _exact(node.demand) for name, node in nodes.items()}
+def _flows(instance, tree):
+    flows = {node.id: _exact(node.demand) for node in instance.nodes}
     for head, (tail, _) in reversed(tree.items()):
         flows[tail] += flows[head]
+    return flows
+
+
+def _sized_cost(instance, tree, ways):
+    """Each node has the least cost below it for each most that its own sum may be."""
+    usual = instance.path_limit.partition(" <= ")[2]
+    below = {}
+    for node in instance.nodes:
+        limits = [own for own in (usual, node.path_limit) if own not in (None, "inf")]
+        below[node.id] = {min(map(_exact, limits), default=math.inf): 0}
+    for head, (tail, _) in reversed(tree.items()):
+        joined = {}
+        for (cost, use), (own, under), (slack, beside) in itertools.product(
+            ways[head], below[head].items(), below[tail].items()
+        ):
+            if (left := min(slack, own - use)) >= 0:
+                joined[left] = min(joined.get(left, math.inf), cost + under + beside)
+        below[tail], least = {}, math.inf
+        for left in sorted(joined, reverse=True):
+            if joined[left] < least:
+                below[tail][left] = least = joined[left]
+    return sum(min(below[source].values(), default=math.inf) for source in instance.sources)
+
+
+def cost_of(instance, tree, above=math.inf):
+    """Of {head: (tail, arc)}, with parents before their children; inf if it breaks a rule. Where
+    the cost is `above` this, it may be only a bound that is so too."""
+    nodes = {node.id: node for node in instance.nodes}
+    flows, depths = _flows(instance, tree), dict.fromkeys(instance.sources, 0)
+    for head, (tail, _) in tree.items():
+        depths[head] = depths[tail] + 1
+        if nodes[head].hops is not None and depths[head] > nodes[head].hops:
+            return math.inf
     for tail, count in Counter(tail for tail, _ in tree.values()).items():
         usual = instance.feeders if tail in instance.sources else instance.children
         most = usual if nodes[tail].children is None else nodes[tail].children
@@ -166,7 +290,11 @@ def cost_of(instance, tree):
     if not instance.crossings and any(cross(*a, *b) for a, b in itertools.combinations(lines, 2)):
         return math.inf
     paid = sum(_exact(node.prize or 0) for node in instance.nodes if node.id not in tree)
-    return paid + sum(arc_cost(instance, arc, flows[head]) for head, (_, arc) in tree.items())
+    ways = {head: ways_to_build(instance, arc, flows[head]) for head, (_, arc) in tree.items()}
+    cheapest = paid + sum(min(own, default=(math.inf,))[0] for own in ways.values())
+    if instance.path_limit is None or cheapest >= above:
+        return cheapest
+    return paid + _sized_cost(instance, tree, ways)
 
 
 class TooMany(Exception):
@@ -175,11 +303,7 @@ class TooMany(Exception):
 
 def trees(instance, most_steps):
     """Every tree within the hop limit that has the needed nodes, or TooMany."""
-    leaving = {node.id: [] for node in instance.nodes}
-    for arc in instance.arcs:
-        leaving[arc.tail].append((arc.tail, arc.head, arc))
-        if not instance.directed:
-            leaving[arc.head].append((arc.head, arc.tail, arc))
+    leaving = _leaving(instance)
     needed = {node.id for node in instance.nodes if not node.optional and node.prize is None}
     steps = itertools.count()
 
@@ -218,4 +342,7 @@ def enumerated(instance, most_steps=3000):
         every = list(trees(instance, most_steps))
     except TooMany:
         return None
-    return min((cost_of(instance, tree) for tree in every), default=math.inf)
+    best = math.inf
+    for tree in sorted(every, key=lambda tree: cost_of(instance, tree, -math.inf)):
+        best = min(best, cost_of(instance, tree, best))
+    return best
