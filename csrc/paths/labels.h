@@ -19,9 +19,9 @@ typedef struct {
     int count, room;
 } label_list;
 
-/* The slack above an arc of this use. */
+/* The slack above an arc of this use. -1 stands for all that are below 0. */
 static inline int64_t slack_above(int64_t slack, int64_t use) {
-    return slack == HOPDP_NO_LIMIT ? slack : slack - use;
+    return slack == HOPDP_NO_LIMIT ? slack : MAX(slack - use, -1);
 }
 
 /* The sum below it. HOPDP_FAR stands for anything that is beyond every limit. */
