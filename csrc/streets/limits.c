@@ -157,7 +157,7 @@ void limits_init(town *t, arena *owner) {
         given->first_option[2 * edges] + given->first_hanging_option[given->hanging] + t->nodes;
     l->legs = TAKE(owner, 2 * edges, leg);
     l->reach = arena_take(owner, (size_t)t->cut_count, sizeof *l->reach);
-    l->slack = TAKE(owner, l->sites, double);
+    l->slack = TAKE(owner, l->sites, double); l->rejections = TAKE(owner, REJECTIONS, struct rejection);
     l->floor = TAKE(owner, t->problem->first_piece[given->shapes], double);
     l->least_span = TAKE(owner, 2 * t->chains, double);
     l->shapes = arena_take(owner, (size_t)given->shapes, sizeof *l->shapes);
@@ -167,6 +167,37 @@ void limits_init(town *t, arena *owner) {
     for (int shape = 0; shape < given->shapes; shape++) study_shape(t, l, shape, owner);
     for (int side = 0; side < 2 * t->chains; side++) list_legs(t, l, side);
     find_slacks(t, l);
+}
+
+/* ---- The trees that the heuristics find again and again. */
+
+static uint64_t signature_of(const town *t, const int32_t *option) {
+    uint64_t signature = 0;
+    for (int c = 0; c < t->chains; c++) {
+        signature = (signature + (uint64_t)option[c] + 3) * UINT64_C(0x9E3779B97F4A7C15);
+        signature ^= signature >> 32;
+    }
+    return signature;
+}
+
+static uint64_t bits_of(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+bool is_rejected(const town *t, const int32_t *option, double most) {
+    const uint64_t signature = signature_of(t, option);
+    struct rejection *slot = &t->limits->rejections[signature % REJECTIONS];
+    const double above = atomic_load(&slot->above);
+    return atomic_load(&slot->key) == (signature ^ bits_of(above)) && most <= above;
+}
+
+void reject(const town *t, const int32_t *option, double above) {
+    const uint64_t signature = signature_of(t, option);
+    struct rejection *slot = &t->limits->rejections[signature % REJECTIONS];
+    atomic_store(&slot->above, above);
+    atomic_store(&slot->key, signature ^ bits_of(above));
 }
 
 /* ---- Propagation. */

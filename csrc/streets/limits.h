@@ -32,6 +32,12 @@ typedef struct limits {
     double *floor;       /* by piece: no flow from there on has a lower value in its shape */
     double *least_span;  /* by side: what passing through uses at any flow */
     bool binds_at_least; /* whether even those uses can break a limit */
+    /* Guesses that have been sized in vain, by their signatures. A key is the signature with the bits
+     * of `above` flipped, so that a slot which two threads have written matches nothing. */
+    struct rejection {
+        _Atomic uint64_t key;
+        _Atomic double above;
+    } *rejections;
     curve (*shapes)[COARSENESSES]; /* by shape: ever fewer pieces */
 } limits;
 
@@ -60,6 +66,11 @@ double link_value(const town *t, int link, double flow, double rate);
 
 /* As `propagate`, with the path limit too. Sets the least `sum` at each crossroad. */
 bool propagate_limits(const town *t, domain *d, structure *s, double *sum, arena *owner);
+
+/* Whether these options are known to cost more than `most` with their sizes. Two trees may be taken
+ * for one, so this is only for guesses. */
+bool is_rejected(const town *t, const int32_t *option, double most);
+void reject(const town *t, const int32_t *option, double above);
 
 /* ---- Trees, edge by edge. */
 

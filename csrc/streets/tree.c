@@ -116,8 +116,12 @@ void submit(const town *t, const int32_t *option, bool guess, tree *best, arena 
     double *flow = TAKE(owner, t->nodes, double);
     tree own = {.option = (int32_t *)option};
     double bound = flow ? tree_bound(t, option, flow, owner) : INFINITY;
-    if (t->limits && bound <= cutoff(t, best))
-        bound = sized_bound(t, option, flow, cutoff(t, best), owner);
+    if (t->limits && bound <= cutoff(t, best)) {
+        const double most = cutoff(t, best);
+        const bool known = guess && is_rejected(t, option, most);
+        bound = known ? INFINITY : sized_bound(t, option, flow, most, owner);
+        if (bound > most && !known) reject(t, option, most);
+        }
     arena_release(owner, flow);
     if (bound > cutoff(t, best) || !price_tree(t, &own) || own.cost >= best->cost) return;
     if (guess && t->witness && t->witness->own.cost > cutoff(t, &own)) return;

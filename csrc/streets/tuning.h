@@ -117,3 +117,5 @@ static const double STAKE_SHARE = 0.3;
 enum { RATED_RUNS = 6 };
 /* The share of those that each run's tree replaces with its own. */
 static const double NEW_MULTIPLIERS = 0.3;
+/* The trees that are remembered as too dear. */
+enum { REJECTIONS = 4096 };
