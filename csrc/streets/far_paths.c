@@ -45,7 +45,9 @@ void split_on_far_paths(const town *t, const relaxation *r, const layout *sure,
     const layout likely = lay_out_tree(t, option, flow, owner);
     if (owner->failed) return;
     find_stakes(&likely, gap, stake, sum);
-    double most = STAKE_SHARE * gap;
+    double most = 0;
+    double total = 0;
+    split best = *next;
     for (int side = 0; side < 2 * t->chains; side++) {
         double missed = 0;
         for (const leg *at = legs_of(t, side); at < legs_of(t, side) + t->chain[side / 2].edges;
@@ -55,10 +57,12 @@ void split_on_far_paths(const town *t, const relaxation *r, const layout *sure,
             if (node < 0 || likely.link[node] != at->link) break;
             if (sure_node < 0 || sure->link[sure_node] != at->link) missed += stake[node];
         }
+        total += missed;
         if (missed <= most) continue;
         const split own = split_toward(t, r, side, option[side / 2]);
         if (own.chain < 0) continue;
         most = missed;
-        *next = own;
+        best = own;
     }
+    if (total > STAKE_SHARE * gap) *next = best;
 }

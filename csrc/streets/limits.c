@@ -157,7 +157,8 @@ void limits_init(town *t, arena *owner) {
         given->first_option[2 * edges] + given->first_hanging_option[given->hanging] + t->nodes;
     l->legs = TAKE(owner, 2 * edges, leg);
     l->reach = arena_take(owner, (size_t)t->cut_count, sizeof *l->reach);
-    l->slack = TAKE(owner, l->sites, double); l->rejections = TAKE(owner, REJECTIONS, struct rejection);
+    l->slack = TAKE(owner, l->sites, double);
+    l->rejections = TAKE(owner, REJECTIONS, struct rejection);
     l->floor = TAKE(owner, t->problem->first_piece[given->shapes], double);
     l->least_span = TAKE(owner, 2 * t->chains, double);
     l->shapes = arena_take(owner, (size_t)given->shapes, sizeof *l->shapes);

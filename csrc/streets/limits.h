@@ -32,8 +32,8 @@ typedef struct limits {
     double *floor;       /* by piece: no flow from there on has a lower value in its shape */
     double *least_span;  /* by side: what passing through uses at any flow */
     bool binds_at_least; /* whether even those uses can break a limit */
-    /* Guesses that have been sized in vain, by their signatures. A key is the signature with the bits
-     * of `above` flipped, so that a slot which two threads have written matches nothing. */
+    /* Guesses that have been sized in vain, by their signatures. A key is the signature with the
+     * bits of `above` flipped, so that a slot which two threads have written matches nothing. */
     struct rejection {
         _Atomic uint64_t key;
         _Atomic double above;

@@ -121,7 +121,7 @@ void submit(const town *t, const int32_t *option, bool guess, tree *best, arena 
         const bool known = guess && is_rejected(t, option, most);
         bound = known ? INFINITY : sized_bound(t, option, flow, most, owner);
         if (bound > most && !known) reject(t, option, most);
-        }
+    }
     arena_release(owner, flow);
     if (bound > cutoff(t, best) || !price_tree(t, &own) || own.cost >= best->cost) return;
     if (guess && t->witness && t->witness->own.cost > cutoff(t, &own)) return;

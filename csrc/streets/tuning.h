@@ -111,8 +111,8 @@ enum { IMPASSABLE = 100000 };
 enum { COARSENESSES = 5 };
 /* The share of its value that the first may lose. */
 static const double FINEST_LOSS = 1e-6;
-/* A split decides a link on a far node's path if the bound misses this share of the gap there. */
-static const double STAKE_SHARE = 0.3;
+/* A split is on a far node's path if the bound misses this share of the gap on all of those. */
+static const double STAKE_SHARE = 0.05;
 /* The annealer's effort goes into so many runs, between which its multipliers change. */
 enum { RATED_RUNS = 6 };
 /* The share of those that each run's tree replaces with its own. */
