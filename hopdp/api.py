@@ -13,7 +13,7 @@ from hopdp.problem.restriction import restricted
 from hopdp.problem.values import amount, expected
 from hopdp.proof import checker
 from hopdp.solver.answer import answer
-from hopdp.solver.paths.sizes import sized_audit
+from hopdp.solver.paths.sizes import briefly_sized
 from hopdp.solver.plan import METHODS
 from hopdp.solver.run import native
 from hopdp.solver.run.settings import MODELS, Settings
@@ -100,8 +100,7 @@ def solve_each(
     with signals.postponed():
         watch = start_watch(options.get("time_limit"), progress, gap)
         if start is not None:
-            deepest = highest(limits)
-            settings = replace(settings, start=_valid_start(instance, start, deepest))
+            settings = _starting(settings, instance, start, highest(limits))
         return answer(instance, limits, settings, watch)
 
 
@@ -111,17 +110,26 @@ def _pairs(instance: Instance, arcs: Any) -> list[checker.Pair]:
     return [] if arcs is None else as_tree(instance, arcs).pairs
 
 
-def _valid_start(instance: Instance, tree: Any, hops: int | None) -> dict[Any, Any] | None:
-    audit = sized_audit(instance, _pairs(instance, tree), hops)
+def _starting(settings: Settings, instance: Instance, tree: Any, hops: int | None) -> Settings:
+    """With a path limit, the sizes that the tree states are a way to keep it."""
+    from hopdp.formats.trees import as_tree
+
+    given = as_tree(instance, tree)
+    audit = None
+    if instance.path_limit is not None and given.sizes:
+        audit = checker.audit(instance, given.pairs, hops, given.sizes)
+    if audit is None or audit.violations:
+        audit = briefly_sized(instance, given.pairs, hops)
     if not audit.violations:
-        return {arc.head: arc.tail for arc in audit.arcs}
+        parents = {arc.head: arc.tail for arc in audit.arcs}
+        return replace(settings, start=parents, start_options=audit.options)
     shown, more = audit.violations[:10], len(audit.violations) - 10
     logging.getLogger("hopdp").warning(
         "the start tree is not valid, so it is not used: %s%s",
         "; ".join(shown),
         f"; and {more} more" * (more > 0),
     )
-    return None
+    return settings
 
 
 def check_keywords(function: str, options: dict[str, Any]) -> None:

@@ -238,7 +238,7 @@ class Model:
         """Whether no tree is the cheaper for having this arc with nothing to carry."""
         try:
             return bool(self.demands[head]) or self.price(arc, tail, head, 0) >= 0
-        except InputError:
+        except Exception:  # even a callable's own: no tree may be able to reach this arc
             return False
 
     def price(self, arc: Arc, tail: Hashable, head: Hashable, flow: Number) -> Number:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hopdp.problem import Instance, model_of
 from hopdp.solver.methods.full.method import Full
+from hopdp.solver.methods.lists import Lists
 from hopdp.solver.plan import METHODS, plan
 from hopdp.solver.presolve.contradiction import contradiction
 from hopdp.solver.presolve.reduction import Task
@@ -51,8 +52,7 @@ def info(instance: Instance) -> Info:
     if len(depths) <= 1 + WIDTHS[0]:
         rooted = Rooted(task).restated()
         network = Network(rooted.instance, rooted.hops)
-        full = Full(Pricer(network, Watch()), [network.hops], settings)
-        seconds, memory = float(f"{full.time():.2g}"), full.memory(4)
+        seconds, memory = _needs_of_full(Pricer(network, Watch()), settings)
     try:
         part = largest_part(task)
         network = Network(part.instance, part.hops)
@@ -75,3 +75,13 @@ def info(instance: Instance) -> Info:
         full_bytes=memory,
         plan=tuple(method.title for method in methods),
     )
+
+
+def _needs_of_full(pricer: Pricer, settings: Settings) -> tuple[float, int]:
+    """Its seconds and bytes."""
+    limits = [pricer.network.hops]
+    if pricer.model.features & Lists.needs:
+        lists = Lists(pricer, limits, settings)
+        return float(f"{lists.seconds():.2g}"), lists.memory()
+    full = Full(pricer, limits, settings)
+    return float(f"{full.time():.2g}"), full.memory(4)

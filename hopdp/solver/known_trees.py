@@ -12,14 +12,11 @@ from hopdp.problem import Instance, model_of
 from hopdp.problem.details import Answer
 from hopdp.problem.instance import highest
 from hopdp.proof import checker
-from hopdp.solver.paths.sizes import sized_audit
+from hopdp.solver.paths.sizes import briefly_sized
 from hopdp.solver.presolve import first_tree
 from hopdp.solver.run.outcome import hold_against, out_of_reach
 from hopdp.solver.run.settings import Settings
 from hopdp.support.numeric import plain
-
-SIZING_SECONDS = 0.5
-"""After that, a simple tree takes the sizes of least use."""
 
 
 def with_known_trees(
@@ -30,7 +27,8 @@ def with_known_trees(
     sizing = bool(statuses & {"unknown", "infeasible"})
     trees = _Trees(instance, highest(solution.hops for solution in solutions), sizing)
     if (start := settings.start) is not None:
-        trees.add("start", sized_audit(instance, zip(start.values(), start, strict=True), None))
+        pairs = zip(start.values(), start, strict=True)
+        trees.add("start", checker.audit(instance, pairs, None, options=settings.start_options))
     trees.construct(first_tree.fewest_hops(instance))
     has_prizes = bool(model_of(instance).prizes)
     if "unknown" in statuses or (has_prizes and "feasible" in statuses):
@@ -71,7 +69,7 @@ class _Trees:
 
     def __init__(self, instance: Instance, hops: int | None, sizing: bool) -> None:
         self._instance, self._hops = instance, hops
-        self._audit: first_tree.Auditor = _briefly_sized if sizing else checker.audit
+        self._audit: first_tree.Auditor = briefly_sized if sizing else checker.audit
         self._trees: list[_Tree] = []
 
     def add(self, maker: str, audit: checker.Audit) -> None:
@@ -89,12 +87,6 @@ class _Trees:
     def least_cost(self, hops: int | None) -> float:
         tree = self.best(hops)
         return tree.cost if tree else math.inf
-
-
-def _briefly_sized(
-    instance: Instance, pairs: list[checker.Pair], hops: int | None
-) -> checker.Audit:
-    return sized_audit(instance, pairs, hops, seconds=SIZING_SECONDS)
 
 
 def _cost(solution: Answer) -> float:

@@ -17,12 +17,12 @@ from hopdp.support.errors import TooLargeError
 FOLDERS = {
     "streets": ("streets", ("c",)),
     "junctions": ("full", ("c",)),
-    "full": ("full", ("c", "numba")),
     "lists": ("full", ("c",)),
+    "full": ("full", ("c", "numba")),
     "pruned": ("pruned", ("c",)),
     "mip": ("mip", ("highs",)),
 }
-"""For each folder of `methods`: its name under --method, and its back ends."""
+"""For each module of `methods`: its name under --method, and its back ends."""
 METHODS = {"auto": ("c", "numba")} | dict(FOLDERS.values())
 
 TRIAL_SHARE, TRIAL_SECONDS = 0.45, 0.008

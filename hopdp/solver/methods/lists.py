@@ -32,7 +32,7 @@ class Lists(Method):
 
     def obstacle(self) -> str | None:
         size = self.network.size
-        if size <= MOST_NODES and not shortage(self._states * BYTES_A_STATE, self._memory_limit):
+        if size <= MOST_NODES and not shortage(self.memory(), self.settings.memory_limit):
             return None
         return (
             f"with limits along a path, method full has no room for {size} nodes; "
@@ -45,19 +45,15 @@ class Lists(Method):
     def seconds(self, *, likely: bool = False) -> float:
         return SECONDS_A_JOIN * self._joins
 
-    @property
-    def _memory_limit(self) -> int | None:
-        return self.settings.memory_limit
+    def memory(self) -> int:
+        size = self.network.size
+        states = (self._layers(self.limits[-1]) + 1) * (size + 1) << size
+        return states * BYTES_A_STATE
 
     @property
     def _joins(self) -> float:
         size = self.network.size
         return 3.0**size * size * sum(max(1, self._layers(hops)) for hops in self.limits)
-
-    @property
-    def _states(self) -> int:
-        size = self.network.size
-        return (self._layers(self.limits[-1]) + 1) * (size + 1) << size
 
     def _layers(self, hops: int) -> int:
         """0 if depths do not matter."""

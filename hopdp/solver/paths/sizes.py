@@ -18,11 +18,13 @@ from hopdp.solver.pricing.network import ROOT, Network, downwards
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
-from hopdp.solver.run.watch import OutOfTime, Watch
+from hopdp.solver.run.watch import Deadline, OutOfTime
 from hopdp.support.errors import HopdpError
 
 BRIEF = 20
 """A tree of fewer nodes is sized before a thread could be started to watch that."""
+BRIEF_SECONDS = 0.5
+"""For a tree that only serves as a start, or to test a claim."""
 
 
 class Sized(NamedTuple):
@@ -158,7 +160,7 @@ def sized_audit(
     if native.core() is None:
         raise HopdpError("choosing the sizes that keep a path limit needs the C core")
     network = Network(_tree_alone(instance, pairs), None)
-    sizer, ids = Sizer(Pricer(network, Watch())), network.ids
+    sizer, ids = Sizer(Pricer(network, Deadline())), network.ids
     parents = {head: tail for tail, head in network.links}
     stated = {network.number[head]: name for (_, head), name in (sizes or {}).items() if name}
 
@@ -174,6 +176,10 @@ def sized_audit(
         raise KeyboardInterrupt
     options = {ids[node]: option for node, option in chosen.items()}
     return checker.audit(instance, pairs, hops, options=options)
+
+
+def briefly_sized(instance: Instance, pairs: list[checker.Pair], hops: int | None) -> checker.Audit:
+    return sized_audit(instance, pairs, hops, seconds=BRIEF_SECONDS)
 
 
 def _tree_alone(instance: Instance, pairs: Sequence[checker.Pair]) -> Instance:

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
+from hopdp.problem.model import Options
 from hopdp.problem.values import count
 from hopdp.solver.run import native
 from hopdp.solver.run.resources import parse_size, usable_cpus
@@ -26,6 +27,8 @@ class Settings:
     model: str | None = None
     start: Mapping[Hashable, Hashable] | None = None
     """The `parents` of a valid tree, for a method that can use one."""
+    start_options: Options | None = None
+    """How that tree is built, in the instance that the user gave."""
 
     @property
     def without_search(self) -> str:

@@ -167,6 +167,18 @@ class Watch:
         return results[0]
 
 
+class Deadline(Watch):
+    """For a short job whose result is needed even once the solve has been asked to stop."""
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted
+
+    def check(self) -> None:
+        if self.seconds >= self.limit:
+            raise OutOfTime
+
+
 def within_gap(cost: float | None, bound: float | None, gap: float | None) -> bool:
     return bool(
         gap

@@ -26,7 +26,9 @@ def listed(pricer: Pricer, kernel: Kernel, links: Sequence[int]) -> Iterator[Flo
     """Each link's rows of `hopdp_piece`."""
     network = pricer.network
     originals = network.link_of[list(links)].tolist()
-    in_trees = None if is_short(pricer, links) else _flows_in_trees(pricer, kernel, originals)
+    in_trees = None
+    if links and not is_short(pricer, links):
+        in_trees = _flows_in_trees(pricer, kernel, originals)
     for link, original in zip(links, originals, strict=True):
         flows = in_trees[original] if in_trees else np.concatenate([*possible_flows(network, link)])
         flows = np.unique(flows)
