@@ -73,6 +73,14 @@ def test_stored_rules(name):
     assert hopdp.verify(instance, STORED / "solution-2.json").optimum == 2 + 3 + 1
 
 
+@pytest.mark.parametrize("name", ["instance-4.json", "instance-4.csv"])
+def test_stored_path_limits(name):
+    instance = hopdp.read(STORED / name)
+    assert (instance.path_limit, instance.nodes[1].path_limit) == ("c*drop*x <= 30", 9)
+    assert (instance.nodes[2].hops, instance.catalogue[0]) == (2, ("thin", 6, 10))
+    assert hopdp.verify(instance, STORED / "solution-3.json").optimum == 10 * 14 + 10 * 10
+
+
 def test_stored_pickles():
     old = pickle.loads((STORED / "objects-1.pickle").read_bytes())
     instance = hopdp.read(STORED / "instance-1.json")
@@ -95,12 +103,12 @@ def test_a_stored_table_resumes_and_scores(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "use"),
     [
-        ("instance-1.json", '"version": 1', '"version": 4', hopdp.read),
-        ("instance-1.csv", "#hopdp-arcs,1", "#hopdp-arcs,4", hopdp.read),
+        ("instance-1.json", '"version": 1', '"version": 5', hopdp.read),
+        ("instance-1.csv", "#hopdp-arcs,1", "#hopdp-arcs,5", hopdp.read),
         (
             "solution-1.json",
             '"version": 1',
-            '"version": 3',
+            '"version": 4',
             lambda f: hopdp.verify(hopdp.generate(2), f),
         ),
         ("batch-1.csv", "hopdp-batch-1", "hopdp-batch-3", lambda f: hopdp.score(f, [])),

@@ -50,6 +50,8 @@ EXAMPLES = {
     features.REQUIRED: with_arc((2, 4), required=True),
     features.NO_CROSSINGS: PLAIN.replace(crossings=False),
     features.CATALOGUE: PLAIN.replace(cost="c*price", catalogue=[("a", 2, 1), ("b", 4, 3)]),
+    features.PATH_LIMIT: PLAIN.replace(path_limit="c <= 16"),
+    features.NODE_HOPS: with_node(5, hops=3),
 }
 
 

@@ -102,7 +102,9 @@ def test_verbose_logs_the_bound_and_the_tree(cli, tmp_path):
     _, out, err = cli("solve", file, "--capacity", 7, "--time-limit", 2, "-v", "--json")
     lines = re.findall(r"hopdp: bound (\S+), tree (\S+), gap \S+, [\d.]+ s\n", err)
     assert err.startswith("hopdp: running pruned, ")
-    assert len(set(lines)) == len(lines) == err.count("\n") - 1 > 1
+    counts = re.findall(r"hopdp: [a-z ]+: calls \d+, .*\n", err)
+    assert len(set(lines)) == len(lines) == err.count("\n") - 1 - len(counts) > 1
+    assert counts and err.endswith("".join(counts))
     assert lines[-1] == tuple(str(json.loads(out)[name]) for name in ("lower_bound", "cost"))
     assert cli("solve", file, "--hops", 2)[2] == ""
 
@@ -132,3 +134,15 @@ def test_a_column_of_the_tree_has_one_number_of_decimals(cli, tmp_path, costs, s
     *facts, first, second = cli("solve", file)[1].splitlines()
     assert [first.split()[-1], second.split()[-1]] == shown
     assert f"cost       {sum(costs):.12g}" in facts or f"cost       {sum(costs)}" in facts
+
+
+def test_unused_lists_the_open_switches_and_fix_reads_a_table(cli, save, tmp_path):
+    ring = save("from,to,length,switch\ns,a,1,S1\na,b,1,S2\nb,s,3,S3\n", "ring.csv")
+    unused, given = tmp_path / "open.csv", [ring, "--source", "s", "--undirected"]
+    assert cli("solve", *given, "--unused", unused)[0] == 0
+    assert [row.split(",")[-1] for row in unused.read_text().splitlines()] == ["switch", "S3"]
+    for flags in (
+        ["--fix", unused],
+        ["--path-limit", "c*x <= 3", "--forbid", save("from,to\nb,a\n")],
+    ):
+        assert json.loads(cli("solve", *given, *flags, "--json")[1])["cost"] == 4

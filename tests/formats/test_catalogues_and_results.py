@@ -40,7 +40,6 @@ def test_a_catalogue_prices_each_flow_by_its_cheapest_size():
 @pytest.mark.parametrize(
     ("arcs", "sizes", "message"),
     [
-        ("from,to,c,price\ns,a,1,2\n", SIZES, "clashes with the catalogue"),
         (PIPES, "name,capacity,price\na,1,2\na,2,3\n", "line 3: 'a' is given twice"),
         (PIPES, "name,capacity,price\na,1,-2\n", "line 2: expected a capacity and a finite price"),
         (PIPES, "name,capacity\na,1\n", "expected a header with capacity and price"),

@@ -39,7 +39,7 @@ def test_only_three_keys_are_required(save):
             village().replace('"demand": 4', '"demand": null'),
             r"nodes\[0\].demand: expected a number",
         ),
-        (village(version=4), "up to version 3, not 4; upgrade"),
+        (village(version=5), "up to version 4, not 5; upgrade"),
         (village(format="hopdp-solution"), "format: expected 'hopdp-instance'"),
         (village(directed="no"), "directed: expected true or false"),
         (village().replace('"demand": 4', '"demnd": 4'), r"nodes\[0\]: unknown key 'demnd'"),

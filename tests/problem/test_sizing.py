@@ -78,3 +78,12 @@ def test_a_tree_with_an_arc_in_the_ground_is_shown_saved_and_read_back(cli, tmp_
     code, out, _ = cli("solve", site, "-o", tree, "--plot", picture)
     assert code == 0 and "None" not in out and "no size" in picture.read_text()
     assert cli("verify", site, tree)[0] == 0
+
+
+def test_further_columns_are_names_and_an_attribute_comes_first():
+    sizes = [{"name": "a", "capacity": 9, "price": 2, "loss": 5}]
+    arcs = [Arc(0, 1, {"c": 1}), Arc(0, 2, {"c": 1, "price": 100, "loss": 1000})]
+    cost = "c*price + loss + size_capacity"
+    instance = Instance(0, [Node(1), Node(2)], arcs, cost=cost, catalogue=sizes)
+    assert [arc.cost for arc in hopdp.solve(instance).arcs] == [2 + 5 + 9, 100 + 1000 + 9]
+    assert [tuple(size) for size in instance.catalogue] == [("a", 9, 2)]
