@@ -226,12 +226,95 @@ static int advise_on_chains(hopdp_run *run, const hopdp_streets *p, double optim
     return status;
 }
 
+/* ---- A path limit on the same links. Each has a second option, which costs more and uses less. */
+enum { MOST_USE = 8, DEARER = 20 };
+static int64_t limits[NODES + 1];
+
+static int64_t use_of(int head, int option) { return option % 2 ? 1 : 3 + head % 3; }
+
+static int lists(hopdp_run *run, double *optimum, int32_t *tree) {
+    static int32_t first[NODES + 2], head[2 * LINKS], tail_of[2 * LINKS], flow_of[1 << NODES], deepest[NODES];
+    static double cost[2 * LINKS * FLOWS], omission[NODES];
+    static int64_t use[2 * LINKS * FLOWS];
+    int option = 0;
+    for (int tail = 0; tail <= NODES; first[++tail] = option)
+        for (int node = 0; node < NODES; node++) {
+            deepest[node] = HOPS, omission[node] = INFINITY, limits[node] = limits[NODES] = MOST_USE;
+            for (int rank = 0; rank < 2 && node != tail; rank++, option++) {
+                head[option] = node, tail_of[option] = tail;
+                for (int flow = 0; flow < FLOWS; flow++) {
+                    cost[option * FLOWS + flow] = cost_of(tail, node, flow) + DEARER * rank;
+                    use[option * FLOWS + flow] = use_of(node, rank);
+                }
+            }
+        }
+    for (int set = 0; set < 1 << NODES; set++) flow_of[set] = __builtin_popcount(set);
+    hopdp_lists p = {NODES, HOPS, first, head, FLOWS, flow_of, cost, use, limits, deepest, omission, 1 << 30, .entering = tree};
+    const int status = hopdp_solve_lists(run, &p);
+    *optimum = p.best;
+    for (int node = 0; status == HOPDP_OK && node < NODES; node++) tree[node] = tail_of[tree[node]];
+    return status;
+}
+
+/* The tree in which each node has this parent. */
+static int size_tree(hopdp_run *run, const int32_t *tree, double *optimum) {
+    int32_t order[NODES + 1] = {NODES}, parent[NODES + 1], first[NODES + 2] = {0}, chosen[NODES + 1];
+    int flow[NODES + 1] = {0};
+    double cost[2 * NODES];
+    int64_t use[2 * NODES];
+    for (int node = 0; node < NODES; node++)
+        for (int above = node; above < NODES; above = tree[above]) flow[above]++;
+    for (int at = 0, count = 1; at < count; at++)
+        for (int node = 0; node < NODES; node++) {
+            if (tree[node] != order[at]) continue;
+            for (int rank = 0; rank < 2; rank++) {
+                cost[first[count] + rank] = cost_of(tree[node], node, flow[node]) + DEARER * rank;
+                use[first[count] + rank] = use_of(node, rank);
+            }
+            order[count] = node, parent[count] = at, first[count + 1] = first[count] + 2;
+            count++;
+        }
+    const hopdp_sizing p = {NODES + 1, parent, first, cost, use, limits};
+    return hopdp_size_tree(run, &p, 1 << 30, chosen, optimum);
+}
+
+static int price_and_size(void *unused, const int32_t *options, double *cost_and_size) {
+    (void)unused;
+    int32_t tree[NODES];
+    for (int c = 0; c < CHAINS; c++) {
+        const int head = 2 * c + (options[c] == HOPDP_FORWARD);
+        if (options[c] < 0) tree[node_of(ends[head])] = node_of(ends[head ^ 1]);
+    }
+    hopdp_run *run = hopdp_run_new(1, HOPDP_PORTABLE);
+    const bool sized = run && size_tree(run, tree, cost_and_size) == HOPDP_OK;
+    hopdp_run_free(run);
+    cost_and_size[1] = cost_and_size[0];
+    return !sized;
+}
+
+/* The last shape is 1 at every flow. */
+static hopdp_path_limit path_limit(void) {
+    static int32_t first_option[2 * CHAINS + 1], first_term[8 * CHAINS + 1], none[1];
+    static int64_t by_site[NODES + 1 + CHAINS];
+    static hopdp_term terms[12 * CHAINS];
+    for (int site = 0; site < NODES + 1 + CHAINS; site++) by_site[site] = MOST_USE;
+    for (int option = 0; option < 4 * CHAINS; option++) {
+        const int link = option / 2;
+        first_option[link + 1] = option + 1;
+        terms[3 * option] = (hopdp_term){1, NODES, link, 0};
+        terms[3 * option + 1] = (hopdp_term){DEARER * (option % 2) + 1e-300, NODES, 2 * CHAINS, 1};
+        terms[3 * option + 2] = (hopdp_term){(double)use_of(node_of(ends[link ^ 1]), option), NODES, 2 * CHAINS, 1};
+        first_term[2 * option + 1] = 3 * option + 2, first_term[2 * option + 2] = 3 * option + 3;
+    }
+    return (hopdp_path_limit){by_site, first_option, first_term, terms, 2 * CHAINS + 1, 0, none, none};
+}
+
 /* Given the optimum, it only advises. */
-static int streets(hopdp_run *run, double optimum, hopdp_result *result) {
+static int streets(hopdp_run *run, double optimum, bool limited, hopdp_result *result) {
     static hopdp_stop crossroads[NODES + 1], stops[CHAINS];
-    static int32_t rising[2 * CHAINS + 1], first_piece[2 * CHAINS + 1], best[CHAINS];
+    static int32_t rising[2 * CHAINS + 1], first_piece[2 * CHAINS + 2], best[CHAINS];
     static hopdp_term terms[2 * CHAINS];
-    static hopdp_piece pieces[2 * CHAINS * NODES];
+    static hopdp_piece pieces[2 * CHAINS * NODES + 1];
     for (int second = 1, at = 0; second <= NODES; crossroads[second++].demand = 1)
         for (int first = 0; first < second; first++) ends[at++] = first, ends[at++] = second;
     for (int link = 0; link < 2 * CHAINS; link++) {
@@ -242,6 +325,10 @@ static int streets(hopdp_run *run, double optimum, hopdp_result *result) {
     }
     hopdp_streets p = {NODES + 1, CHAINS, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, .price = price_tree,
                        .step = 1, .memory = 1 << 30, .best = best, .cost = INFINITY};
+    first_piece[2 * CHAINS + 1] = 2 * CHAINS * NODES + 1;
+    pieces[2 * CHAINS * NODES] = (hopdp_piece){0, NODES, 1, 0};
+    const hopdp_path_limit along = path_limit();
+    if (limited) p.path_limit = &along, p.price = price_and_size;
     if (!isnan(optimum)) return advise_on_chains(run, &p, optimum, result);
     const int status = hopdp_solve_streets(run, &p);
     result->cost = p.cost, result->bound = p.bound;
@@ -272,7 +359,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
     return status;
 }
 
-enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, ADVICE_ON_CHAINS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, BRANCHES, PRICED_BRANCHES, MODES };
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, ADVICE_ON_CHAINS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, STRINGS, BRANCHES, PRICED_BRANCHES, LISTS, SIZED_STREETS, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -286,7 +373,9 @@ static int fail_in_turn(int mode, double optimum) {
         if (run && mode == FULL) status = full(run, &result.cost);
         else if (run && mode == JUNCTIONS) status = junctions(run, &result.cost);
         else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
-        else if (run && mode <= STREETS) status = streets(run, mode == STREETS ? NAN : optimum, &result);
+        else if (run && mode <= STREETS) status = streets(run, mode == STREETS ? NAN : optimum, false, &result);
+        else if (run && mode == LISTS) status = lists(run, &result.cost, result.link);
+        else if (run && mode == SIZED_STREETS) status = streets(run, NAN, true, &result);
         else if (run && mode == STRINGS) status = strings(run, &result);
         else if (run && mode >= BRANCHES) status = branches(run, 1, mode == PRICED_BRANCHES, &result);
         else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
@@ -294,7 +383,8 @@ static int fail_in_turn(int mode, double optimum) {
             status = pruned(run, mode >= UNLIMITED ? 0 : HOPS, mode == SPLITTING ? 1 : 1000, mode == ESTIMATING,
                             mode == CUTTING || mode == UNLIMITED_CUTTING, &result);
         hopdp_run_free(run);
-        CHECK(status == HOPDP_OK ? result.cost == optimum : !armed && status != HOPDP_STOPPED);
+        const bool own_fault = mode == SIZED_STREETS; /* a failure in `price_and_size` stops the run */
+        CHECK(status == HOPDP_OK ? result.cost == optimum : !armed && (own_fault || status != HOPDP_STOPPED));
         CHECK(mode <= JUNCTIONS || (result.bound <= optimum && result.cost >= optimum));
         if (armed) return CHECK(faults > 1), faults;
     }
@@ -303,7 +393,7 @@ static int fail_in_turn(int mode, double optimum) {
 int main(int argument_count, char **arguments) {
     (void)arguments;
     double optimum = NAN;
-    hopdp_result split, whole, unlimited, spanning, ruled, packed;
+    hopdp_result split, whole, unlimited, spanning, ruled, packed, sized;
     for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
         hopdp_run *run = hopdp_run_new(THREADS, isa);
         CHECK(full(run, &optimum) == HOPDP_OK);
@@ -312,16 +402,19 @@ int main(int argument_count, char **arguments) {
         CHECK(split.cost == optimum && whole.cost == optimum);
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
         CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
-        CHECK(streets(run, NAN, &whole) == HOPDP_OK && whole.cost == optimum);
+        CHECK(streets(run, NAN, false, &whole) == HOPDP_OK && whole.cost == optimum);
         CHECK(branches(run, -1, false, &packed) == HOPDP_OK && packed.cost > unlimited.cost);
         CHECK(branches(run, 1, true, &whole) == HOPDP_OK && whole.cost == packed.cost);
         CHECK(strings(run, &ruled) == HOPDP_OK && ruled.cost > optimum);
+        CHECK(lists(run, &sized.cost, sized.link) == HOPDP_OK && sized.cost > optimum);
+        CHECK(size_tree(run, sized.link, &whole.cost) == HOPDP_OK && whole.cost == sized.cost);
+        CHECK(streets(run, NAN, true, &whole) == HOPDP_OK && whole.cost == sized.cost);
         CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         hopdp_run_free(run);
     }
     int faults = 0;
     for (int mode = 0; argument_count > 1 && mode < MODES; mode++)
-        faults += fail_in_turn(mode, mode >= BRANCHES ? packed.cost : mode == STRINGS ? ruled.cost : mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
+        faults += fail_in_turn(mode, mode >= LISTS ? sized.cost : mode >= BRANCHES ? packed.cost : mode == STRINGS ? ruled.cost : mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
     printf("the methods give %g; %d injected faults ended cleanly\n", optimum, faults);
     return 0;
 }

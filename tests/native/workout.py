@@ -8,6 +8,7 @@ from hopdp.solver.run import native
 from tests import agreement
 from tests.layouts import checked, ruled_instance, with_prizes
 from tests.reference import same_cost, solve_switched
+from tests.solver import test_paths
 from tests.solver.test_cuts import cables
 from tests.solver.test_pruned import clusters
 
@@ -52,4 +53,7 @@ if __name__ == "__main__":
         assert all(
             same_cost(checked(ruled, m, found, **s), found.cost) for m, s in agreement.RULE_MODES
         )
-    raise SystemExit(agreement.main(12, 1000) or agreement.main(30, 1000, ["streets"]))
+    assert hopdp.solve(test_paths.town(1, 60, 4)).status == "optimal"
+    assert hopdp.solve(test_paths.plane(1, 16, path_limit="delay <= 7")).status == "optimal"
+    faults = [agreement.main(30, 1000, [mode]) for mode in ("streets", "paths")]
+    raise SystemExit(agreement.main(12, 1000) or any(faults))
