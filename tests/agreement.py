@@ -5,18 +5,23 @@ python -m tests.agreement [COUNT [FIRST_SEED [MODE ...]]]
 The coarse modes run only on request, and on up to eight nodes: they are too crude to prove more.
 The mode `streets` compares that method instead, and `rules` compares both with `mip`.
 The mode `packed` is for the bound by branches, on instances that make it work.
+The mode `paths` compares every method with enumeration, under limits along a path.
 """
 
 import math
 import random
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from unittest import mock
 
 import hopdp
+from hopdp.problem import model_of
+from hopdp.problem.features import LAYOUT
 from hopdp.solver.methods.pruned import coarse, tables
 from hopdp.solver.run.switches import switched
+from tests import mixed
 from tests.layouts import checked, ruled_instance
 from tests.reference import (
     packed_instance,
@@ -44,6 +49,13 @@ RULE_MODES = [
     ("pruned", {"cuts": False}),
     ("pruned", {"branches": True}),
     ("pruned", {"branches": True, "state_budget": 1}),
+    ("streets", {}),
+    ("streets", {"state_budget": 1}),
+]
+PATH_MODES = [
+    ("pruned", {}),
+    ("pruned", {"cuts": True, "branches": True}),
+    ("pruned", {"cuts": False, "state_budget": 1}),
     ("streets", {}),
     ("streets", {"state_budget": 1}),
 ]
@@ -119,7 +131,30 @@ def branch_disagreements(seed: int) -> list[str]:
     return wrong
 
 
+def path_disagreements(seed: int, tally: Counter | None = None) -> list[str]:
+    """Each method against enumeration over trees and sizes. `tally` counts the kinds of case."""
+    always = ["path limit"] if seed % 5 else ["own hops"]
+    instance, wrong = mixed.mixed_instance(seed, 5 + seed % 5, always), []
+    if (optimum := mixed.enumerated(instance, 1500)) is None:
+        return wrong
+    expected = hopdp.solve(instance, threads=1)
+    nodes = [replace(node, hops=None, path_limit=None) for node in instance.nodes]
+    if tally is not None:
+        free = hopdp.solve(instance.replace(nodes=nodes, path_limit=None), threads=1)
+        tally["infeasible"] += free.cost is not None and optimum == math.inf
+        tally["binding"] += not same_cost(free, float(optimum))
+    found = [("auto", expected)]
+    found += [(name, checked(instance, name, expected, **own)) for name, own in PATH_MODES]
+    if not model_of(instance).rules.features & LAYOUT:
+        found.append(("full", hopdp.solve(instance, method="full", threads=2)))
+    for name, each in found:
+        if not same_cost(each, float(optimum)):
+            wrong.append(f"seed {seed}, {name}: {each.status} {each.cost}, not {float(optimum)}")
+    return wrong
+
+
 FAMILIES = {
+    "paths": path_disagreements,
     "streets": street_disagreements,
     "rules": rule_disagreements,
     "packed": branch_disagreements,

@@ -3,6 +3,7 @@
 A new feature joins `mixed_instance`, and `cost_of`, which shares no code with hopdp.
 """
 
+import functools
 import itertools
 import math
 import random
@@ -220,6 +221,7 @@ def _arcs(rng, has, pairs, total, sources):
     return arcs
 
 
+@functools.cache
 def _exact(number):
     return Fraction(str(number))
 
@@ -247,6 +249,14 @@ def _flows(instance, tree):
     return flows
 
 
+def _undominated(labels):
+    kept, least = {}, math.inf
+    for slack, cost in sorted(labels, key=lambda label: (-label[0], label[1])):
+        if slack >= 0 and cost < least:
+            kept[slack] = least = cost
+    return kept
+
+
 def _sized_cost(instance, tree, ways):
     """Each node has the least cost below it for each most that its own sum may be."""
     usual = instance.path_limit.partition(" <= ")[2]
@@ -255,16 +265,10 @@ def _sized_cost(instance, tree, ways):
         limits = [own for own in (usual, node.path_limit) if own not in (None, "inf")]
         below[node.id] = {min(map(_exact, limits), default=math.inf): 0}
     for head, (tail, _) in reversed(tree.items()):
-        joined = {}
-        for (cost, use), (own, under), (slack, beside) in itertools.product(
-            ways[head], below[head].items(), below[tail].items()
-        ):
-            if (left := min(slack, own - use)) >= 0:
-                joined[left] = min(joined.get(left, math.inf), cost + under + beside)
-        below[tail], least = {}, math.inf
-        for left in sorted(joined, reverse=True):
-            if joined[left] < least:
-                below[tail][left] = least = joined[left]
+        pairs = itertools.product(ways[head], below[head].items())
+        branch = _undominated((own - use, cost + under) for (cost, use), (own, under) in pairs)
+        pairs = itertools.product(branch.items(), below[tail].items())
+        below[tail] = _undominated((min(a, b), one + other) for (a, one), (b, other) in pairs)
     return sum(min(below[source].values(), default=math.inf) for source in instance.sources)
 
 
