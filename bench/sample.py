@@ -3,7 +3,7 @@
 import re
 
 import hopdp
-from bench import instances, layouts, prizes, streets
+from bench import instances, layouts, paths, prizes, streets
 from bench.cases import capmst, data, wind_farm
 
 
@@ -16,8 +16,8 @@ def _ccnfp(pattern: str, cost: str) -> hopdp.Instance:
 
 
 def _steiner(folder: str, count: int) -> list[hopdp.Instance]:
-    paths = sorted(path for path in (data() / folder).iterdir() if path.suffix in (".stp", ".gr"))
-    return [hopdp.read(path) for path in paths[-count:]]
+    files = sorted(path for path in (data() / folder).iterdir() if path.suffix in (".stp", ".gr"))
+    return [hopdp.read(path) for path in files[-count:]]
 
 
 def _with_prizes() -> list[hopdp.Instance]:
@@ -28,8 +28,8 @@ def _with_prizes() -> list[hopdp.Instance]:
 
 
 def _rules() -> list[hopdp.Instance]:
-    paths = sorted(path for path in data().glob("farms/*.csv") if path.stem != "values")
-    sites = [path.stem for path in paths if 28 <= len(path.read_text().splitlines()) <= 45]
+    files = sorted(path for path in data().glob("farms/*.csv") if path.stem != "values")
+    sites = [path.stem for path in files if 28 <= len(path.read_text().splitlines()) <= 45]
     return [layouts.farm(name) for name in sites[:4]]
 
 
@@ -63,3 +63,19 @@ CLASSES = {
         for cost in ("concave", "pipes")
     ),
 }
+
+HARDER = {
+    "hops, 160 nodes": lambda: [(capmst("tc160-1"), 4), (capmst("te160-1"), 3)],
+    "large capacities": lambda: _unlimited([capmst("te80-3", 20), capmst("tc120-1", 5)]),
+    "unequal demands, 100 nodes": lambda: _unlimited([capmst("cm100r2", 400)]),
+    "capacities, hops, 80 nodes": lambda: [(capmst("te80-1", 10), 4)],
+    "streets, 51 cycles": lambda: _unlimited(
+        _streets(name, "concave") for name in ("rivus_haag15_streets", "rivus_haag15")
+    ),
+    "path limits": lambda: _unlimited(
+        paths.real_network(row)
+        for row in streets.rows(data() / "path_limits.csv")
+        if 4 <= int(row["cycles"]) <= 11
+    ),
+}
+"""Cases of a few seconds, for the techniques that only those need."""

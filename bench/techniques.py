@@ -9,12 +9,12 @@ import sys
 import time
 
 import hopdp
-from bench.sample import CLASSES
+from bench.sample import CLASSES, HARDER
 from hopdp.solver.run import native
 from hopdp.solver.run.switches import switched
 from hopdp.solver.run.watch import Watch
 
-PATIENCE = 4
+PATIENCE = 3
 """A case is given up after so many times its usual time. The ratio then shows as at least that."""
 
 
@@ -47,7 +47,7 @@ def used_by(instance: hopdp.Instance, hops: int | None) -> set[str]:
 
 def main(wanted: list[str]) -> None:
     spare = [count.name for count in native.Run(Watch(), 1).counts() if count.spare]
-    for kind, cases in CLASSES.items():
+    for kind, cases in (CLASSES | HARDER).items():
         usual, extra = 0.0, {}
         for instance, hops in cases():
             used = used_by(instance, hops).intersection(wanted or spare)
