@@ -15,7 +15,7 @@ demo: .venv/has-plot
 install: $(INSTALLED)
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(TESTS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -11,6 +11,8 @@ from hopdp.solver.run import native
 def pytest_sessionstart():
     if native.core() is None:
         pytest.exit("the C core is not built; run `make test`, or `pip install -e .`", returncode=1)
+    # NumPy's idle threads spin, in every process that a test starts.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A shell's background jobs ignore Ctrl-C, and so would every process that a test starts.
     signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -85,6 +85,13 @@ def with_prizes(instance, seed, share=0.7):
 
 
 @functools.cache
+def exactly(number):
+    """The decimal that it prints as."""
+    value = Fraction(str(number))
+    return value.numerator if value.denominator == 1 else value
+
+
+@functools.cache
 def cross(*points):
     a, b, c, d = ([Fraction(str(value)) for value in point] for point in points)
 
@@ -96,26 +103,27 @@ def cross(*points):
 
 def cost_of(instance, tree):
     """Of {head: (tail, arc)}; inf unless it is a tree that keeps every rule."""
+    paths = [[name] for name in tree]
+    for path in paths:
+        while path[-1] in tree and len(path) <= (instance.hops or len(tree)):
+            path.append(tree[path[-1]][0])
+        if path[-1] not in instance.sources:
+            return math.inf
     nodes, flows = {node.id: node for node in instance.nodes}, Counter()
     for tail, count in Counter(tail for tail, _ in tree.values()).items():
         usual = instance.feeders if tail in instance.sources else instance.children
         limit = usual if nodes[tail].children is None else nodes[tail].children
         if limit is not None and count > limit:
             return math.inf
-    for name in tree:
-        path = [name]
-        while path[-1] in tree and len(path) <= (instance.hops or len(tree)):
-            path.append(tree[path[-1]][0])
-        if path[-1] not in instance.sources:
-            return math.inf
+    for path in paths:
         for above in path:
-            flows[above] += Fraction(str(nodes[name].demand))
+            flows[above] += exactly(nodes[path[0]].demand)
     limits = [(name, arc.capacity) for name, (_, arc) in tree.items()]
     limits += [(name, nodes[name].supply) for name in instance.sources]
     lines = [(nodes[tail].position, nodes[head].position) for head, (tail, _) in tree.items()]
     pairs = () if instance.crossings else itertools.combinations(lines, 2)
     if (
-        any(most is not None and flows[name] > Fraction(str(most)) for name, most in limits)
+        any(most is not None and flows[name] > exactly(most) for name, most in limits)
         or sum(arc.required for _, arc in tree.values()) < sum(a.required for a in instance.arcs)
         or any(cross(*one, *other) for one, other in pairs)
     ):

@@ -72,7 +72,7 @@ def test_a_full_disk_gives_one_message_and_the_whole_tree(tmp_path, words):
     def full():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
 
-    command = [sys.executable, "-m", "hopdp", "solve", VALLEY, *words]
+    command = [sys.executable, "-B", "-m", "hopdp", "solve", VALLEY, *words]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, preexec_fn=full)
     assert done.returncode == 2 and "optimal" in done.stdout and "Crag" in done.stdout
     assert done.stderr == f"hopdp: error: {words[1]}: cannot write it: File too large\n"
