@@ -1,5 +1,6 @@
 """Exact numbers. A float stands for the decimal that it prints as, so 0.1 + 0.2 is 0.3."""
 
+import functools
 import math
 import numbers
 import sys
@@ -43,8 +44,13 @@ def exact(value: Number) -> Number:
     if isinstance(value, float) and math.isfinite(value):
         if value.is_integer() and abs(value) < WHOLE_LIMIT:
             return int(value)
-        return Fraction(repr(value))
+        return _decimal(value)
     return value
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def _decimal(value: float) -> Fraction:
+    return Fraction(*Decimal(repr(value)).as_integer_ratio())
 
 
 def plain(value: Number) -> int | float:

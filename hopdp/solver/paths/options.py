@@ -110,18 +110,21 @@ class _Maker:
         if id(arc) not in self._ways:
             sizing = self._model.sizing
             sizes = sizing.sizes if sizing.applies_to(arc) else [None]
-            self._ways[id(arc)] = [self._way(arc, size) for size in sizes]
+            own = dict(arc.attributes)
+            self._ways[id(arc)] = [self._way(arc, own, size) for size in sizes]
         return self._ways[id(arc)]
 
-    def _way(self, arc: Arc, size: Size | None) -> tuple[Option, Arc, Arc]:
+    def _way(self, arc: Arc, own: dict[str, Number], size: Size | None) -> tuple[Option, Arc, Arc]:
         if isinstance(arc, StandIn):
             return Option(arc), arc, replace(arc, cost=0)
         capacity = value_of(arc, "capacity")
         names = {OWN_CAPACITY: capacity}
         if size is not None:
             names |= self._columns[size.name]
-            capacity = min(exact(capacity), exact(size.capacity))
-        attributes = Attributes(names | dict(arc.attributes))
+            capacity = (
+                size.capacity if arc.capacity is None else min(capacity, size.capacity, key=exact)
+            )
+        attributes = Attributes(names | own)
         most = None if capacity == np.inf else capacity
         for_cost = Arc(arc.tail, arc.head, attributes, cost=self._cost(arc), capacity=most)
         for_use = Arc(arc.tail, arc.head, attributes, cost=self._use, capacity=most)

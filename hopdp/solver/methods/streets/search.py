@@ -18,6 +18,7 @@ from hopdp.solver.run.native import pointer
 from hopdp.solver.run.outcome import TOLERANCE, Outcome
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.switches import SWITCHES
+from hopdp.support.bulk import in_bulk
 
 STOP = np.dtype([("demand", "f8"), ("height", "i8")])
 
@@ -25,6 +26,7 @@ STOP = np.dtype([("demand", "f8"), ("height", "i8")])
 class Search:
     """A network as a `hopdp_streets`, to be solved for any hop limit."""
 
+    @in_bulk()
     def __init__(self, pricer: Pricer, settings: Settings, prized: Collection[int]) -> None:
         self.pricer, self.settings, self.switches = pricer, settings, SWITCHES.get()
         self.kernel = kernel = Kernel(pricer, prized)
