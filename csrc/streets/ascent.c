@@ -1,4 +1,5 @@
 #include "ascent.h"
+#include "rated.h"
 
 #include <string.h>
 
@@ -26,6 +27,19 @@ int span_by_use(const relaxation *r, const float *use, int *order, int *entering
         }
     }
     return count;
+}
+
+/* The targets' slots come last. Those that cannot move are on no ladder. */
+static void add_target_rungs(ascent *a, const int *order, const int *entering, int reached) {
+    const relaxation *r = &a->r;
+    struct rung *next = a->ladder + r->first_rated;
+    for (const int *node = order + 1; node < order + reached; node++)
+        for (int number = 0; number < r->t->targets->count; number++) {
+            const int above = r->t->end[entering[*node]];
+            *next++ =
+                (struct rung){slot_of(r, number, *node), above ? slot_of(r, number, above) : 0};
+        }
+    a->rungs = (int)(next - a->ladder);
 }
 
 void ascent_init(ascent *a, const float *arc_use, arena *owner) {
@@ -57,6 +71,8 @@ void ascent_init(ascent *a, const float *arc_use, arena *owner) {
         if (r->hop_slot[k]) a->ladder[rungs++].slot = r->hop_slot[k];
         assert(rungs == end);
     }
+    a->rungs = r->slots;
+    if (t->targets && !owner->failed) add_target_rungs(a, order, entering, reached);
 }
 
 static double *count_of(const ascent *a, int c, int32_t option) {
@@ -88,7 +104,7 @@ static void count_uses(ascent *a, double weight) {
 static double probe(ascent *a, const double *v, double *gradient) {
     memset(gradient, 0, (size_t)a->r.slots * sizeof *gradient);
     const double bound = evaluate(&a->r, v, gradient);
-    for (const struct rung *at = a->ladder + a->r.slots - 1; at > a->ladder; at--)
+    for (const struct rung *at = a->ladder + a->rungs - 1; at > a->ladder; at--)
         gradient[at->above] += PASSED_ON * gradient[at->slot];
     a->r.effort += 5 * a->r.slots;
     return bound;
@@ -100,7 +116,7 @@ static double product(const ascent *a, const double *x, const double *y) {
     return sum;
 }
 
-void climb(ascent *a, int steps, bool careful, double target, double enough) {
+void climb(ascent *a, int steps, bool careful, double aim, double enough) {
     double *const d = a->direction;
     double *const g = a->gradient;
     const double mixing = careful ? CAREFUL_MIXING : MIXING;
@@ -109,8 +125,8 @@ void climb(ascent *a, int steps, bool careful, double target, double enough) {
     double norm = product(a, d, d);
     for (int failures = 0;
          steps-- && a->bound <= enough && norm > 1e-12 && !stopped(a->r.t->run);) {
-        const double length = a->stride * MAX(0, target - a->bound) / norm;
-        for (const struct rung *at = a->ladder + 1; at < a->ladder + a->r.slots; at++) {
+        const double length = a->stride * MAX(0, aim - a->bound) / norm;
+        for (const struct rung *at = a->ladder + 1; at < a->ladder + a->rungs; at++) {
             a->step[at->slot] =
                 length * a->r.scale[at->slot] * d[at->slot] + PASSED_ON * a->step[at->above];
             a->trial[at->slot] = a->centre[at->slot] + a->step[at->slot];

@@ -14,6 +14,7 @@ typedef struct {
     struct rung {
         int32_t slot, above;
     } *ladder;
+    int rungs;
     double *uses, weight; /* by cut, then by arc; and of all solutions in them */
 } ascent;
 
@@ -23,9 +24,9 @@ int span_by_use(const relaxation *r, const float *arc_use, int *order, int *ente
 /* Once a->r is laid out. `arc_use` is by arc. Check owner->failed. */
 void ascent_init(ascent *a, const float *arc_use, arena *owner);
 
-/* Aim at `target`, and return early once the bound is above `enough`. A `careful` ascent is slower
- * and gets further. It leaves the solution at the centre in a->r. */
-void climb(ascent *a, int steps, bool careful, double target, double enough);
+/* Step toward the value `aim`, and return early once the bound is above `enough`. A `careful`
+ * ascent is slower and gets further. It leaves the solution at the centre in a->r. */
+void climb(ascent *a, int steps, bool careful, double aim, double enough);
 
 /* The share of the solutions in which an open chain has this option. */
 double use_of(const ascent *a, int c, int32_t option);

@@ -1,5 +1,5 @@
 /* Lay out a relaxation: its commodities, and where each can flow. */
-#include "relaxation.h"
+#include "rated.h"
 
 typedef struct {
     relaxation *r;
@@ -168,32 +168,35 @@ static double least_slope(curve g, double low) {
     return least;
 }
 
-/* A chain is settled if it has one option, at one cost, and no rule has a price for it. */
+fitted_curve arc_curve(relaxation *r, int a, curve whole, double slack, arena *owner) {
+    const struct arc *own = &r->arcs[a];
+    const double low = r->s->dominated[r->t->end[a ^ 1]];
+    double high = low;
+    for (int i = own->first; i < own->weightless; i++) high += r->cargo[i].demand;
+    curve g =
+        curve_part(owner, whole, 1, 0, MAX(low, r->d->arc[a].low), MIN(high, r->d->arc[a].high));
+    r->effort += 100 + 30 * g.count + 20 * (own->end - own->first);
+    if (g.count > FEW_PIECES) g = curve_simplified(g, slack, 0, g.count > 8 * FEW_PIECES);
+    return (fitted_curve){g, least_slope(g, low)};
+}
+
+/* A chain is settled if it has one option, at one cost, and no rule or target has a price for it.
+ */
 static void list_arcs(relaxation *r, double slack, arena *owner) {
     const town *t = r->t;
-    for (int a = 0; a < 2 * t->chains; a++) {
-        struct arc *own = &r->arcs[a];
-        if (!alive(r->d, a)) continue;
-        double low = r->s->dominated[t->end[a ^ 1]];
-        double high = low;
-        for (int i = own->first; i < own->weightless; i++) high += r->cargo[i].demand;
-        own->g = curve_part(owner, t->chain[a / 2].through[a % 2], 1, 0, MAX(low, r->d->arc[a].low),
-                            MIN(high, r->d->arc[a].high));
-        r->effort += 100 + 30 * own->g.count + 20 * (own->end - own->first);
-        if (own->g.count > FEW_PIECES)
-            own->g = curve_simplified(own->g, slack, 0, own->g.count > 8 * FEW_PIECES);
-        own->least_slope = least_slope(own->g, low);
-    }
+    for (int a = 0; a < 2 * t->chains; a++)
+        if (alive(r->d, a))
+            r->arcs[a].fitted = arc_curve(r, a, t->chain[a / 2].through[a % 2], slack, owner);
     for (int c = 0; c < t->chains; c++) {
         const int a = alive(r->d, 2 * c + 1) ? 2 * c + 1 : 2 * c;
         const bool passes = alive(r->d, a);
-        const bool ruled = t->first_row[2 * c] < t->first_row[2 * c + 2];
+        const bool ruled = t->targets || t->first_row[2 * c] < t->first_row[2 * c + 2];
         if (ruled || r->s->choice[c].options > 1 || (passes && r->arcs[a].end > r->arcs[a].first)) {
             r->open[r->open_count++] = c;
             continue;
         }
         r->picks[c].option = passes ? through_option(a) : r->s->choice[c].first;
-        r->settled += passes ? curve_at(r->arcs[a].g, r->s->dominated[t->end[a ^ 1]])
+        r->settled += passes ? curve_at(r->arcs[a].fitted.g, r->s->dominated[t->end[a ^ 1]])
                              : cut_of(t, c, r->picks[c].option)->cost;
     }
 }
@@ -235,13 +238,17 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
         b.next[a] = (int)pairs;
     }
     r->cargo = TAKE(owner, pairs, struct cargo);
-    r->layout.slots = TAKE(owner, r->slots, hopdp_slot);
-    r->scale = TAKE(owner, r->slots, double);
+    r->layout.rated = t->targets ? t->targets->count * t->nodes : 0;
+    r->layout.slots = TAKE(owner, r->slots + r->layout.rated, hopdp_slot);
+    r->scale = TAKE(owner, r->slots + r->layout.rated, double);
     if (owner->failed || stopped(t->run)) return;
     b.counting = false;
     trace_all(&b);
     if (stopped(t->run)) return;
     list_arcs(r, slack, owner);
+    r->first_rated = r->slots;
+    r->slots += r->layout.rated;
+    if (t->targets) lay_out_targets(r, slack, owner);
     for (int row = 1; row <= t->problem->rows; row++) {
         r->layout.slots[row].node = t->nodes;
         r->scale[row] = 2;

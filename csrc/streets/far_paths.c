@@ -36,18 +36,18 @@ static split split_toward(const town *t, const relaxation *r, int side, int32_t 
     return (split){open ? c : -1, (option + sure) / 2};
 }
 
-void split_on_far_paths(const town *t, const relaxation *r, const layout *sure,
-                        const int32_t *option, double gap, split *next, arena *owner) {
+double find_stake(const town *t, const relaxation *r, const layout *sure, const int32_t *option,
+                  double gap, split *toward, arena *owner) {
     double *flow = TAKE(owner, t->nodes, double);
     double *stake = TAKE(owner, t->limits->sites, double);
     double *sum = TAKE(owner, t->limits->sites, double);
-    if (owner->failed || tree_bound(t, option, flow, owner) == INFINITY) return;
+    if (owner->failed || tree_bound(t, option, flow, owner) == INFINITY) return 0;
     const layout likely = lay_out_tree(t, option, flow, owner);
-    if (owner->failed) return;
+    if (owner->failed) return 0;
     find_stakes(&likely, gap, stake, sum);
     double most = 0;
     double total = 0;
-    split best = *next;
+
     for (int side = 0; side < 2 * t->chains; side++) {
         double missed = 0;
         for (const leg *at = legs_of(t, side); at < legs_of(t, side) + t->chain[side / 2].edges;
@@ -62,7 +62,7 @@ void split_on_far_paths(const town *t, const relaxation *r, const layout *sure,
         const split own = split_toward(t, r, side, option[side / 2]);
         if (own.chain < 0) continue;
         most = missed;
-        best = own;
+        *toward = own;
     }
-    if (total > STAKE_SHARE * gap) *next = best;
+    return total;
 }

@@ -5,15 +5,6 @@
 
 #include "limits.h"
 
-/* A multiplier is a whole multiple of a power of two, so that the annealer's sums are exact. */
-static void round_multipliers(const town *t, double *multiplier) {
-    double total = 0;
-    for (int site = 0; site < t->limits->first_hanging; site++) total += multiplier[site];
-    const double unit = total > 0 ? ldexp(1, ilogb(total) - 20) : 1;
-    for (int site = 0; site < t->limits->first_hanging; site++)
-        multiplier[site] = unit * round(multiplier[site] / unit);
-}
-
 /* The nodes that hang count with the site that they hang from. An optional one counts for nothing.
  */
 static void mix_in(const town *t, const layout *own, double share, double *multiplier) {
@@ -27,7 +18,7 @@ static void mix_in(const town *t, const layout *own, double share, double *multi
             site < t->nodes ? t->problem->crossroad[site] : t->problem->stop[site - t->nodes];
         if (stop.height >= 0) multiplier[site] += share * own->prices.multiplier[node];
     }
-    round_multipliers(t, multiplier);
+    round_multipliers(multiplier, l->first_hanging);
 }
 
 /* A close lower bound on the cost of these options. If they are a tree that can keep the limits,

@@ -63,6 +63,31 @@ double link_value(const town *t, int link, double flow, double rate) {
     return least;
 }
 
+bool is_required(const town *t, int site) {
+    if (site >= t->limits->first_hanging) return true;
+    return (site < t->nodes ? t->problem->crossroad[site] : t->problem->stop[site - t->nodes])
+               .height >= 0;
+}
+
+void round_multipliers(double *multiplier, int count) {
+    double total = 0;
+    for (int i = 0; i < count; i++) total += multiplier[i];
+    const double unit = total > 0 ? ldexp(1, ilogb(total) - 20) : 1;
+    for (int i = 0; i < count; i++) multiplier[i] = unit * round(multiplier[i] / unit);
+}
+
+void fold_multipliers(const town *t, const double *multiplier, double *folded) {
+    const limits *l = t->limits;
+    memset(folded, 0, (size_t)l->first_hanging * sizeof *folded);
+    for (int site = 0; site < l->sites; site++) {
+        int top = site;
+        while (multiplier[site] > 0 && top >= l->first_hanging)
+            top = l->given->hung_from[top - l->first_hanging];
+        if (multiplier[site] > 0) folded[top] += multiplier[site];
+    }
+    round_multipliers(folded, l->first_hanging);
+}
+
 /* Of the link in any option, with this flow or more. */
 static double least_use(const town *t, int link, double flow) {
     const int32_t *first = t->limits->given->first_option + link;

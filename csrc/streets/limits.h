@@ -3,8 +3,8 @@
  * The chains' curves are for each link's cheapest option, so all that is said of them still bounds
  * a tree from below. Three things are added. Propagation drops what not even the least uses allow.
  * A subproblem's bound gives a multiplier to the limit of each node that its trees surely have, and
- * charges for use on the links that surely lead there: see paths/sizing.h. And a tree is sized
- * before it is priced. */
+ * charges for use on the links that surely lead there: see paths/sizing.h. While few are sure, it
+ * has the multipliers of targets.h instead. And a tree is sized before it is priced. */
 #pragma once
 
 #include "domain.h"
@@ -52,6 +52,15 @@ static inline const leg *legs_of(const town *t, int side) {
 static inline const struct reach *reach_of(const town *t, int side, int position) {
     return &t->limits->reach[t->chain[side / 2].first_cut + position][side % 2];
 }
+
+/* Whether every tree has this site. */
+bool is_required(const town *t, int site);
+
+/* Make each a whole multiple of one power of two, so that their sums are exact. */
+void round_multipliers(double *multiplier, int count);
+
+/* For the sites that do not hang, with all that hangs from each. They are rounded. */
+void fold_multipliers(const town *t, const double *multiplier, double *folded);
 
 /* Lower bounds on an option's cost and use at this flow. Where it is forbidden, they are infinite.
  */

@@ -78,7 +78,7 @@ void add_moats(const relaxation *r, double *v, arena *owner) {
         double least = INFINITY;
         for (int i = r->first_offer[a / 2]; i < r->first_offer[a / 2 + 1]; i++)
             least = MIN(least, r->offers[i].cost);
-        const curve g = r->arcs[a].g;
+        const curve g = r->arcs[a].fitted.g;
         if (!g.count) m.unpaid[a] = INFINITY;
         else if (least < g.at[0].value) m.unpaid[a] = g.at[0].value - least;
     }

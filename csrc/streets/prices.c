@@ -1,7 +1,7 @@
 /* Where a relaxation's multipliers start. That affects only speed. */
 #include <string.h>
 
-#include "relaxation.h"
+#include "rated.h"
 
 /* The mean slope between the pieces nearest to two flows, if that is positive. */
 static double slope_between(curve g, double low, double high) {
@@ -25,7 +25,7 @@ static void start_from_slopes(const relaxation *r, const tree *best, double *v, 
                 if (!alive(r->d, a)) continue;
                 const bool used = best->cost < INFINITY && best->option[a / 2] == through_option(a);
                 const double usual = flow[t->end[a ^ 1]];
-                const double slope = slope_between(r->arcs[a].g, used ? usual / 2 : 0,
+                const double slope = slope_between(r->arcs[a].fitted.g, used ? usual / 2 : 0,
                                                    used ? 1.5 * usual : t->total);
                 const double way =
                     distance[t->end[a]] + MIN(slope, 1e3 * t->nodes * t->typical / (t->total + 1));
@@ -97,6 +97,9 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
                  arena *owner) {
     for (int row = 1; from->commodities && row <= r->t->problem->rows; row++)
         v[row] = from->slots[row].price;
+    for (int i = 0; i < from->rated && r->t->targets; i++)
+        v[r->first_rated + i] = from->slots[from->commodities[from->count].first_slot + i].price;
+    if (r->t->targets && !from->rated) start_targets(r, best, v, owner);
     if (from->commodities) inherit(r, from, v, owner);
     else {
         start_from_slopes(r, best, v, owner);
@@ -105,9 +108,9 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
 }
 
 prices copy_prices(const prices *from, arena *owner) {
-    const size_t slots = (size_t)from->commodities[from->count].first_slot;
+    const size_t slots = (size_t)(from->commodities[from->count].first_slot + from->rated);
     const prices own = {from->count, TAKE(owner, from->count + 1, commodity),
-                        TAKE(owner, slots, hopdp_slot)};
+                        TAKE(owner, slots, hopdp_slot), from->rated};
     if (owner->failed) return own;
     memcpy(own.commodities, from->commodities, (size_t)(own.count + 1) * sizeof *own.commodities);
     memcpy(own.slots, from->slots, slots * sizeof *own.slots);

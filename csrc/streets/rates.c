@@ -1,16 +1,4 @@
-/* The chains' curves and cuts, with a charge for what their links use of the path limit. */
-#include "limits.h"
-
-typedef struct {
-    const town *t;
-    arena *memory;
-    double *rate;   /* by link */
-    int coarseness; /* of the shapes */
-    /* The arc in hand. */
-    const leg *legs;
-    double load;
-    range flows;
-} charger;
+#include "rates.h"
 
 /* The sum of the terms with this number, by the flow that the arc delivers. */
 static curve terms_curve(const charger *c, int number, double times, double shift) {
@@ -53,14 +41,14 @@ static curve link_curve(const charger *c, const leg *at) {
     return least;
 }
 
-static curve edges_curve(const charger *c, int first, int end) {
+curve edges_curve(const charger *c, int first, int end) {
     if (end - first == 1) return link_curve(c, &c->legs[first]);
     const curve near = edges_curve(c, first, (first + end) / 2);
     const curve far = edges_curve(c, (first + end) / 2, end);
     return curve_simplified(curve_sum(c->memory, near, far), 0, CHAIN_LOSS, false);
 }
 
-static double cut_value(const charger *c, int chain_number, int position) {
+double cut_value(const charger *c, int chain_number, int position) {
     const town *t = c->t;
     double value = 0;
     double size = 0;

@@ -1,4 +1,4 @@
-#include "relaxation.h"
+#include "rated.h"
 
 /* What a run pays if this side supplies it. */
 static double run_price(const relaxation *r, const double *v, int k, int side) {
@@ -23,6 +23,7 @@ static int price_runs(relaxation *r, const double *v, int c) {
         r->before[i + 1] =
             r->before[i] + run_price(r, v, first + i, 0) - run_price(r, v, first + i, 1);
     r->before[runs + 1] = r->before[runs];
+    r->runs = runs;
     return runs;
 }
 
@@ -42,13 +43,13 @@ static struct cargo own_cargo(const relaxation *r, int a) {
                           .hop = r->arcs[a].hop_slot};
 }
 
-static double value_of(const relaxation *r, const struct offer *o) {
-    return o->cost + one_if(o->leaves[0]) * r->leaving[0] + one_if(o->leaves[1]) * r->leaving[1] +
+static double value_of(const relaxation *r, const double *v, int c, const struct offer *o) {
+    const double cost = r->t->targets ? o->cost + targets_price(r, v, c, o->position) : o->cost;
+    return cost + one_if(o->leaves[0]) * r->leaving[0] + one_if(o->leaves[1]) * r->leaving[1] +
            r->before[o->run] + o->share * (r->before[o->run + 1] - r->before[o->run]);
 }
 
-/* Search the arc's loads. Its items go to `k->items`. */
-static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *k) {
+void load_arc(relaxation *r, const double *v, int a, fitted_curve on, knapsack *k) {
     const struct arc *own = &r->arcs[a];
     const int head = r->t->end[a ^ 1];
     const struct cargo its_head = own_cargo(r, a);
@@ -56,14 +57,14 @@ static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *
     int count = 0;
     tangent empty = {
         r->s->dominated[head],
-        r->leaving[a % 2] + r->before[a % 2 ? 0 : runs] + cargo_price(&its_head, v, edges),
+        r->leaving[a % 2] + r->before[a % 2 ? 0 : r->runs] + cargo_price(&its_head, v, edges),
         INFINITY};
     for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
         empty.price += MIN(0, cargo_price(c, v, edges));
     tangent full = {empty.flow, empty.price, -INFINITY};
     /* Where the curve only rises from the empty load, an item must pay for at least its least
      * slope. */
-    const double dearest = k->listing ? INFINITY : -own->least_slope;
+    const double dearest = k->listing ? INFINITY : -on.least_slope;
     for (int i = own->first; i < own->weightless; i++) {
         const struct cargo c = r->cargo[i];
         const double price = cargo_price(&c, v, edges);
@@ -76,7 +77,7 @@ static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *
         empty.rate = MIN(empty.rate, rate);
         full.rate = MAX(full.rate, rate);
     }
-    k->g = own->g;
+    k->g = on.g;
     k->found = (range){INFINITY, -INFINITY};
     k->effort = 20 + 2 * (own->end - own->first);
     item *const room = r->items + 2 * r->layout.count;
@@ -85,21 +86,59 @@ static void load_arc(relaxation *r, const double *v, int a, int runs, knapsack *
     r->effort += k->effort;
 }
 
-static void add_load(const relaxation *r, const double *v, int a, const knapsack *k,
-                     double *gradient) {
+void add_load(const relaxation *r, const double *v, int a, const knapsack *k, double share,
+              double *gradient) {
     const struct arc *own = &r->arcs[a];
     const int head = r->t->end[a ^ 1];
     const struct cargo its_head = own_cargo(r, a);
     const double edges = r->t->chain[a / 2].edges;
-    carry(&its_head, 1, edges, gradient);
+    carry(&its_head, share, edges, gradient);
     for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
-        if (cargo_price(c, v, edges) < 0) carry(c, 1, edges, gradient);
+        if (cargo_price(c, v, edges) < 0) carry(c, share, edges, gradient);
     double left = k->found.low - r->s->dominated[head];
     for (const item *at = k->items; left > 0; at++) {
         const struct cargo *c = &r->cargo[at->index];
-        carry(c, MIN(1, left * c->inverse), edges, gradient);
+        carry(c, share * MIN(1, left * c->inverse), edges, gradient);
         left -= at->demand;
     }
+}
+
+/* Pick one of the chain's two arcs if that beats its cut. Returns the flow. The arc that won last
+ * time goes first, as its value then rules the other out quickly. */
+static double pick_arc(relaxation *r, const double *v, int likely, double *gradient) {
+    struct pick *own = &r->picks[likely / 2];
+    knapsack loads[2];
+    knapsack *best = NULL;
+    for (int turn = 0; turn < 2; turn++) {
+        const int a = likely ^ turn;
+        if (!alive(r->d, a)) continue;
+        knapsack *k = &loads[turn];
+        *k = (knapsack){.items = r->items + turn * r->layout.count, .best = own->value};
+        load_arc(r, v, a, r->arcs[a].fitted, k);
+        if (k->found.low == INFINITY) continue;
+        *own = (struct pick){through_option(a), k->best};
+        best = k;
+    }
+    if (!best) return 0;
+    add_load(r, v, arc_of(likely / 2, own->option), best, 1, gradient);
+    return best->found.low;
+}
+
+/* The same with targets. */
+static double pick_rated_arc(relaxation *r, const double *v, int likely, double *gradient) {
+    struct pick *own = &r->picks[likely / 2];
+    const rated_load *best = NULL;
+    for (int turn = 0; turn < 2; turn++) {
+        const int a = likely ^ turn;
+        if (!alive(r->d, a)) continue;
+        const rated_load *load = load_rated_arc(r, v, a, turn, own->value);
+        if (load->value == INFINITY) continue;
+        *own = (struct pick){through_option(a), load->value};
+        best = load;
+    }
+    if (!best) return 0;
+    add_rated_load(r, v, arc_of(likely / 2, own->option), best, gradient);
+    return best->loads[best->level].found.low;
 }
 
 static void pick_option(relaxation *r, const double *v, int c, double *gradient) {
@@ -108,32 +147,22 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
     double least = INFINITY;
     for (const struct offer *o = r->offers + r->first_offer[c];
          o < r->offers + r->first_offer[c + 1]; o++)
-        if (value_of(r, o) < least) {
-            least = value_of(r, o);
+        if (value_of(r, v, c, o) < least) {
+            least = value_of(r, v, c, o);
             chosen = *o;
         }
-    /* The arc that won last time goes first, as its value then rules the other out quickly. */
     const int likely = arc_of(c, r->picks[c].option);
-    knapsack loads[2];
-    knapsack *best = NULL;
     r->picks[c] = (struct pick){chosen.position, least};
-    for (int turn = 0; turn < 2; turn++) {
-        const int a = likely ^ turn;
-        if (!alive(r->d, a)) continue;
-        knapsack *k = &loads[turn];
-        *k = (knapsack){.items = r->items + turn * r->layout.count, .best = r->picks[c].value};
-        load_arc(r, v, a, runs, k);
-        if (k->found.low == INFINITY) continue;
-        r->picks[c] = (struct pick){through_option(a), k->best};
-        best = k;
-        chosen = (struct offer){.run = a % 2 ? 0 : runs};
-    }
-    if (best) {
+    const double flow =
+        r->t->targets ? pick_rated_arc(r, v, likely, gradient) : pick_arc(r, v, likely, gradient);
+    if (r->picks[c].option < 0) {
         const int a = arc_of(c, r->picks[c].option);
-        add_load(r, v, a, best, gradient);
+        chosen =
+            (struct offer){.run = a % 2 ? 0 : runs, .position = a % 2 ? 0 : r->t->chain[c].stops};
         double *mean = &r->arcs[a].last_flow;
-        *mean += (*mean > 0 ? 0.1 : 1) * (best->found.low - *mean);
+        *mean += (*mean > 0 ? 0.1 : 1) * (flow - *mean);
     }
+    if (r->t->targets) add_targets(r, c, chosen.position, gradient);
     for (int k = 0; k < runs; k++) {
         double share = k < chosen.run ? 1 : 0;
         if (k == chosen.run) share = chosen.share;
@@ -150,7 +179,7 @@ static void pick_option(relaxation *r, const double *v, int c, double *gradient)
 
 double evaluate(relaxation *r, const double *v, double *gradient) {
     assert(v[0] == 0);
-    double bound = r->settled;
+    double bound = r->t->targets ? r->settled + arrivals(r, v, gradient) : r->settled;
     for (const int *c = r->open; c < r->open + r->open_count; c++) {
         pick_option(r, v, *c, gradient);
         bound += r->picks[*c].value;
@@ -190,25 +219,34 @@ double margin(const relaxation *r, const double *v, double cost) {
         size +=
             2.0 * (node < r->t->nodes ? side[1] - side[0] : 3 * edges + r->t->hops) * fabs(v[i]);
     }
-    return (r->layout.count + r->t->chains + 3 * r->t->problem->rows + 20) * DBL_EPSILON * size;
+    return (r->layout.count + r->t->chains + 3 * r->t->problem->rows +
+            4 * r->layout.rated / r->t->nodes + 20) *
+           DBL_EPSILON * size;
+}
+
+/* The flows at which the arc can be worth less than this. */
+static range flows_within(relaxation *r, const double *v, int a, double most) {
+    if (r->t->targets && load_rated_arc(r, v, a, 0, most)->value == INFINITY) return (range){1, 0};
+    const double price = r->t->targets ? least_targets_price(r, v, a) : 0;
+    knapsack k = {.items = r->items, .best = most - price, .listing = true};
+    load_arc(r, v, a, r->arcs[a].fitted, &k);
+    return k.found;
 }
 
 int eliminate(relaxation *r, const double *v, double gap) {
     int dropped = 0;
     for (const int *c = r->open; c < r->open + r->open_count; c++) {
-        const int runs = price_runs(r, v, *c);
+        price_runs(r, v, *c);
         const double most = r->picks[*c].value + gap;
         for (const struct offer *o = r->offers + r->first_offer[*c];
              o < r->offers + r->first_offer[*c + 1]; o++)
-            if (value_of(r, o) > most) {
+            if (value_of(r, v, *c, o) > most) {
                 r->d->may_cut[r->t->chain[*c].first_cut + o->position] = false;
                 dropped++;
             }
         for (int a = 2 * *c; a < 2 * *c + 2; a++) {
             if (!alive(r->d, a)) continue;
-            knapsack k = {.items = r->items, .best = nextafter(most, INFINITY), .listing = true};
-            load_arc(r, v, a, runs, &k);
-            r->d->arc[a] = k.found;
+            r->d->arc[a] = flows_within(r, v, a, nextafter(most, INFINITY));
             if (!alive(r->d, a)) dropped++;
         }
     }

@@ -23,7 +23,14 @@ typedef struct {
     int count;
     commodity *commodities; /* and one more, to end the slots */
     hopdp_slot *slots;
+    int rated; /* the further slots, of the targets */
 } prices;
+
+/* A curve on the flows that an arc has left. */
+typedef struct {
+    curve g;
+    double least_slope; /* between any two flows; -infinity if a lower flow may be forbidden */
+} fitted_curve;
 
 typedef struct {
     const town *t;
@@ -39,9 +46,8 @@ typedef struct {
     int (*spare)[2]; /* by commodity: the most hops to its crossroad, or to each end of its chain */
     double *scale;   /* by slot: the size of its steps */
     struct arc {
-        curve g;
-        double last_flow;   /* a running mean of its flow in the solutions */
-        double least_slope; /* between any two flows; -infinity if a lower flow may be forbidden */
+        fitted_curve fitted;
+        double last_flow;           /* a running mean of its flow in the solutions */
         int tail_slot, hop_slot;    /* of its head's commodity */
         int first, weightless, end; /* its cargo; that from `weightless` on has no demand */
     } *arcs;
@@ -63,6 +69,12 @@ typedef struct {
     item *items;           /* room for two arcs' loads, and for each level of that */
     double *before;        /* by run of one chain: the price of the cut before it */
     double leaving[2];     /* by side of that chain: the rules' price */
+    int runs;              /* of that chain */
+    /* With targets: see rated.h. */
+    int first_rated;                     /* their slots, which follow all others */
+    bool *passes;                        /* by crossroad and target: whether it must */
+    fitted_curve (*levels)[MOST_LEVELS]; /* by arc */
+    struct rated_load *rated;
     /* The last solution, by chain. */
     struct pick {
         int32_t option;
@@ -74,6 +86,15 @@ typedef struct {
 /* Curves may be lowered by `slack`, to have fewer pieces. Check owner->failed. */
 void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double slack,
              arena *owner);
+
+fitted_curve arc_curve(relaxation *r, int a, curve whole, double slack, arena *owner);
+
+/* Search the loads of an arc of the chain in hand. Its items go to `k->items`. */
+void load_arc(relaxation *r, const double *v, int a, fitted_curve on, knapsack *k);
+
+/* Add a share of such a load to a subgradient. */
+void add_load(const relaxation *r, const double *v, int a, const knapsack *k, double share,
+              double *gradient);
 
 int origin_of(const relaxation *r, commodity k);
 

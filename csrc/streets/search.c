@@ -8,6 +8,7 @@
 
 #include "improve.h"
 #include "subproblem.h"
+#include "targets.h"
 
 typedef struct {
     subproblem *stack[DEEPEST_DIVE];
@@ -18,7 +19,8 @@ typedef struct {
 } dive;
 
 typedef struct {
-    town t;
+    town t, charged;
+    bool sought_targets;
     arena memory;
     tree best;
     subproblem **open;
@@ -173,6 +175,29 @@ static int play_round(search *s, pool *team, hopdp_streets *problem) {
     return status;
 }
 
+/* The first rounds give a good tree, and settle an easy problem. */
+static bool is_due_for_targets(const search *s) {
+    if (!s->t.limits || s->sought_targets || !s->count || !is_on(s->t.run, TARGETS)) return false;
+    return s->count > 1 || s->open[0]->depth > 0 || s->open[0]->rounds >= ROUGH_ROUNDS;
+}
+
+/* If there are any, the search begins again from this bound. Returns a hopdp_status. */
+static int begin_with_targets(search *s, double bound) {
+    s->sought_targets = true;
+    const double *multiplier = find_multipliers(&s->t, &s->best, &s->random, &s->memory);
+    if (!s->memory.failed) s->charged = with_targets(&s->t, multiplier, &s->memory);
+    const int status = status_of(s->t.run, s->memory.failed);
+    if (status != HOPDP_OK || !s->charged.targets) return status;
+    subproblem *whole = create(&s->t, NULL);
+    if (!whole) return HOPDP_NO_MEMORY;
+    while (s->count) discard(s->open[--s->count]);
+    whole->bound = bound;
+    whole->by_targets = true;
+    s->open[s->count++] = whole;
+    s->t.charged = &s->charged;
+    return HOPDP_OK;
+}
+
 static void admit_witness(search *s, witness *own) {
     *own = (witness){.own.option = (int32_t *)s->t.problem->witness,
                      .flow = TAKE(&s->memory, s->t.nodes, double)};
@@ -193,7 +218,11 @@ static int run_search(search *s, pool *team, hopdp_streets *problem, witness *gi
     s->count = 1;
     problem->bound = s->t.base;
     int status = HOPDP_OK;
-    while (status == HOPDP_OK && s->count) status = play_round(s, team, problem);
+    while (status == HOPDP_OK && s->count) {
+        status = play_round(s, team, problem);
+        if (status == HOPDP_OK && is_due_for_targets(s))
+            status = begin_with_targets(s, problem->bound);
+    }
     return status;
 }
 

@@ -131,6 +131,29 @@ static bool ascend(ascent *a, subproblem *part, const structure *s, const tree *
     return part->bound <= cutoff(t, best);
 }
 
+/* The town as the bound sees it. */
+static town with_charges(const town *t, const subproblem *part, const layout *sure, double gap,
+                         arena *scratch) {
+    if (part->by_targets) return *t->charged;
+    if (!t->limits || !is_on(t->run, RATES)) return *t;
+    const town charged = with_rates(t, &part->d, sure, CURVES_SHARE * gap, scratch);
+    tally_if(t->run, RATES, 3 * sure->prices.effort, charged.chain != t->chain);
+    return charged;
+}
+
+/* Rates on the sure paths suit their subproblem, where the targets' are fixed. So they take over
+ * once little is at stake elsewhere, and then the splits go for what is. */
+static void look_at_far_paths(const town *t, const ascent *a, const layout *sure,
+                              const int32_t *option, const tree *best, subproblem *part,
+                              arena *scratch) {
+    note_takings(a, part->taken);
+    const double gap = cutoff(t, best) - part->bound;
+    split toward = part->next;
+    const double stake = find_stake(t, &a->r, sure, option, gap, &toward, scratch);
+    if (stake < SURE_STAKE * gap && part->depth) part->by_targets = false;
+    if (stake > (part->by_targets ? TARGET_STAKE : STAKE_SHARE) * gap) part->next = toward;
+}
+
 /* One round of propagation, ascent and elimination. */
 static verdict advance(const town *t, subproblem *part, tree *best, int64_t *effort,
                        arena *scratch) {
@@ -156,27 +179,21 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     const double reach =
         best->cost < INFINITY ? INFINITY : t->typical * t->chains + before - t->base;
     const double gap = MIN(cutoff(t, best) - before, reach);
-    layout sure = {0};
-    town charged = *t;
-    if (t->limits && is_on(t->run, RATES)) {
-        sure = lay_out_sure_part(t, &part->d, &s, sum, part->taken, scratch);
-        charged = with_rates(t, &part->d, &sure, CURVES_SHARE * gap, scratch);
-        *effort += 3 * sure.prices.effort;
-        tally_if(t->run, RATES, 3 * sure.prices.effort, charged.chain != t->chain);
-        if (scratch->failed) return PAUSED;
-    }
+    const layout sure =
+        t->limits ? lay_out_sure_part(t, &part->d, &s, sum, part->taken, scratch) : (layout){0};
+    const town charged = with_charges(t, part, &sure, gap, scratch);
+    *effort += 3 * sure.prices.effort;
+    if (scratch->failed) return PAUSED;
     ascent a = {.r.t = &charged, .stride = part->stride};
     const bool open = ascend(&a, part, &s, best, gap, scratch);
     *effort += a.r.effort;
     tally_if(t->run, BOUND_BY_CHAIN, a.r.effort, !open);
+    if (charged.targets) tally_if(t->run, TARGETS, a.r.effort, !open);
     if (a.r.whole_items) tally_if(t->run, BRANCHING_ON_LOADS, a.r.effort, !open);
     if (!open || scratch->failed || stopped(t->run)) return open ? PAUSED : CLOSED;
     round_uses(t, &a, part, option, best, scratch);
     part->next = choose_split(&a);
-    if (t->limits) note_takings(&a, part->taken);
-    if (sure.node_of && !scratch->failed)
-        split_on_far_paths(t, &a.r, &sure, option, cutoff(t, best) - part->bound, &part->next,
-                           scratch);
+    if (t->limits && !scratch->failed) look_at_far_paths(t, &a, &sure, option, best, part, scratch);
     held = has_witness(t, &part->d, best);
     const double limit = cutoff(t, best);
     const double rounding = 2 * margin(&a.r, a.centre, fabs(limit) + fabs(a.bound));

@@ -16,8 +16,9 @@ typedef struct {
     /* Where its ascent goes on from. */
     prices start;
     float *arc_use;
-    double *taken; /* with a path limit, by chain: the mean that its solutions take from the first
-                      end */
+    double *taken;   /* with a path limit, by chain: the mean that its solutions take from the first
+                        end */
+    bool by_targets; /* whether its bound has the targets, and not the rates on its sure paths */
     double stride;
     uint64_t random;
     int depth, rounds, slow_rounds;
@@ -34,10 +35,10 @@ verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, in
 /* Where the solutions are most divided, and the two halves differ most in what they take. */
 split choose_split(const ascent *a);
 
-/* With a path limit: a split that makes more of the paths to the far nodes of the tree `option`
- * sure, if the bound misses enough of the `gap` there. Otherwise `next` stays. */
-void split_on_far_paths(const town *t, const relaxation *r, const layout *sure,
-                        const int32_t *option, double gap, split *next, arena *owner);
+/* With a path limit: how much the tree `option` pays for use on links that are not sure. Sets a
+ * split that makes more of them so, if there is one. */
+double find_stake(const town *t, const relaxation *r, const layout *sure, const int32_t *option,
+                  double gap, split *toward, arena *owner);
 
 /* Keep one half of the options. */
 void keep_half(const town *t, domain *d, split at, bool upper);

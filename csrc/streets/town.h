@@ -19,7 +19,7 @@ typedef struct {
     curve through[2]; /* by side, and by the flow that reaches the other end */
 } chain;
 
-typedef struct {
+typedef struct town {
     const hopdp_streets *problem;
     hopdp_run *run;
     allowance *allowance;
@@ -28,16 +28,19 @@ typedef struct {
     chain *chain;
     cut *cuts;
     int cut_count;
-    int *first_side, *sides;     /* by crossroad */
-    int *first_row, *row_of;     /* by side: the rules' rows that have it */
-    double total;                /* of all demands */
-    double base, magnitude;      /* no tree costs less; no part of a tree is below minus this */
-    double ceiling;              /* by the curves, no tree costs more */
-    double typical;              /* the cost of one chain */
-    double constant;             /* what the bound adds to the chains' values */
-    const struct limits *limits; /* NULL without a path limit */
-    arena *arenas;               /* one for each thread that built curves */
-    struct witness *witness;     /* NULL outside the checked mode */
+    int *first_side, *sides;       /* by crossroad */
+    int *first_row, *row_of;       /* by side: the rules' rows that have it */
+    double total;                  /* of all demands */
+    double base, magnitude;        /* no tree costs less; no part of a tree is below minus this */
+    double ceiling;                /* by the curves, no tree costs more */
+    double typical;                /* the cost of one chain */
+    double constant;               /* what the bound adds to the chains' values */
+    const struct limits *limits;   /* NULL without a path limit */
+    const struct targets *targets; /* NULL unless the bound has some */
+    const struct town *charged;    /* the same town with targets, once there is one */
+
+    arena *arenas;           /* one for each thread that built curves */
+    struct witness *witness; /* NULL outside the checked mode */
 } town;
 
 /* `sides` and `row_of` have one spare entry at their ends. */

@@ -119,3 +119,28 @@ enum { RATED_RUNS = 6 };
 static const double NEW_MULTIPLIERS = 0.3;
 /* The trees that are remembered as too dear. */
 enum { REJECTIONS = 4096 };
+
+/* ---- Targets */
+/* The subgradient steps in the search for them, each with a run of the annealer. */
+enum { TARGET_STEPS = 16 };
+/* The effort of such a run, for each site. */
+static const int64_t TARGET_EFFORT = 30000;
+/* Its first temperature, in a typical chain's cost. */
+static const double TARGET_HEAT = 0.15;
+/* The first step, as a share of that which would reach the best cost. The bound is higher with
+ * multipliers that are somewhat too low for whole trees. */
+static const double FIRST_TARGET_STRIDE = 0.3;
+/* The factor on it from step to step. */
+static const double TARGET_SHORTENING = 0.97;
+/* Two paths have a good part in common if it uses this share of HOPDP_FAR. */
+static const double COMMON_PART = 0.2;
+/* The most levels of rate at which an arc has a curve. Each is twice the one before. */
+enum { MOST_LEVELS = 9 };
+/* The version of the shapes in those curves. */
+enum { TARGET_COARSENESS = 3 };
+/* The prices start from the slopes up to this level, counted from the top. */
+enum { START_LEVEL = 3 };
+/* With targets, a split is on a far node's path only if so many times the gap is at stake there. */
+static const double TARGET_STAKE = 8;
+/* With less than so many times the gap at stake, the rates on sure paths take over. */
+static const double SURE_STAKE = 1;

@@ -26,6 +26,7 @@ enum { NEEDED, SPARE };
     X(EDGE_EXCHANGE,          SPARE,  "edge exchange",       "better trees") \
     X(ROUNDING_OF_USES,       SPARE,  "rounding",            "better trees") \
     X(RATES,                  SPARE,  "rates on paths",      "rounds with rates") \
+    X(TARGETS,                SPARE,  "targets",             "subproblems closed") \
     X(SIZING,                 NEEDED, "sizing",              "trees within the best")
 /* clang-format on */
 

@@ -14,6 +14,7 @@ from bench import paths
 from bench.cases import capmst
 from hopdp import Arc, Instance, Node
 from hopdp.problem import model_of
+from hopdp.solver.run.switches import switched
 from tests import agreement, mixed
 from tests.reference import same_cost, solve_switched
 
@@ -133,8 +134,20 @@ def test_a_larger_town_has_one_answer_with_or_without_rates_on_any_threads():
     instance = town(1, 60, 4)
     found = [solve_switched(instance, [None], "streets", threads)[0] for threads in (1, 3)]
     assert found[0].arcs == found[1].arcs
-    (plain,) = solve_switched(instance, [None], "streets", 2, off=("rates on paths",))
+    (plain,) = solve_switched(instance, [None], "streets", 2, off=("rates on paths", "targets"))
     assert same_cost(plain, found[0].cost)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_targets_lose_no_optimum(seed, caplog):
+    instance = town(seed, 40, 5)
+    (expected,) = solve_switched(instance, [None], "streets", 2, off=("targets",))
+    caplog.set_level("INFO", "hopdp")
+    for budget in (1, 2):
+        switches = {"witness": expected.parents, "state_budget": budget}
+        with switched(**switches):
+            assert same_cost(hopdp.solve(instance, method="streets"), expected.cost)
+    assert "targets: calls" in caplog.text
 
 
 @pytest.mark.parametrize("seed", range(3))
