@@ -18,6 +18,10 @@ void hopdp_run_stop(hopdp_run *run);
 int64_t hopdp_run_steps(hopdp_run *run);
 double hopdp_run_cost(hopdp_run *run);
 double hopdp_run_bound(hopdp_run *run);
+/* Of a search that has ended: its splits, and its bound before the first. That is infinite if there
+ * was none. */
+int64_t hopdp_run_splits(hopdp_run *run);
+double hopdp_run_root_bound(hopdp_run *run);
 
 /* What one bound, cut or heuristic has done in a run. They are numbered from 0, up to the first
  * that has no name. Effort is roughly in nanoseconds, but the same on every machine. */
@@ -332,7 +336,6 @@ typedef struct {
 /* The cost is infinite if there is no tree. It is proven if the bound equals it. */
 typedef struct {
     double cost, bound;
-    int64_t splits;
     const char *fault; /* the checked mode: the rule that lost the witness; or NULL */
     int32_t link[512]; /* into each node; on entry a tree to start from, unless link[0] < 0 */
 } hopdp_result;

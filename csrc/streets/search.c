@@ -59,6 +59,7 @@ static bool divide(const town *t, dive *own) {
     subproblem **halves = own->stack + own->count - 1;
     halves[1] = create(t, halves[0]);
     if (!halves[1]) return false;
+    count_split(t->run, halves[0]->bound, halves[0]->depth == 0);
     int held = has_witness(t, &halves[0]->d, &own->best) ? 1 : 0;
     for (int upper = 0; upper < 2; upper++) {
         subproblem *half = halves[upper];

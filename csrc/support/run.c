@@ -20,6 +20,8 @@ hopdp_run *hopdp_run_new(int threads, int isa) {
     run->isa = MIN(isa, hopdp_best_isa());
     atomic_init(&run->stop, false);
     atomic_init(&run->steps, 0);
+    atomic_init(&run->splits, 0);
+    atomic_init(&run->root_bound, INFINITY);
     atomic_init(&run->cost, INFINITY);
     atomic_init(&run->bound, -INFINITY);
     for (int id = 0; id < TECHNIQUE_COUNT; id++) {
@@ -40,6 +42,10 @@ int64_t hopdp_run_steps(hopdp_run *run) { return atomic_load(&run->steps); }
 double hopdp_run_cost(hopdp_run *run) { return atomic_load(&run->cost); }
 
 double hopdp_run_bound(hopdp_run *run) { return atomic_load(&run->bound); }
+
+int64_t hopdp_run_splits(hopdp_run *run) { return atomic_load(&run->splits); }
+
+double hopdp_run_root_bound(hopdp_run *run) { return atomic_load(&run->root_bound); }
 
 #define AS_COUNT(id, kind, name, gain) {name, gain, kind == SPARE, 0, 0, 0},
 static const hopdp_count NO_COUNTS[] = {TECHNIQUES(AS_COUNT){0}};

@@ -12,7 +12,8 @@ struct hopdp_run {
     int threads, isa;
     atomic_bool stop;
     _Atomic int64_t steps;
-    _Atomic double cost, bound;
+    _Atomic int64_t splits;
+    _Atomic double cost, bound, root_bound;
     struct {
         bool off;
         _Atomic int64_t calls, effort, gain;
@@ -42,6 +43,12 @@ static inline bool is_on(const hopdp_run *run, technique id) { return !run->tech
 void tally(hopdp_run *run, technique id, int64_t effort, int64_t gain);
 static inline void tally_if(hopdp_run *run, technique id, int64_t effort, bool gained) {
     tally(run, id, effort, gained ? 1 : 0);
+}
+
+/* Count the split of a subproblem with this bound. */
+static inline void count_split(hopdp_run *run, double bound, bool is_root) {
+    atomic_fetch_add_explicit(&run->splits, 1, memory_order_relaxed);
+    if (is_root) atomic_store(&run->root_bound, bound);
 }
 
 /* From one thread at a time. */

@@ -90,7 +90,9 @@ def heuristic(
     answer = conclude(instance, hops, best, network.pairs(best.parents), backend, watch.seconds)
     # A baseline's bound may meet its tree, but it makes no claim of a proof.
     status: Status = "unknown" if answer.cost is None else "feasible"
-    solution = with_details(instance, replace(answer, status=status, reason=None))
+    solution = with_details(
+        instance, replace(answer, status=status, reason=None), watch.cpu_seconds
+    )
     if watch.interrupted:
         raise Interrupted(solution)
     return solution

@@ -3,8 +3,9 @@
 import contextlib
 import math
 import sys
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 from hopdp.cli.output import as_json, deliver, figure, open_gap
 from hopdp.costs import FAMILIES
@@ -87,6 +88,7 @@ def present(
     plot: str | None,
     summary: bool = False,
     unused: str | None = None,
+    statistics: bool = False,
 ) -> None:
     def draw() -> None:
         if unused and solution.cost is not None:
@@ -106,9 +108,11 @@ def present(
     def without_tree() -> str:
         if use_json:
             return as_json({name: value for name, value in data.items() if name != "arcs"})
-        return _solution_text(instance, solution, summary=True)
+        return _solution_text(instance, solution, figures, summary=True)
 
-    data, text = solution.to_dict(), _solution_text(instance, solution, summary=False)
+    figures = solution.statistics if statistics else {}
+    data = solution.to_dict() | ({"statistics": figures} if figures else {})
+    text = _solution_text(instance, solution, figures, summary=False)
     brief = without_tree if summary and (use_json or output != "-") else None
     deliver(text, data, use_json, output, draw, content, brief)
 
@@ -124,7 +128,9 @@ def never_losing_the_answer(show: Callable[[Solution], None]) -> Iterator[None]:
             raise
 
 
-def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str:
+def _solution_text(
+    instance: Instance, solution: Solution, statistics: Mapping[str, Any], summary: bool
+) -> str:
     facts = [
         *heading(instance),
         ("hop limit", str(solution.hops or "none")),
@@ -146,6 +152,7 @@ def _solution_text(instance: Instance, solution: Solution, summary: bool) -> str
         if solution.cost:
             bound += f" ({open_gap(solution.cost, solution.lower_bound)})"
         facts.append(("lower bound", bound))
+    facts += [(name.replace("_", " "), figure(value)) for name, value in statistics.items()]
     text = columns(facts, "<<")
     totals = f"\n\n{_size_table(solution)}" if solution.sizes else ""
     if summary or not solution.arcs:

@@ -11,7 +11,7 @@ from hopdp.cli.report import never_losing_the_answer, present
 from hopdp.formats.results import require_suitable, require_table_or_layer
 
 
-@options.command("solve")
+@options.command("solve", example='hopdp solve examples/valley.json --hops 4 --cost "km*(100 + x)"')
 @click.argument("file")
 @options.reading()
 @options.solving()
@@ -27,6 +27,7 @@ from hopdp.formats.results import require_suitable, require_table_or_layer
 @options.output
 @options.plot("the tree", dot=True)
 @options.summary
+@click.option("--statistics", is_flag=True, help="Also give CPU time, root bound and subproblems.")
 @options.quiet
 @options.verbose
 def command(
@@ -40,6 +41,7 @@ def command(
     output: str | None,
     plot: str | None,
     summary: bool,
+    statistics: bool,
     quiet: bool,
 ) -> int:
     """Find the optimal tree."""
@@ -49,7 +51,7 @@ def command(
         require_table_or_layer(unused, instance)
 
     def show(solution: hopdp.Solution) -> None:
-        present(instance, solution, use_json, output, plot, summary, unused)
+        present(instance, solution, use_json, output, plot, summary, unused, statistics)
 
     with never_losing_the_answer(show):
         with progress_line(quiet) as progress:

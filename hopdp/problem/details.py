@@ -13,6 +13,7 @@ from hopdp.problem.solution import Solution
 from hopdp.support.numeric import Number, exact, plain
 
 _OF_A_TREE = ("tail", "head", "flow", "depth", "cost", "size", "path_sum")
+_OF_A_SOLUTION = [own.name for own in dataclasses.fields(Solution)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +27,12 @@ class Answer(Solution):
         return [(arc.tail, arc.head) for arc in self.arcs]
 
 
-def with_details(instance: Instance, answer: Answer) -> Solution:
+def with_details(instance: Instance, answer: Answer, cpu_seconds: float) -> Solution:
     """With the prizes that it pays, and what the table of a tree says about each arc."""
     model = model_of(instance)
-    solution = Solution(**{f.name: getattr(answer, f.name) for f in dataclasses.fields(Solution)})
+    fields = {name: getattr(answer, name) for name in _OF_A_SOLUTION}
+    fields["statistics"] = {**answer.statistics, "cpu_seconds": round(cpu_seconds, 6)}
+    solution = Solution(**fields)
     if model.prizes and solution.cost is not None:
         paid = model.left_out(solution.parents)
         solution = replace(solution, left_out=tuple(paid), prizes=plain(sum(paid.values())))

@@ -11,7 +11,7 @@ from hopdp.support.layout import html
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 VERSION = 3
 """The newest of the format. A solution is written in the oldest that holds it."""
-_NOT_STORED = ("details", "sources", "sizes", "left_out", "prizes")
+_NOT_STORED = ("details", "sources", "sizes", "left_out", "prizes", "statistics")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class TreeArc:
 
 def _figures(arc: TreeArc) -> dict[str, Any]:
     return {name: value for name, value in vars(arc).items() if value is not None}
+
+
+def no_statistics() -> dict[str, Any]:
+    return {"cpu_seconds": None, "root_bound": None, "subproblems": 0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +65,8 @@ class Solution:
     """The nodes with a prize that are not in the tree."""
     prizes: int | float | None = None
     """Theirs in all, which is part of the `cost`. None without a tree, or if no node has one."""
+    statistics: Mapping[str, Any] = field(default_factory=no_statistics, compare=False, repr=False)
+    """The `cpu_seconds` of all threads, the `root_bound` before any split, and `subproblems`."""
 
     def __post_init__(self) -> None:
         if self.sources[:1] != (self.source,):
@@ -70,7 +76,7 @@ class Solution:
         return {name: value for name, value in vars(self).items() if name[0] != "_"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"sources": (state["source"],)} | state)
+        vars(self).update({"sources": (state["source"],), "statistics": no_statistics()} | state)
 
     @property
     def parents(self) -> dict[Hashable, Hashable]:

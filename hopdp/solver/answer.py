@@ -22,7 +22,19 @@ def answer(
     instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
 ) -> list[Solution]:
     """One solution for each limit, where None is no limit."""
+    found = answers(instance, limits, settings, watch)
+    solutions = [with_details(instance, each, watch.cpu_seconds) for each in found]
+    for solution in solutions:
+        watch.log(solution.cost, solution.lower_bound)
+    watch.log_counts()
+    if watch.interrupted:
+        raise Interrupted(*solutions)
+    return solutions
 
+
+def answers(
+    instance: Instance, limits: Sequence[int | None], settings: Settings, watch: Watch
+) -> list[Answer]:
     def without_search(hops: int | None, reason: str | None = None) -> Answer:
         bound = math.inf if reason else -math.inf
         outcome = Outcome(settings.without_search, lower_bound=bound, reason=reason)
@@ -41,15 +53,8 @@ def answer(
         pass
     except KeyboardInterrupt:
         watch.interrupt()
-    answers = [searched.get(hops) or without_search(hops, reasons[hops]) for hops in limits]
-    answers = with_known_trees(instance, answers, settings)
-    solutions = [with_details(instance, _explained(each, watch)) for each in answers]
-    for solution in solutions:
-        watch.log(solution.cost, solution.lower_bound)
-    watch.log_counts()
-    if watch.interrupted:
-        raise Interrupted(*solutions)
-    return solutions
+    found = [searched.get(hops) or without_search(hops, reasons[hops]) for hops in limits]
+    return [_explained(each, watch) for each in with_known_trees(instance, found, settings)]
 
 
 def _explained(solution: Answer, watch: Watch) -> Answer:

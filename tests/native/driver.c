@@ -397,7 +397,7 @@ int main(int argument_count, char **arguments) {
     for (int isa = 0; isa <= hopdp_best_isa(); isa++) {
         hopdp_run *run = hopdp_run_new(THREADS, isa);
         CHECK(full(run, &optimum) == HOPDP_OK);
-        CHECK(pruned(run, HOPS, 1, false, -1, &split) == HOPDP_OK && split.splits > 0);
+        CHECK(pruned(run, HOPS, 1, false, -1, &split) == HOPDP_OK && hopdp_run_splits(run) > 0);
         CHECK(pruned(run, HOPS, 1000, true, 1, &whole) == HOPDP_OK);
         CHECK(split.cost == optimum && whole.cost == optimum);
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);

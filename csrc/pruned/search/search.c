@@ -112,7 +112,7 @@ static bool reserve(search *s) {
 }
 
 /* Queue both halves. If memory fails, queue the whole again and return false. */
-static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
+static bool divide(search *s, subproblem *part, question q) {
     const bool by_pair = q.rule == &BY_PAIR;
     subproblem *halves[2] = {by_pair ? create(s, part) : part, create(s, part)};
     if (!halves[0] || !halves[1]) {
@@ -121,6 +121,7 @@ static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
         enqueue(s, part);
         return false;
     }
+    count_split(s->m.run, part->bound, part->depth == 0);
     int held = witness_among(&s->m, part->arcs, part->count, &s->best) ? 1 : 0;
     for (int yes = 0; yes < 2; yes++) {
         pairings *pairs = &halves[yes]->pairs;
@@ -133,7 +134,7 @@ static bool divide(search *s, subproblem *part, question q, int64_t *splits) {
     }
     witness_expect(&s->m, held == 0 || by_pair, q.rule->name);
     if (by_pair) discard(s, part);
-    ++*splits;
+
     return true;
 }
 
@@ -208,7 +209,7 @@ static void remember(search *s, subproblem *whole, verdict v) {
 }
 
 /* Returns a hopdp_status. */
-static int play_round(search *s, int64_t *splits) {
+static int play_round(search *s) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
     subproblem *round[ROUND];
     s->round = round;
@@ -232,7 +233,7 @@ static int play_round(search *s, int64_t *splits) {
         if (s->found[i].cost < s->best.cost) s->best = s->found[i];
         if (v.end == CLOSED) discard(s, round[i]);
         else if (v.end != SPLIT) enqueue(s, round[i]);
-        if (v.end == OUT_OF_MEMORY || (v.end == SPLIT && !divide(s, round[i], v.split, splits)))
+        if (v.end == OUT_OF_MEMORY || (v.end == SPLIT && !divide(s, round[i], v.split)))
             status = HOPDP_NO_MEMORY;
     }
     const bool ended = retry_whole(s) || try_cuts(s);
@@ -262,13 +263,13 @@ int hopdp_pruned(hopdp_run *run, const hopdp_problem *problem, hopdp_result *res
         offer(&s.m, &given, &s.best);
     }
     result->bound = -INFINITY;
-    result->splits = 0;
+
     atomic_store(&run->bound, -INFINITY);
     subproblem *whole = !s.memory.failed && reserve(&s) ? create(&s, NULL) : NULL;
     int status = whole ? pool_start(&s.team, run->threads) : HOPDP_NO_MEMORY;
     if (whole) enqueue(&s, whole);
     while (status == HOPDP_OK && s.count) {
-        status = play_round(&s, &result->splits);
+        status = play_round(&s);
         result->bound =
             s.count ? MAX(hopdp_run_bound(run), s.open[s.count - 1]->bound) : s.best.cost;
         report(run, s.best.cost, result->bound);

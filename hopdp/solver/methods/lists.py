@@ -18,6 +18,7 @@ from hopdp.solver.run import native
 from hopdp.solver.run.native import Array, pointer
 from hopdp.solver.run.outcome import Outcome, Outcomes
 from hopdp.solver.run.resources import require_memory, shortage
+from hopdp.solver.run.work import ONE_PASS
 
 MOST_NODES = 20
 STEPS_A_JOIN, SECONDS_A_JOIN = 200, 5e-8
@@ -138,7 +139,8 @@ class _Tables:
             flow, use = int(self.flows[column]), self.uses[chosen[node], column]
             steps.append(Step(parents[node], node, chosen[node], flow, use))
         built = {node: options.options[at] for node, at in chosen.items()}
-        return Outcome("full", cost, cost, parents, self._magnitude(), options=built), steps
+        claim = cost, cost, parents, self._magnitude()
+        return Outcome("full", *claim, options=built, work=ONE_PASS), steps
 
     def _magnitude(self) -> float | None:
         if not self.options.costs.whole:

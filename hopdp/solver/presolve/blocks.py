@@ -12,7 +12,8 @@ from hopdp.proof import checker
 from hopdp.solver.presolve.biconnected import Block
 from hopdp.solver.presolve.reduction import Reduction, Solver, Task
 from hopdp.solver.pricing.network import depth_of
-from hopdp.solver.run.outcome import Outcome
+from hopdp.solver.run.outcome import Outcome, work_of
+from hopdp.solver.run.work import Work
 from hopdp.support.errors import quote
 from hopdp.support.numeric import Number, exact, plain
 
@@ -45,6 +46,8 @@ class _Sum:
     cost: Number = 0
     bound: Number = 0
     proven: bool = True
+    subproblems: int = 0
+    root_bound: Number = 0
     pairs: list[checker.Pair] = field(default_factory=list)
     options: dict[Hashable, Option] = field(default_factory=dict)
 
@@ -109,9 +112,9 @@ class Blocks(Reduction):
                 return replace(found, source=self.instance.source)
             self._add(found, total)
         bound = total.bound if total.proven or total.bound < total.cost else -math.inf
-        return self.conclude(
-            None, Outcome(total.method, total.cost, bound), total.pairs, total.options
-        )
+        work = Work(total.subproblems, total.root_bound)
+        outcome = Outcome(total.method, total.cost, bound, work=work)
+        return self.conclude(None, outcome, total.pairs, total.options)
 
     def _add_bridge(self, bridge: Block, total: _Sum) -> str | None:
         """Returns why it cannot carry its flow, if it cannot."""
@@ -126,6 +129,7 @@ class Blocks(Reduction):
         total.options[node.id] = option
         total.cost += cost
         total.bound += cost
+        total.root_bound += cost
         return None
 
     def _add(self, found: Answer, total: _Sum) -> None:
@@ -133,6 +137,8 @@ class Blocks(Reduction):
         total.options.update(found.options)
         total.cost += math.inf if found.cost is None else exact(found.cost)
         total.bound += -math.inf if found.lower_bound is None else exact(found.lower_bound)
+        total.subproblems += work_of(found).subproblems
+        total.root_bound += work_of(found).root_bound
         total.proven &= found.status == "optimal"
         if found.method != self.task.settings.without_search:
             total.method = found.method

@@ -11,7 +11,7 @@ from hopdp.solver.presolve.reduction import Reduction, Task
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.pricing.tabulate import flat_costs
-from hopdp.solver.run.outcome import Outcome, hold_against, out_of_reach
+from hopdp.solver.run.outcome import Outcome, hold_against, out_of_reach, work_of
 from hopdp.solver.run.watch import OutOfTime
 
 FEW_CONSUMERS = 13
@@ -59,10 +59,13 @@ class ReducedCosts(Reduction):
         hold_against(found, own)
         if found.method == self.task.settings.without_search or ascent.bound >= ascent.cost:
             found = replace(found, method="dual-ascent")
+        if found.method == "dual-ascent":
+            figures = {"root_bound": min(ascent.bound, ascent.cost), "subproblems": 1}
+            found = replace(found, statistics={**found.statistics, **figures})
         if found.status == "optimal":
             return found
         cost, pairs = own.cost or 0, self._tree
         if found.cost is not None and found.cost < cost:
             cost, pairs = found.cost, found.pairs
         bound = max(ascent.bound, found.lower_bound or 0)
-        return self.conclude(hops, Outcome(found.method, cost, bound), pairs)
+        return self.conclude(hops, Outcome(found.method, cost, bound, work=work_of(found)), pairs)

@@ -17,7 +17,7 @@ from hopdp.solver.presolve.reduction import Reduction, Task
 from hopdp.solver.pricing.network import Network
 from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.pricing.tabulate import flat_costs
-from hopdp.solver.run.outcome import Outcome, out_of_reach
+from hopdp.solver.run.outcome import Outcome, out_of_reach, work_of
 from hopdp.support.numeric import exact
 
 
@@ -57,7 +57,8 @@ class Twins(Reduction):
         if found.status != "optimal":  # it may pay the prize of a node that it has
             cost = checker.audit(self.instance, pairs, None).cost or 0
         bound = -math.inf if found.lower_bound is None else exact(found.lower_bound)
-        return self.conclude(None, Outcome(found.method, cost, bound), pairs, found.options)
+        outcome = Outcome(found.method, cost, bound, work=work_of(found))
+        return self.conclude(None, outcome, pairs, found.options)
 
 
 def _as_junction(node: Node) -> Node:

@@ -13,6 +13,7 @@ from hopdp.solver.run.counts import Count
 from hopdp.solver.run.resources import available_memory
 from hopdp.solver.run.switches import SWITCHES
 from hopdp.solver.run.watch import NO_THREAD, OutOfTime, Watch
+from hopdp.solver.run.work import Work
 from hopdp.support.errors import HopdpError, InternalError, TooLargeError
 
 Array = NDArray[Any]
@@ -126,7 +127,7 @@ class Run:
         memory_limit: int | None,
         callback: Callback | None,
         shown: Callable[[float, float], tuple[float, float]],
-    ) -> None:
+    ) -> Work:
         """A call whose results hold whatever is known when a limit ends it.
 
         `shown` turns its cost and bound into those of the network, for the progress reports.
@@ -148,6 +149,8 @@ class Run:
             self.watch.counts += self.counts()
         if callback:
             callback.raise_error()
+        _, root_bound = shown(math.inf, self.lib.hopdp_run_root_bound(self.handle))
+        return Work(1 + 2 * self.lib.hopdp_run_splits(self.handle), root_bound)
 
     def counts(self) -> list[Count]:
         counts: list[Count] = []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from hopdp.costs.vector import TINY
 from hopdp.problem import Instance, Solution, Status, TreeArc, model_of
@@ -10,6 +11,7 @@ from hopdp.problem.details import Answer
 from hopdp.problem.features import NODE_HOPS, PATH_LIMIT, named
 from hopdp.problem.model import Option, Options
 from hopdp.proof import checker
+from hopdp.solver.run.work import NO_WORK, Work
 from hopdp.support.errors import InternalError, TooLargeError, quote
 from hopdp.support.numeric import WHOLE_LIMIT, Number, exact, plain
 
@@ -35,6 +37,7 @@ class Outcome:
     """Why there is no tree, if that can be said plainly."""
     options: dict[int, Option] = field(default_factory=dict)
     """How the tree's arcs are built, by their heads, where that is not simply the cheapest way."""
+    work: Work = NO_WORK
 
     @property
     def proven(self) -> bool:
@@ -44,7 +47,8 @@ class Outcome:
         """The better tree of the two, with the higher bound. If those contradict each other, that
         is left for `conclude` to see."""
         best = self if self.proven or self.cost <= earlier.cost else earlier
-        return replace(best, lower_bound=max(self.lower_bound, earlier.lower_bound))
+        bound = max(self.lower_bound, earlier.lower_bound)
+        return replace(best, lower_bound=bound, work=earlier.work.then(self.work))
 
 
 Outcomes = Iterator[tuple[int, Outcome]]
@@ -94,6 +98,21 @@ def conclude(
         reason=reason,
         arcs=arcs,
         options=options or {},
+        statistics=_statistics(outcome.work, bound),
+    )
+
+
+def _statistics(work: Work, bound: int | float | None) -> dict[str, Any]:
+    if math.isfinite(work.root_bound):
+        bound = min(_at_most(work.root_bound), math.inf if bound is None else bound)
+    return {"cpu_seconds": None, "root_bound": bound, "subproblems": work.subproblems}
+
+
+def work_of(found: Solution) -> Work:
+    """That of a part, whose root bound is then never inf."""
+    root_bound = found.statistics["root_bound"]
+    return Work(
+        found.statistics["subproblems"], -math.inf if root_bound is None else exact(root_bound)
     )
 
 

@@ -4,6 +4,7 @@ import functools
 import logging
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from hopdp.problem.model import Options
 from hopdp.problem.values import count
@@ -11,8 +12,13 @@ from hopdp.solver.run import native
 from hopdp.solver.run.resources import parse_size, usable_cpus
 from hopdp.support.errors import HopdpError, choose
 
-MODELS = ("layered", "hop-indexed", "multicommodity", "mtz", "topology", "sherali-driscoll", "jump")
-BACKENDS = ("auto", "c", "numba")
+MethodName = Literal["auto", "full", "pruned", "streets", "mip"]
+ModelName = Literal[
+    "layered", "hop-indexed", "multicommodity", "mtz", "topology", "sherali-driscoll", "jump"
+]
+BackendName = Literal["auto", "c", "numba"]
+MODELS: tuple[str, ...] = get_args(ModelName)
+BACKENDS: tuple[str, ...] = get_args(BackendName)
 MAX_THREADS = 256
 
 NO_CORE = "the C core of hopdp is not installed (reinstall with a C compiler to build it)"

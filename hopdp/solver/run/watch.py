@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -36,6 +37,7 @@ class Watch:
         gap: float | None = None,
     ) -> None:
         self._started = self._reported = time.monotonic()
+        self._started_cpu = _cpu_time()
         self._progress, self._stop_requested = progress, STOP_REQUESTED.get()
         self._logged: tuple[float | None, float | None] = (None, None)
         self.verbose, self._method = _LOG.isEnabledFor(logging.INFO), ""
@@ -52,6 +54,10 @@ class Watch:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
+
+    @property
+    def cpu_seconds(self) -> float:
+        return _cpu_time() - self._started_cpu
 
     @property
     def interrupted(self) -> bool:
@@ -177,6 +183,12 @@ class Deadline(Watch):
     def check(self) -> None:
         if self.seconds >= self.limit:
             raise OutOfTime
+
+
+def _cpu_time() -> float:
+    """Of all threads, and of the child processes that have ended."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def within_gap(cost: float | None, bound: float | None, gap: float | None) -> bool:

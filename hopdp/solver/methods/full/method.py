@@ -13,6 +13,7 @@ from hopdp.solver.pricing.tabulate import Tabulator, costs_by_flow
 from hopdp.solver.run import native
 from hopdp.solver.run.outcome import Outcome, Outcomes
 from hopdp.solver.run.resources import format_size, require_memory, shortage, usable_cpus
+from hopdp.solver.run.work import ONE_PASS
 from hopdp.support.cached import cached_property
 
 SCRATCH = {"c": 3 << 19, "numba": 10 << 20}
@@ -109,7 +110,7 @@ class Full(Method):
             if (found := next(optima, None)) is not None:
                 _, cost, parents = found
             total = cost + links.offset
-            yield hops, Outcome("full", total, total, parents, links.magnitude)
+            yield hops, Outcome("full", total, total, parents, links.magnitude, work=ONE_PASS)
 
     def _kernels(self, links: Links) -> Kernels:
         if self.settings.backend == "c":

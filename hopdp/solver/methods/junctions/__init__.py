@@ -24,6 +24,7 @@ from hopdp.solver.run.native import Array, pointer
 from hopdp.solver.run.outcome import TOLERANCE, Outcome, Outcomes, require_exact
 from hopdp.solver.run.resources import require_memory
 from hopdp.solver.run.settings import Settings
+from hopdp.solver.run.work import ONE_PASS
 from hopdp.support.cached import cached_property
 from hopdp.support.errors import TooLargeError
 
@@ -88,7 +89,7 @@ class Junctions(Method):
             if not more:
                 parents = {head: tail for tail, head, _ in arcs}
                 yield (
-                    Outcome("full", cost, cost, parents, magnitude),
+                    Outcome("full", cost, cost, parents, magnitude, work=ONE_PASS),
                     max((a[2] for a in arcs), default=0),
                 )
                 return

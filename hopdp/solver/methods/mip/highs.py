@@ -40,6 +40,8 @@ class State:
     bound: float = -math.inf
     chosen: list[int] = field(default_factory=list)
     finished: bool = False
+    nodes: int = 1
+    root_bound: float = math.inf
 
 
 def load(program: Program, *, scale: float = 1, relaxed: bool = False) -> Any:
@@ -95,6 +97,9 @@ def optimise(
             tell(state)
 
     def bounded(event: Any) -> None:
+        if event.data_out.mip_node_count > 1 and state.root_bound == math.inf:
+            state.root_bound = state.bound
+        state.nodes = max(1, event.data_out.mip_node_count)
         if (bound := event.data_out.mip_dual_bound * scale) > state.bound:
             state.bound = bound
             tell(state)

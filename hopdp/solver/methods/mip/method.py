@@ -14,6 +14,7 @@ from hopdp.solver.pricing.pricer import Pricer
 from hopdp.solver.run.outcome import TOLERANCE, Outcome, Outcomes
 from hopdp.solver.run.resources import available_memory, require_memory
 from hopdp.solver.run.settings import MODELS
+from hopdp.solver.run.work import Work
 from hopdp.support.errors import InputError, TooLargeError, choose
 from hopdp.support.extras import require
 from hopdp.support.numeric import WHOLE_LIMIT
@@ -129,11 +130,14 @@ def _outcome(state: highs.State, program: Program, hops: int, costs: Costs) -> O
         parents[head] = tail
         if costs.options:
             options[head] = costs.options[program.links[column]]
+    work = Work(state.nodes, state.root_bound)
     audit = costs.network.audit(parents, hops, options)
     if state.cost == math.inf or audit.cost is None or audit.violations:
-        return Outcome("mip", lower_bound=bound)
+        return Outcome("mip", lower_bound=bound, work=work)
     cost, size = float(audit.cost), audit.size
     if not costs.step and cost - bound <= TOLERANCE * size + TINY:
         bound = max(bound, cost)
     negative = -float(costs.least.clip(max=0).sum())
-    return Outcome("mip", cost, bound, parents, negative if exact else None, options=options)
+    return Outcome(
+        "mip", cost, bound, parents, negative if exact else None, options=options, work=work
+    )

@@ -11,6 +11,7 @@ from hopdp.solver.methods.pruned.tables import envelopes_for
 from hopdp.solver.pricing.network import depth_of
 from hopdp.solver.run import native
 from hopdp.solver.run.outcome import Outcome, Outcomes
+from hopdp.solver.run.work import NO_WORK
 from hopdp.support.cached import cached_property
 
 DEEP = 12
@@ -56,12 +57,12 @@ class Pruned(Method):
         ordered = self.limits if easiest_first else reversed(self.limits)
         for hops, alike in itertools.groupby(ordered, lambda h: min(h, self.search.deepest)):
             if easiest_first:
-                last = self._solve(hops, dataclasses.replace(last, bound=-math.inf))
+                last = self._solve(hops, dataclasses.replace(last, bound=-math.inf, work=NO_WORK))
             elif last.bound < last.cost or depth_of(last.parents) > hops:
                 fits = depth_of(last.parents) <= hops
                 last = self._solve(hops, last if fits else Result(math.inf, last.bound, {}))
             claim = last.cost, last.bound, last.parents, self.search.magnitude
-            outcome = Outcome("pruned", *claim, options=last.options)
+            outcome = Outcome("pruned", *claim, options=last.options, work=last.work)
             yield from ((limit, outcome) for limit in alike)
 
     def _solve(self, hops: int, known: Result) -> Result:
@@ -87,4 +88,4 @@ class Pruned(Method):
 
 def _combined(a: Result, b: Result) -> Result:
     best = b if b.cost <= a.cost else a
-    return dataclasses.replace(best, bound=max(a.bound, b.bound))
+    return dataclasses.replace(best, bound=max(a.bound, b.bound), work=a.work.then(b.work))

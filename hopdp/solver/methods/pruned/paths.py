@@ -65,7 +65,8 @@ class PathSearch(Search):
             start = known.parents
         found = self._with_limits(hops, start, memory)
         best = found if found.cost <= known.cost else known
-        return dataclasses.replace(best, bound=min(best.cost, max(known.bound, found.bound)))
+        bound = min(best.cost, max(known.bound, found.bound))
+        return dataclasses.replace(best, bound=bound, work=known.work.then(found.work))
 
     def _without_limits(self, hops: int | None, memory: int) -> Result:
         with self.pricer.watch.part(None, share=0.3):
@@ -84,7 +85,9 @@ class PathSearch(Search):
         if self._sizer is None:
             return found
         cost, _, options = self._sizer.best(found.parents)
-        return Result(cost, found.bound, found.parents if cost < math.inf else {}, options=options)
+        return Result(
+            cost, found.bound, found.parents if cost < math.inf else {}, found.work, options
+        )
 
     def _with_limits(
         self, hops: int | None, start: Mapping[int, int] | None, memory: int

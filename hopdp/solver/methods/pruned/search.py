@@ -17,6 +17,7 @@ from hopdp.solver.run.native import pointer
 from hopdp.solver.run.outcome import require_exact
 from hopdp.solver.run.settings import Settings
 from hopdp.solver.run.switches import SWITCHES
+from hopdp.solver.run.work import NO_WORK, Work
 from hopdp.support.cached import cached_property
 
 
@@ -27,8 +28,12 @@ class Result:
     cost: float
     bound: float
     parents: dict[int, int]
-    splits: int = 0
+    work: Work = NO_WORK
     options: dict[int, Option] = field(default_factory=dict)
+
+    @property
+    def splits(self) -> int:
+        return self.work.subproblems // 2
 
 
 class Search(EntryTable):
@@ -130,7 +135,7 @@ class Search(EntryTable):
         result = ffi.new("hopdp_result *", {"cost": math.inf, "bound": -math.inf, "link": [-1]})
         if start is not None:
             result.link[0:size] = self._entering(start)
-        native.Run(watch, self.settings.threads, self.width).search(
+        work = native.Run(watch, self.settings.threads, self.width).search(
             "pruned",
             lib.hopdp_pruned,
             ffi.new("hopdp_problem *", fields),
@@ -142,7 +147,7 @@ class Search(EntryTable):
         native.require_witness_kept(result.fault)
         parents = self.parents(list(result.link[0:size])) if result.cost < math.inf else {}
         bound = min(result.cost, self.rounded_up(result.bound))
-        return Result(result.cost, bound, parents, result.splits)
+        return Result(result.cost, bound, parents, work)
 
     def _entering(self, parents: Mapping[int, int]) -> list[int]:
         """Each node's link in a tree. A useless one gives way to the source's."""

@@ -137,7 +137,7 @@ class Search:
             "bound": -math.inf,
         }
         problem = core.ffi.new("hopdp_streets *", fields)
-        native.Run(watch, self.settings.threads).search(
+        work = native.Run(watch, self.settings.threads).search(
             "streets",
             core.lib.hopdp_solve_streets,
             problem,
@@ -157,4 +157,4 @@ class Search:
         if self._sizer and cost < math.inf:
             whole, options = self._sizer.options.costs.whole, self._sizer.best(parents).options
         magnitude = self._magnitude if whole else None
-        return Outcome("streets", cost, bound, parents, magnitude, options=options)
+        return Outcome("streets", cost, bound, parents, magnitude, options=options, work=work)
