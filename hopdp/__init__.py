@@ -12,7 +12,7 @@ from hopdp import support
 __version__ = support.VERSION
 
 _PUBLIC = {
-    "api": ("frontier", "solve"),
+    "api": ("frontier", "rank", "solve"),
     "baselines.run": ("heuristic",),
     "solver.methods.mip.export": ("export", "lp_bound"),
     "support.errors": ("HopdpError", "InputError", "InternalError", "Interrupted", "TooLargeError"),
@@ -32,7 +32,7 @@ __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
     from hopdp import plots as plots, testing as testing
-    from hopdp.api import frontier as frontier, solve as solve
+    from hopdp.api import frontier as frontier, rank as rank, solve as solve
     from hopdp.baselines.run import heuristic as heuristic
     from hopdp.formats.reading import read as read
     from hopdp.formats.writing import write as write

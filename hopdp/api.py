@@ -1,36 +1,55 @@
-"""`solve` and `frontier`."""
+"""`solve`, `frontier` and `rank`."""
 
 import inspect
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from hopdp.problem import Instance, Progress, Solution, limit_in_force, model_of
 from hopdp.problem.instance import highest
 from hopdp.problem.restriction import restricted
-from hopdp.problem.values import amount, expected
+from hopdp.problem.values import amount, count as whole_count, expected
 from hopdp.proof import checker
 from hopdp.solver.answer import answer
 from hopdp.solver.paths.sizes import briefly_sized
 from hopdp.solver.plan import METHODS
 from hopdp.solver.run import native
-from hopdp.solver.run.settings import MODELS, Settings
+from hopdp.solver.run.settings import MODELS, BackendName, MethodName, ModelName, Settings
 from hopdp.solver.run.watch import Watch
 from hopdp.support import signals
 from hopdp.support.errors import InputError, choose, suggest
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 LONGEST_FRONTIER = 1000
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `solve`, for type checkers."""
+
+    method: MethodName
+    model: ModelName | None
+    backend: BackendName
+    threads: int | None
+    time_limit: float | None
+    memory_limit: int | str | None
+    progress: Callable[[Progress], object] | None
+    start: Any
+    gap: float | str | None
+    fix: Any
+    forbid: Any
 
 
 def solve(
     instance: Instance,
     hops: int | None = None,
     *,
-    method: str = "auto",
-    model: str | None = None,
-    backend: str = "auto",
+    method: MethodName = "auto",
+    model: ModelName | None = None,
+    backend: BackendName = "auto",
     threads: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
@@ -42,11 +61,11 @@ def solve(
 ) -> Solution:
     """The cheapest tree at most `hops` arcs deep; by default, the instance's own limit.
 
-    `method` is "auto", "full", "pruned" or "mip" (with a `model`). `time_limit` is in seconds of
-    wall time; `memory_limit` is in bytes, or text such as "4G". `progress` is called several times
-    a second. `start` is a first tree, in any form that `verify` takes. So are the arcs to
-    `fix` in the tree and to `forbid`, which need not be whole trees. The search may stop at a `gap`
-    such as 0.01 or "1%". Check the solution's `status` before its `cost`.
+    `method` is "auto", "full", "pruned", "streets" or "mip" (with a `model`). `time_limit` is in
+    seconds of wall time; `memory_limit` is in bytes, or text such as "4G". `progress` is called
+    several times a second. `start` is a first tree, in any form that `verify` takes. So are the
+    arcs to `fix` in the tree and to `forbid`, which need not be whole trees. The search may stop at
+    a `gap` such as 0.01 or "1%". Check the solution's `status` before its `cost`.
     """
     return solve_each(
         instance,
@@ -65,7 +84,9 @@ def solve(
     )[0]
 
 
-def frontier(instance: Instance, hops: int | None = None, **options: Any) -> list[Solution]:
+def frontier(
+    instance: Instance, hops: int | None = None, **options: "Unpack[Options]"
+) -> list[Solution]:
     """The solutions for the hop limits 1, 2, ..., `hops`. Options are as for `solve`.
 
     With no limit, or one above 1000, the list ends where more hops stop lowering the cost.
@@ -82,9 +103,41 @@ def frontier(instance: Instance, hops: int | None = None, **options: Any) -> lis
     return [final] if final.status == "infeasible" else solutions
 
 
-def solve_each(
+def rank(
+    instance: Instance, hops: int | None = None, count: int = 10, **options: "Unpack[Options]"
+) -> list[Solution]:
+    """The `count` cheapest trees in order, or all if there are fewer. Options are as for `solve`.
+
+    Trees differ if their (tail, head) pairs do. An optional leaf that lowers no cost is left out.
+    Those that cost more than the first are `feasible`. If a limit stops the search, the list has
+    only the trees whose places are proven, and a warning says so.
+    """
+    check_keywords("rank", options)
+    return rank_and_tell(instance, hops, count, options)[0]
+
+
+def rank_and_tell(
+    instance: Instance, hops: int | None, count: int, options: Mapping[str, Any]
+) -> tuple[list[Solution], bool]:
+    """Also whether the list is complete."""
+    from hopdp.solver.rank import ranked
+
+    hops, count = limit_in_force(instance, hops), whole_count("count", count)
+    with signals.postponed():
+        instance, settings, watch = _prepared(instance, hops, **options)
+        return ranked(instance, hops, count, settings, watch)
+
+
+def solve_each(instance: Instance, limits: Sequence[int | None], **options: Any) -> list[Solution]:
+    """One solution for each limit, where None is no limit."""
+    with signals.postponed():
+        instance, settings, watch = _prepared(instance, highest(limits), **options)
+        return answer(instance, limits, settings, watch)
+
+
+def _prepared(
     instance: Instance,
-    limits: Sequence[int | None],
+    hops: int | None,
     *,
     progress: Callable[[Progress], object] | None = None,
     start: Any = None,
@@ -92,16 +145,14 @@ def solve_each(
     fix: Any = None,
     forbid: Any = None,
     **options: Any,
-) -> list[Solution]:
-    """One solution for each limit, where None is no limit."""
+) -> tuple[Instance, Settings, Watch]:
     settings = check_options(**options)
     if fix is not None or forbid is not None:
         instance = restricted(instance, _pairs(instance, fix), _pairs(instance, forbid))
-    with signals.postponed():
-        watch = start_watch(options.get("time_limit"), progress, gap)
-        if start is not None:
-            settings = _starting(settings, instance, start, highest(limits))
-        return answer(instance, limits, settings, watch)
+    watch = start_watch(options.get("time_limit"), progress, gap)
+    if start is not None:
+        settings = _starting(settings, instance, start, hops)
+    return instance, settings, watch
 
 
 def _pairs(instance: Instance, arcs: Any) -> list[checker.Pair]:
@@ -132,7 +183,7 @@ def _starting(settings: Settings, instance: Instance, tree: Any, hops: int | Non
     return settings
 
 
-def check_keywords(function: str, options: dict[str, Any]) -> None:
+def check_keywords(function: str, options: Mapping[str, Any]) -> None:
     """Refuse what `solve` would, even if no solve follows."""
     known = [name for name in inspect.signature(solve).parameters if name != "instance"]
     for name in options.keys() - set(known):

@@ -18,6 +18,7 @@ from hopdp.support.errors import HopdpError, InternalError, suggest
 COMMANDS = (
     "solve",
     "frontier",
+    "rank",
     "verify",
     "check",
     "batch",

@@ -5,7 +5,7 @@ import dataclasses
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from hopdp.costs import Cost, names_in
 from hopdp.problem import adapters, features, values
@@ -20,6 +20,30 @@ from hopdp.problem.rules import Rules
 from hopdp.problem.validation import validated
 from hopdp.support.errors import InputError, quote
 from hopdp.support.numeric import Number, plain
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Changes(TypedDict, total=False):
+    """The keywords of `Instance.replace`, for type checkers."""
+
+    source: Any
+    nodes: Sequence[Node]
+    arcs: Sequence[Arc]
+    cost: Cost
+    hops: int | None
+    breakpoint: Number
+    directed: bool
+    name: str
+    catalogue: Any
+    geographic: bool
+    feeders: int | None
+    children: int | None
+    crossings: bool
+    path_limit: str | None
+    sources: tuple[Hashable, ...]
+    geography: Geography | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,14 +122,13 @@ class Instance:
         """
         return adapters.from_networkx(cls, graph, source, demand, fields)
 
-    def replace(self, **changes: Any) -> "Instance":
+    def replace(self, **changes: "Unpack[Changes]") -> "Instance":
         """A copy with some fields changed, such as `cost`, `hops` or `breakpoint`."""
-        if "source" in changes:
-            changes["sources"] = ()
-        if not changes.keys() <= {"hops", "breakpoint", "name"}:
-            return dataclasses.replace(self, **changes)
+        given: dict[str, Any] = {**changes, "sources": ()} if "source" in changes else {**changes}
+        if not given.keys() <= {"hops", "breakpoint", "name"}:
+            return dataclasses.replace(self, **given)
         # These do not touch the network, so it need not be validated again.
-        other = dataclasses.replace(self, nodes=(), arcs=(), **changes)
+        other = dataclasses.replace(self, nodes=(), arcs=(), **given)
         vars(other).update(nodes=self.nodes, arcs=self.arcs)
         return other
 
@@ -188,9 +211,10 @@ def part_of(
     return part
 
 
-def narrowed(instance: Instance, links: Links, rules: Rules) -> Instance:
-    """The same instance with other links and rules, for the solver and the checker alone."""
+def narrowed(instance: Instance, links: Links, rules: Rules, nodes: Sequence[Node]) -> Instance:
+    """The same instance with fewer trees, for the solver and the checker alone."""
     whole, part = model_of(instance), copy.copy(instance)
+    vars(part).update(nodes=nodes)
     model = _give_model(part, whole.features | rules.features)
     vars(model).update(sizing=whole.sizing, links=links, rules=rules)
     return part

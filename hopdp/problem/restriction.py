@@ -24,7 +24,7 @@ def restricted(instance: Instance, fixed: Sequence[Pair], forbidden: Sequence[Pa
     links = {ends: arcs for ends, arcs in model.links.items() if ends not in gone}
     left = [[way for way in ways if way not in gone] for ways in edges]
     rules = replace(model.rules, required=_oriented(left, model.sources))
-    return narrowed(instance, links, rules)
+    return narrowed(instance, links, rules, instance.nodes)
 
 
 def _named(ends: Pair) -> str:
