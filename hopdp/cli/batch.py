@@ -29,7 +29,7 @@ def _numbers(
     return [click.FLOAT(part, option) for each in given for part in each.split(",")]
 
 
-@options.command("batch")
+@options.command("batch", example="hopdp batch cases --hops 3,5,7 -o optima.csv")
 @click.argument("paths", nargs=-1, required=True)
 @click.option("-o", "--output", required=True, metavar="FILE", help="The CSV to write or resume.")
 @click.option(

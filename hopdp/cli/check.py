@@ -9,7 +9,7 @@ from hopdp.cli.report import heading
 from hopdp.support.layout import columns
 
 
-@options.command("check")
+@options.command("check", example="hopdp check examples/valley.json proof.json")
 @click.argument("file")
 @click.argument("proof")
 @options.reading()
@@ -18,7 +18,10 @@ from hopdp.support.layout import columns
 def command(
     file: str, proof: str, reading: dict[str, Any], use_json: bool, output: str | None
 ) -> int:
-    """Check a certificate from solve --certificate. The hop limit defaults to the proof's."""
+    """Check a certificate from solve --certificate.
+
+    The hop limit defaults to the proof's.
+    """
     instance = hopdp.read(file, **reading)
     verdict = hopdp.check(instance, proof, reading["hops"])
     facts = [*heading(instance), ("hop limit", str(verdict.hops or "none"))]

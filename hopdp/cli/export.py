@@ -8,7 +8,7 @@ from hopdp.cli.output import emit, figure
 from hopdp.solver.run.settings import MODELS
 
 
-@options.command("export")
+@options.command("export", example="hopdp export examples/valley.json model.lp")
 @click.argument("file")
 @click.argument("out", required=False)
 @click.option("--model", type=click.Choice(MODELS), default=MODELS[0], show_default=True)

@@ -13,7 +13,7 @@ from hopdp.support import signals
 from hopdp.support.layout import columns
 
 
-@options.command("frontier")
+@options.command("frontier", example="hopdp frontier examples/valley.json --hops 6")
 @click.argument("file")
 @options.reading()
 @options.solving()

@@ -11,7 +11,7 @@ from hopdp.cli.report import never_losing_the_answer, present
 from hopdp.formats.results import require_suitable
 
 
-@options.command("heuristic")
+@options.command("heuristic", example="hopdp heuristic examples/valley.json --algorithm haco")
 @click.argument("file")
 @click.option("--algorithm", type=click.Choice(ALGORITHMS), required=True)
 @options.seed

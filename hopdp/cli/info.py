@@ -12,13 +12,16 @@ from hopdp.support.layout import columns
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 0.0))
 
 
-@options.command("info")
+@options.command("info", example="hopdp info examples/valley.json")
 @click.argument("file")
 @options.reading()
 @options.json
 @options.output
 def command(file: str, reading: dict[str, Any], use_json: bool, output: str | None) -> None:
-    """Show what was read, what method full would need, and the methods that auto would try."""
+    """Show what was read, and how it would be solved.
+
+    That is what method full would need, and the methods that auto would try.
+    """
     instance = hopdp.read(file, **reading)
     info = hopdp.info(instance)
     facts = [

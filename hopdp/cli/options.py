@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from hopdp.cli.help import Helpful
 from hopdp.costs import FAMILIES
 from hopdp.formats.document import DECIMALS
 from hopdp.formats.reading import FORMATS
@@ -44,7 +45,7 @@ def _group(keyword: str, **options: Decorator) -> Callable[..., Decorator]:
     return without
 
 
-class Guarded(click.Command):
+class Guarded(Helpful):
     """Refuses to save a result over a file that the command reads."""
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -169,15 +170,29 @@ reading = _group(
     ),
 )
 
-time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Wall time.")
+time_limit = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best tree and a bound."
+)
 solving = _group(
     "solving",
-    method=click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True),
+    method=click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default="auto",
+        show_default=True,
+        help="auto picks among the exact methods: full tabulates every subset, up to about 24 "
+        "nodes; pruned bounds them, up to 512; streets is for large sparse graphs. mip runs HiGHS, "
+        "as a slow independent check.",
+    ),
     model=click.option(
         "--model", type=click.Choice(MODELS), help="For --method mip.  [default: layered]"
     ),
     backend=click.option(
-        "--backend", type=click.Choice(BACKENDS), default="auto", show_default=True
+        "--backend",
+        type=click.Choice(BACKENDS),
+        default="auto",
+        show_default=True,
+        help="The compiled core, or its fallback.",
     ),
     threads=click.option("--threads", type=int, metavar="N", help="[default: all usable cores]"),
     time_limit=time_limit,
@@ -209,7 +224,9 @@ quiet = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 verbose = click.option(
     "--verbose", "-v", is_flag=True, expose_value=False, callback=_log, help="Log the search."
 )
-seed = click.option("--seed", type=int, default=0, show_default=True)
+seed = click.option(
+    "--seed", type=int, default=0, show_default=True, help="For the random numbers."
+)
 
 
 def plot(subject: str, *, dot: bool = False) -> Decorator:

@@ -17,7 +17,7 @@ def _number(text: str) -> float:
     return int(text) if text.strip().lstrip("-").isdigit() else float(text)
 
 
-@options.command("verify")
+@options.command("verify", example="hopdp verify examples/valley.json tree.json")
 @click.argument("file")
 @click.argument("tree")
 @options.reading()
