@@ -1,12 +1,16 @@
-"""Assertions for the test suite of a heuristic. Trees take any form that `hopdp.verify` does."""
+"""Help for the test suite of a heuristic. Trees take any form that `hopdp.verify` does."""
 
 from typing import Any
 
+from hopdp import api
+from hopdp.formats.trees import as_tree
+from hopdp.oracle.shrinking import shrink
+from hopdp.oracle.strategies import instances
 from hopdp.oracle.verification import Report, verify
 from hopdp.problem import Instance
 from hopdp.problem.values import amount
 
-__all__ = ["assert_optimal", "assert_valid"]
+__all__ = ["assert_optimal", "assert_valid", "instances", "shrink"]
 
 
 def assert_valid(
@@ -29,11 +33,17 @@ def assert_optimal(
     claimed_cost: float | None = None,
     **options: Any,
 ) -> Report:
-    """Fail unless the tree is valid and proven within `gap` (0.05 is 5%) of the optimum."""
+    """Fail unless the tree is valid and proven within `gap` (0.05 is 5%) of the optimum.
+
+    None as the tree says that there is none, and passes only if the instance is infeasible.
+    """
     __tracebackhide__ = True
     allowed = amount(("gap",), gap, finite=False)
-    valid = assert_valid(instance, tree, hops, claimed_cost=claimed_cost)
-    report = verify(instance, valid.arcs, hops, **options)
+    if tree is None:
+        return _assert_infeasible(instance, hops, options)
+    tree = as_tree(instance, tree)
+    assert_valid(instance, tree, hops, claimed_cost=claimed_cost)
+    report = verify(instance, tree, hops, **options)
     if report.gap is not None and report.gap < 0:
         raise AssertionError(f"the tree costs {report.cost}, which beats the given optimum")
     if report.gap is not None and report.gap > allowed:
@@ -52,3 +62,18 @@ def assert_optimal(
             f"bound is {report.lower_bound}"
         )
     return report
+
+
+def _assert_infeasible(instance: Instance, hops: int | None, options: dict[str, Any]) -> Report:
+    __tracebackhide__ = True
+    if (known := options.pop("optimum", None)) is not None:
+        raise AssertionError(f"there is no tree, but the given optimum is {known}")
+    solution = api.solve(instance, hops, **options)
+    if solution.cost is not None:
+        raise AssertionError(
+            f"there is no tree, but the instance has one that costs {solution.cost}: "
+            f"{solution.parents}"
+        )
+    if solution.status != "infeasible":
+        raise AssertionError("there is no tree, but the solve stopped without a proof of that")
+    return verify(instance, [], hops, solve=False)
