@@ -6,13 +6,15 @@ import click
 
 import hopdp
 from hopdp.cli import options
-from hopdp.cli.output import emit
+from hopdp.cli.output import emit, tell
 from hopdp.formats.writing import as_text
+from hopdp.oracle.batch.fingerprint import fingerprint
 from hopdp.oracle.generation import KINDS
+from hopdp.support.errors import quietly
 from hopdp.support.files import reporting
 
 
-@options.command("generate")
+@options.command("generate", example="hopdp generate --nodes 20 --hops 4 --count 10 -o cases")
 @click.option("--nodes", "-n", type=int, default=20, show_default=True, help="Demand nodes.")
 @click.option("--kind", type=click.Choice(KINDS), default="sparse", show_default=True)
 @options.seed
@@ -36,6 +38,22 @@ def command(nodes: int, seed: int, count: int, output: str | None, **shape: Any)
         elif count > 1 or os.path.isdir(output) or not Path(output).suffix:
             with reporting(output):
                 os.makedirs(output, exist_ok=True)
-            hopdp.write(instance, Path(output, f"{instance.name}.json"))
+            path = Path(output, f"{instance.name}.json")
+            if _holds_another(path, instance):
+                raise hopdp.InputError(f"{path} holds another instance; move it, or change -o")
+            hopdp.write(instance, path)
         else:
+            if _holds_another(Path(output), instance):
+                tell(f"{output} held another instance, which is replaced")
             hopdp.write(instance.replace(name=Path(output).stem), output)
+
+
+def _holds_another(path: Path, instance: hopdp.Instance) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        with quietly():
+            old = hopdp.read(path)
+    except hopdp.HopdpError:
+        return True
+    return (fingerprint(old), old.hops) != (fingerprint(instance), instance.hops)

@@ -4,12 +4,13 @@ Only `random.random` and integer arithmetic are used, since those are the same o
 and in every version of Python.
 """
 
+import hashlib
 import itertools
 import math
 import random
 from typing import Any
 
-from hopdp.costs import Cost
+from hopdp.costs import FAMILIES, Cost
 from hopdp.formats.distances import distance_between
 from hopdp.formats.numbers import MAX_COMPLETE_NODES
 from hopdp.oracle.towns import MOST_CONSUMERS, MOST_CYCLES, town
@@ -47,6 +48,7 @@ def generate(
         raise InputError(f"cycles are for the kind town, not {kind}")
     if not hasattr(seed, "__index__"):
         raise expected(("seed",), "a whole number", seed)
+    suffix = _suffix(hops, cost, max_demand, cycles)
     if kind == "town":
         most = 20 if max_demand is None else count("max demand", max_demand)
         cycles = (
@@ -54,7 +56,8 @@ def generate(
         )
         if cycles > MOST_CYCLES:
             raise InputError(f"cycles: expected at most {MOST_CYCLES}, found {cycles}")
-        return town(size - 1, cycles, int(seed), most, hops, cost)
+        made = town(size - 1, cycles, int(seed), most, hops, cost)
+        return made.replace(name=made.name + suffix)
     sparse = kind == "sparse"
     most = (5 if sparse else 1) if max_demand is None else count("max demand", max_demand)
     name = f"{kind}{size - 1}-{int(seed)}"
@@ -82,8 +85,18 @@ def generate(
         arcs,
         cost=("fixed-charge" if sparse else "fixed") if cost is None else cost,
         hops=hops,
-        name=name,
+        name=name + suffix,
     )
+
+
+def _suffix(hops: int | None, cost: Cost | None, max_demand: int | None, cycles: int | None) -> str:
+    """What was asked for beyond the kind, size and seed, so that names tell instances apart."""
+    given = {"H": hops, "d": max_demand, "c": cycles}
+    parts = [f"{letter}{value}" for letter, value in given.items() if value is not None]
+    if cost is not None:
+        text = str(getattr(cost, "__name__", cost))
+        parts.append(text if text in FAMILIES else hashlib.sha256(text.encode()).hexdigest()[:6])
+    return "".join(f"-{part}" for part in parts)
 
 
 def _sparse(size: int, distance: Any, hops: int | None) -> list[tuple[int, int]]:
