@@ -14,9 +14,9 @@ from hopdp.oracle.batch.ledger import Row, make_row
 from hopdp.oracle.certification import proof_of
 from hopdp.problem import Instance, Solution, model_of
 from hopdp.problem.instance import highest
-from hopdp.proof import checker
 from hopdp.solver.certifying import NoProof
 from hopdp.solver.estimate import info
+from hopdp.solver.paths.sizes import sized_audit
 from hopdp.solver.run.outcome import TOLERANCE
 from hopdp.solver.run.resources import parse_size
 from hopdp.support.errors import HopdpError, InputError, InternalError, Interrupted
@@ -30,7 +30,7 @@ LONGEST_FULL_CHECK = 600
 def damage(instance: Instance, hops: int | None, cost: Any, tree: Any) -> str | None:
     """Why a stored cost is not that of its stored tree, if it is not."""
     try:
-        audit = checker.audit(instance, as_tree(instance, [*tree]).pairs, hops)
+        audit = sized_audit(instance, as_tree(instance, [*tree]).pairs, hops)
     except (InputError, TypeError):
         return "its tree cannot be read"
     if audit.violations or audit.cost is None:

@@ -6,7 +6,7 @@ import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -120,7 +120,9 @@ def list_files(paths: Sequence[PathLike], skipped: Sequence[PathLike]) -> list[P
     return list(files.values())
 
 
-def make_plan(files: list[Path], grid: Grid, earlier: list[Row], folder: Path) -> Plan:
+def make_plan(
+    files: list[Path], given: list[Instance], grid: Grid, earlier: list[Row], folder: Path
+) -> Plan:
     """Paths are stored relative to the table's `folder`, so the two can move together."""
     plan = Plan()
     finished = {case_of(row): row for row in earlier if _is_final(row, grid)}
@@ -139,7 +141,30 @@ def make_plan(files: list[Path], grid: Grid, earlier: list[Row], folder: Path) -
                 )
             else:
                 _add_jobs(plan, loaded, own, grid, finished)
+    for instance, capacity, cost, share in itertools.product(
+        given, grid.capacities, grid.costs, grid.breakpoints
+    ):
+        options = {"instance": instance.name} | ({} if capacity is None else {"capacity": capacity})
+        labels = {"algorithm": grid.algorithm, "options": json.dumps(options, sort_keys=True)}
+        own_case = varied(instance, cost=cost, breakpoint=share, capacity=capacity)
+        _add_jobs(plan, own_case, labels, grid, finished)
     return plan
+
+
+def named(instance: Instance) -> Instance:
+    """An instance in memory, as a table knows it. It gets a name if it has none."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected a path or a hopdp.Instance, found {quote(instance)}")
+    if callable(instance.cost) or any(callable(arc.cost) for arc in instance.arcs):
+        raise InputError("a batch must fingerprint its costs, so it takes formulas, not callables")
+    return instance if instance.name else instance.replace(name=fingerprint(instance)[:8])
+
+
+def varied(instance: Instance, *, capacity: float | None, **fields: Any) -> Instance:
+    """As `read` would give it. None leaves a value as it is."""
+    if capacity is not None:
+        fields["arcs"] = [replace(arc, capacity=capacity) for arc in instance.arcs]
+    return instance.replace(**{name: own for name, own in fields.items() if own is not None})
 
 
 def _relative(path: PathLike, folder: Path) -> str:

@@ -23,8 +23,10 @@ from hopdp.oracle.batch.plan import (
     certificate_path,
     list_files,
     make_plan,
+    named,
 )
 from hopdp.oracle.certification import save
+from hopdp.problem import Instance
 from hopdp.problem.values import amount, count, hop_limit, valid_cost
 from hopdp.support.errors import InputError, choose
 from hopdp.support.files import PathLike, reporting
@@ -50,7 +52,7 @@ class BatchResult:
 
 
 def batch(
-    paths: PathLike | Iterable[PathLike],
+    paths: PathLike | Instance | Iterable[PathLike | Instance],
     output: PathLike,
     *,
     hops: int | Iterable[int | None] | None = None,
@@ -67,9 +69,10 @@ def batch(
     progress: Callable[[int, int], object] | None = None,
     **options: Any,
 ) -> BatchResult:
-    """Solve files and folders for each hop limit, cost, breakpoint and capacity, into a CSV.
+    """Solve files, folders or instances for each hop limit, cost, breakpoint and capacity.
 
-    Cases that the table already holds are skipped. With an `algorithm`, that heuristic is run
+    Rows go into the CSV `output`, and cases that it already holds are skipped.
+    With an `algorithm`, that heuristic is run
     `runs` times a case instead. Jobs go to the `executor`, the Dask `scheduler`, or else this
     machine's cores. `progress(done, total)` counts rows. `options` are those of `read` and `solve`.
     The folder `certificates` gets a proof for each row.
@@ -85,8 +88,8 @@ def batch(
         raise InputError("--runs needs an --algorithm, and --cross-check cannot have one")
     if certificates is not None and algorithm:
         raise InputError("a heuristic proves nothing, so --algorithm cannot have --certificates")
-    named = [reading[key] for key in FILE_OPTIONS if reading.get(key) is not None]
-    if not all(isinstance(each, str | os.PathLike) for each in named):
+    tables = [reading[key] for key in FILE_OPTIONS if reading.get(key) is not None]
+    if not all(isinstance(each, str | os.PathLike) for each in tables):
         raise InputError("a batch records its files, so its demands and catalogue must be paths")
     if any(map(callable, costs := _axis(cost))):
         raise InputError("a batch must fingerprint its costs, so it takes formulas, not callables")
@@ -106,7 +109,11 @@ def batch(
         reading=reading,
         solving=solving,
     )
-    files = list_files(_axis(paths), [output, *named])
+    places = [each for each in _axis(paths) if isinstance(each, str | os.PathLike)]
+    given = [named(each) for each in _axis(paths) if each is not None and each not in places]
+    if given and any(value not in (None, False) for value in reading.values()):
+        raise InputError(f"{', '.join(reading)}: these are for reading files, not for instances")
+    files = list_files(places, [output, *tables]) if places or not given else []
 
     with contextlib.ExitStack() as stack:
         cluster = None if scheduler is None else stack.enter_context(Cluster(scheduler))
@@ -115,7 +122,7 @@ def batch(
         if grid.certificates:
             with reporting(grid.certificates):
                 grid.certificates.mkdir(parents=True, exist_ok=True)
-        plan = make_plan(files, grid, ledger.rows, Path(output).parent)
+        plan = make_plan(files, given, grid, ledger.rows, Path(output).parent)
         ledger.keep(list(filter(plan.stands, ledger.rows)))
         ledger.append(plan.errors)
         # The largest first, so that no core is left alone with one at the end.
