@@ -12,7 +12,7 @@ _SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _SHOWN = 20
 
 
-@options.command("score")
+@options.command("score", example="hopdp score optima.csv results.csv")
 @click.argument("truth")
 @click.argument("results", nargs=-1, required=True)
 @click.option(
@@ -21,6 +21,7 @@ _SHOWN = 20
 @click.option(
     "--format", type=click.Choice(list(layout.FORMATS)), help="[default: by the suffix of -o]"
 )
+@click.option("--instances", metavar="FOLDER", help="The files, for ground truth that names none.")
 @options.json
 @click.option(
     "-o", "--output", metavar="FILE", callback=options.writable, help="Write the table here."
@@ -31,13 +32,14 @@ def command(
     results: tuple[str, ...],
     by: str,
     format: str | None,
+    instances: str | None,
     use_json: bool,
     output: str | None,
     plot: str | None,
 ) -> int:
-    """Tabulate a heuristic's gaps against the ground truth from batch."""
+    """Tabulate a heuristic's gaps against ground truth."""
     require_suitable(output)
-    score = hopdp.score(truth, results, by=by.replace(",", " ").split())
+    score = hopdp.score(truth, results, by=by.replace(",", " ").split(), instances=instances)
     content = None if use_json or format else table_file(output, cells_of(score, precise=True)[0])
     if use_json or (suffix_of(output) == ".json" and not format):
         text = as_json({"rows": score.rows, "problems": score.problems, "notes": score.notes})

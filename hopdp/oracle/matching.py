@@ -12,6 +12,7 @@ from hopdp.oracle import gaps
 from hopdp.oracle.batch.fingerprint import fingerprint
 from hopdp.oracle.batch.jobs import damage
 from hopdp.oracle.batch.plan import FILE_OPTIONS
+from hopdp.oracle.finding import Shelf
 from hopdp.oracle.records import KEYS, Record
 from hopdp.oracle.verification import verify
 from hopdp.problem import Instance
@@ -20,7 +21,10 @@ from hopdp.support.errors import HopdpError, InputError, quietly, quote, suggest
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One result beside its optimum. `cost` and `gap` are None without a valid tree."""
+    """One result beside its optimum. `cost` and `gap` are None without a valid tree.
+
+    Unless the case is `proven`, its `optimum` is only a lower bound, so the true gap may be less.
+    """
 
     algorithm: str
     instance: str
@@ -33,13 +37,15 @@ class Run:
     gap: float | None
     capacity: int | float | None = None
     seconds: float | None = None
+    seed: int | str | None = None
+    proven: bool = True
 
 
 class Matcher:
     """`problems` cast doubt on the scores. `notes` say what they leave out."""
 
-    def __init__(self, truth: list[Record], folder: Path) -> None:
-        self.truth, self.folder = truth, folder
+    def __init__(self, truth: list[Record], folder: Path, shelf: Shelf | None) -> None:
+        self.truth, self.folder, self.shelf = truth, folder, shelf
         self.problems: list[str] = []
         self.notes: list[str] = []
         self._instances: dict[tuple[Any, ...], Instance | str] = {}
@@ -66,11 +72,10 @@ class Matcher:
 
     def note_missing(self) -> None:
         for algorithm, seen in self._seen.items():
-            self.notes += [
-                f"missing: {algorithm} has no result for {case.describe()}"
-                for case in self.truth
-                if case["status"] == "optimal" and case.place not in seen
-            ]
+            solved = (case for case in self.truth if case["status"] == "optimal")
+            if missing := [case.describe() for case in solved if case.place not in seen]:
+                many = f"{len(missing)} cases, such as " if len(missing) > 1 else ""
+                self.notes.append(f"missing: {algorithm} has no result for {many}{missing[0]}")
 
     def _case(self, result: Record) -> Record | None:
         """The one case that agrees with every key that the result has."""
@@ -109,20 +114,26 @@ class Matcher:
                     "which is infeasible"
                 )
             return None
-        if case["status"] != "optimal" or optimum is None:
+        if not (proven := case["status"] == "optimal"):
+            optimum = case["lower_bound"]
+        if optimum is None:
             self.notes.append(
-                f"not scored: {result.place}: {case.describe()} has no proven optimum"
+                f"not scored: {result.place}: {case.describe()} has no proven optimum, and no bound"
             )
             return None
-        if self._is_damaged(case):
+        if not proven:
+            self.notes.append(
+                "runs 'against bound' have no proven optimum, so their true gaps may be less"
+            )
+        if proven and self._is_damaged(case):
             return None
         gap = None if cost is None else gaps.gap(cost, optimum)
         if cost is not None and gaps.same(cost, optimum, gaps.CLAIM_TOLERANCE):
             gap = 0.0
         if gap is not None and gap < 0:
             self.problems.append(
-                f"below the optimum: {result.place}: {cost} < {optimum} for {case.describe()}; "
-                "counted as not feasible"
+                f"below the {'optimum' if proven else 'bound'}: {result.place}: {cost} < {optimum} "
+                f"for {case.describe()}; counted as not feasible"
             )
             cost = gap = None
         return Run(
@@ -137,6 +148,8 @@ class Matcher:
             gap=gap,
             capacity=case["capacity"],
             seconds=result["seconds"],
+            seed=result["seed"],
+            proven=proven,
         )
 
     def _is_damaged(self, case: Record) -> bool:
@@ -185,14 +198,17 @@ class Matcher:
 
     def _instance(self, case: Record) -> Instance | str:
         """The case's instance, read again as the batch read it; or why that cannot be done."""
-        key = (case["file"], case["fingerprint"])
+        key = (case["file"], *(case[name] for name in KEYS if name != "hops"))
         if key not in self._instances:
-            self._instances[key] = self._read(case)
+            found = self._read(case)
+            self._instances[key] = (
+                self.shelf.find(case) if self.shelf and isinstance(found, str) else found
+            )
         return self._instances[key]
 
     def _read(self, case: Record) -> Instance | str:
         if not case["file"]:
-            return "the ground truth names no files"
+            return "the ground truth names no files; see --instances"
         path = self.folder / case["file"]
         try:
             options = json.loads(case["options"] or "{}")

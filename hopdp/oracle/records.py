@@ -22,10 +22,10 @@ from hopdp.support.ids import unguard
 from hopdp.support.numeric import as_number, plain
 
 KEYS = ("instance", "hops", "cost_function", "breakpoint", "capacity", "fingerprint")
-_ROLES = (*KEYS[:5], "cost", "tree", "algorithm", "seconds")
-_OWN = ("fingerprint", "status", "message", "nodes", "file", "options")
+_ROLES = (*KEYS[:5], "cost", "tree", "algorithm", "seed", "seconds")
+_OWN = ("fingerprint", "status", "message", "nodes", "file", "options", "lower_bound")
 """Columns of a batch's table that are used too, under these names alone."""
-_NUMBERS = ("hops", "breakpoint", "capacity", "cost", "nodes", "seconds")
+_NUMBERS = ("hops", "breakpoint", "capacity", "cost", "nodes", "seconds", "lower_bound")
 _NO_TREE = ("", "-", "none", "nan", "na", "n/a", "inf", "infeasible")
 
 Source = PathLike | Iterable[Mapping[str, Any]]
@@ -74,7 +74,7 @@ def load(source: Source, note: Note) -> list[Record]:
     document = table.grid.document
     columns = _columns(table.columns, document.name, note)
     if "hopdp_version" not in table.columns:
-        wanted = [role for role in (*_ROLES[:-1], "status") if role not in columns]
+        wanted = [role for role in (*_ROLES[:-2], "status") if role not in columns]
         table.refuse_near_misses(wanted, (n for n in table.columns if n not in columns.values()))
     style = table.style(columns[name] for name in _NUMBERS if name in columns)
     records = []
@@ -121,12 +121,26 @@ def _from_mapping(place: str, row: Mapping[str, Any], note: Note) -> Record:
     values = {role: given[name] for role, name in _columns(given, "the results", note).items()}
     if "instance" not in values:
         raise InputError(f"{place}: expected a mapping with the key 'instance', found {quote(row)}")
-    values["instance"] = str(values["instance"])
+    values["instance"] = unguard(str(values["instance"]))
     for name in values.keys() & _NUMBERS:
-        if (value := values[name]) is None or value != value or value == math.inf:
-            values[name] = None
-        elif (number := as_number(value)) is None:
-            raise InputError(f"{place}: expected a number for {name!r}, found {quote(value)}")
-        else:
-            values[name] = plain(number)
+        values[name] = _number(values[name], f"{place}: expected a number for {name!r}")
+    for name in values.keys() - {"instance", *_NUMBERS}:
+        if isinstance(text := values[name], str):  # as from a csv.DictReader
+            values[name] = (_tree(text) if name == "tree" else unguard(text)) if text else None
+    if "hopdp_version" in given:
+        values["capacity"] = _capacity(values.get("options"))
     return Record(place, values)
+
+
+def _number(given: Any, complaint: str) -> int | float | None:
+    value = given
+    if isinstance(given, str):
+        if given.strip().lower() in _NO_TREE:
+            return None
+        with contextlib.suppress(ValueError):
+            value = int(given) if given.strip().isdigit() else _whole(float(given))
+    if value is None or value != value or value == math.inf:
+        return None
+    if (number := as_number(value)) is None:
+        raise InputError(f"{complaint}, found {quote(given)}")
+    return plain(number)

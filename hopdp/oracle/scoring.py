@@ -1,17 +1,18 @@
 """`score`: a heuristic's results against ground truth, summed up by size, hop limit and cost."""
 
 import os
-import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
-from hopdp.oracle import records
+from hopdp.oracle import gap_tables, records
+from hopdp.oracle.finding import Instances, Shelf
 from hopdp.oracle.matching import Matcher, Run
 from hopdp.problem import Status
 from hopdp.support import layout
 from hopdp.support.errors import InputError, choose, quote
+from hopdp.support.extras import require
 from hopdp.support.files import PathLike
 
 GROUPS = {
@@ -37,7 +38,7 @@ class Score:
     def rows(self) -> list[dict[str, Any]]:
         """A row for each algorithm and group, and one for all its runs. Shares and gaps are
         fractions; gaps are over the feasible runs."""
-        rows, timed = [], any(run.seconds is not None for run in self.runs)
+        rows, columns = [], gap_tables.columns_for(self.runs)
         for algorithm in dict.fromkeys(run.algorithm for run in self.runs):
             own = [run for run in self.runs if run.algorithm == algorithm]
             groups: dict[tuple[Any, ...], list[Run]] = {}
@@ -49,61 +50,44 @@ class Score:
                 ordered.append((("all",) * len(self.by), own))
             for key, runs in ordered:
                 labels = dict(zip(self.by, key, strict=True))
-                rows.append({"algorithm": algorithm, **labels, **_figures(runs, timed)})
+                rows.append({"algorithm": algorithm, **labels, **gap_tables.figures(runs, columns)})
         return rows
 
     def table(self, format: str = "table") -> str:
-        """The rows as "table", "csv", "markdown" or "latex", with shares and gaps in percent."""
+        """The rows as "table", "csv", "markdown" or "latex", with shares and gaps in percent.
+        All but "csv" set several algorithms side by side."""
         choose("table format", format, layout.FORMATS)
         return layout.FORMATS[format](*cells_of(self, precise=format == "csv"))
+
+    def to_dataframe(self) -> Any:
+        """The `rows`."""
+        return require("pandas", "pandas").DataFrame(self.rows)
 
     def _repr_html_(self) -> str:
         return layout.html(cells_of(self, precise=False)[0], "; ".join(self.problems[:20]))
 
 
-def cells_of(score: Score, *, precise: bool) -> tuple[list[list[Any]], str]:
-    """A header and the rows, and each column's alignment. `precise` is for programs."""
-    rows, digits = score.rows, {"feasible": 1, "optimal": 1, "mean_gap": 2, "worst_gap": 2}
-    times = [name for name in ("mean_seconds", "worst_seconds") if rows and name in rows[0]]
-    names = ["algorithm", *score.by, "runs", *digits, *times]
-
-    def cell(name: str, value: Any) -> object:
-        if value is None:
-            return "" if name in digits or name in times else "none"
-        if name in digits:
-            return layout.Figure(f"{100 * value:.{digits[name] + 4 * precise}f}")
-        return layout.Figure(f"{value:.{6 if precise else 3}f}") if name in times else value
-
-    header = [f"{name}_percent" if name in digits else name for name in names]
-    if not precise:
-        header = [name.replace("_percent", " %").replace("_", " ") for name in header]
-    align = "".join("<" if name in ("algorithm", "cost", "instance") else ">" for name in names)
-    return [header, *([cell(name, row[name]) for name in names] for row in rows)], align
-
-
-def _figures(runs: list[Run], timed: bool) -> dict[str, Any]:
-    gaps = [run.gap for run in runs if run.gap is not None]
-    times = [run.seconds for run in runs if run.seconds is not None]
-    mean = statistics.fmean(times) if times else None
-    return {
-        "runs": len(runs),
-        "feasible": len(gaps) / len(runs),
-        "optimal": gaps.count(0) / len(runs),
-        "mean_gap": statistics.fmean(gaps) if gaps else None,
-        "worst_gap": max(gaps, default=None),
-    } | ({"mean_seconds": mean, "worst_seconds": max(times, default=None)} if timed else {})
+def cells_of(score: Score, *, precise: bool) -> gap_tables.Cells:
+    """`precise` is for programs."""
+    columns = gap_tables.columns_for(score.runs)
+    if not precise and len({run.algorithm for run in score.runs}) > 1:
+        return gap_tables.side_by_side(score.rows, score.by, columns)
+    return gap_tables.row_by_row(score.rows, ["algorithm", *score.by, *columns], precise=precise)
 
 
 def score(
-    truth: PathLike,
+    truth: records.Source,
     results: records.Source | Sequence[PathLike],
     *,
     by: Sequence[str] = ("size", "hops", "cost"),
+    instances: Instances | None = None,
 ) -> Score:
     """Score `results` (tables, or a list of dicts) against the table that `batch` wrote.
 
     A result has `instance`, whichever of `hops`, `cost_function`, `breakpoint` and `capacity` it
-    takes to name its case, a `cost` or a `tree`, and perhaps an `algorithm` and `seconds`.
+    takes to name its case, a `cost` or a `tree`, and perhaps an `algorithm`, a `seed` and
+    `seconds`. Trees are priced on the files that the truth names, or else on `instances`: a
+    folder, or the instances themselves.
     """
     by = (by,) if isinstance(by, str) else tuple(by)
     for name in by:
@@ -113,15 +97,17 @@ def score(
         for case in records.load(truth, lambda _: None)
         if not case["algorithm"] and case["status"] != "error"
     ]
+    place = truth if isinstance(truth, str | os.PathLike) else "truth"
     if not any(case["status"] for case in cases):
-        raise InputError(f"{truth}: expected ground truth from hopdp batch, found no solved case")
+        raise InputError(f"{place}: expected ground truth from hopdp batch, found no solved case")
     for case in cases:
         if case["status"] not in get_args(Status):
             known = ", ".join(get_args(Status))
             raise InputError(
                 f"{case.place}: expected a status ({known}), found {quote(case['status'])}"
             )
-    matcher = Matcher(cases, Path(truth).parent)
+    folder = Path(place).parent
+    matcher = Matcher(cases, folder, None if instances is None else Shelf(instances))
     given: list[Any] = (
         [results]
         if isinstance(results, str | os.PathLike) or hasattr(results, "itertuples")

@@ -32,7 +32,7 @@ def test_shares_and_gaps(truth):
         ["heuristic", "all", 5, 0.8, 0.4, 0.1875, 0.5],
     ]
     assert score.problems == ()
-    assert [note[:8] for note in score.notes] == ["missing:"] * 2
+    assert [note[:8] for note in score.notes] == ["missing:"]
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_trees_are_not_priced_on_a_changed_instance(truth, save):
 def test_names_stay_text_in_every_table(cli, truth, save, format, line):
     results = save("Algorithm;Instance;H;Cost function;Objective\n=a_b|$x$;village;2;fixed;40,5\n")
     code, out, err = cli("score", truth, results, "--by", "hops", "--format", format)
-    assert (code, err.count("missing")) == (0, 3)
+    assert (code, err.count("missing")) == (0, 1)
     assert line in out.splitlines()
 
 

@@ -55,6 +55,7 @@ _SPELLINGS = {
              "(?:best|total|tree|objective|obj)?(?:cost|val(?:ue)?|obj)"),
     "tree": ("tree", "parents|solution"),
     "algorithm": ("algorithm", "heuristic|algo|alg|solver|approach", "method"),
+    "seed": ("seed", "(?:random|rng)seed|run|repetition|replicate|trial"),
     "seconds": ("seconds",
                 "(?:run|wall|cpu|solve)?(?:time|elapsed|secs?)(?:s|secs?|seconds|time)?"),
 }  # fmt: skip
