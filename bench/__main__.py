@@ -1,19 +1,23 @@
 """Measure hopdp and its peers, and rewrite the tables that the manual marks for them.
 
 python -m bench [SECTION ...]
+
+HOPDP_OTHER names another checkout, for the section `small` to compare with.
 """
 
+import os
 import re
 import sys
 from pathlib import Path
 
-from bench import flow_indexed, models, peers, speed
+from bench import flow_indexed, models, peers, small, speed
 
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
 SECTIONS = {
     "textbook": speed.against_textbook,
     "textbook-21": speed.against_textbook_at_21,
     "scaling": speed.scaling,
+    "small": lambda: small.report(os.environ.get("HOPDP_OTHER")),
     "auto": speed.auto,
     "start-up": speed.start_up,
     "peers": lambda: peers.report(PAGE.with_name("peers.png")),
