@@ -18,11 +18,16 @@ def greedy(instance, hops):
         parents[arc.head], depth[arc.head] = arc.tail, depth[arc.tail] + 1
 
 
-with open("results.csv", "w", newline="") as file:
-    table = csv.writer(file)
-    table.writerow(["algorithm", "instance", "hops", "tree"])
-    for path in sorted(Path("cases").glob("*.json")):
-        instance = hopdp.read(path)
-        for hops in (4, 6, 8):
-            tree = greedy(instance, hops)
-            table.writerow(["greedy", instance.name, hops, tree and json.dumps(tree)])
+def main():
+    with open("results.csv", "w", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["algorithm", "instance", "hops", "tree"])
+        for path in sorted(Path("cases").glob("*.json")):
+            instance = hopdp.read(path)
+            for hops in (4, 6, 8):
+                tree = greedy(instance, hops)
+                table.writerow(["greedy", instance.name, hops, tree and json.dumps(tree)])
+
+
+if __name__ == "__main__":
+    main()
