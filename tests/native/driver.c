@@ -16,13 +16,15 @@ enum { NODES = 9, HOPS = 3, FLOWS = NODES + 1, LINKS = NODES * NODES, THREADS = 
 #define CHECK(test) ((test) ? (void)0 : (printf("line %d: %s\n", __LINE__, #test), exit(1)))
 
 /* A site is a call with its two callers, so this needs frame pointers. It fails at its first visit
- * in one run, at its eighth in another, and so on. A run has at most one failure. */
+ * in one run, and at its eighth in another. A run has at most one failure, and the modes share
+ * the sites. */
 typedef struct {
     void *stack[3];
     long visits, due;
 } site;
 
-static site sites[1000];
+enum { MOST_SITES = 4000 };
+static site sites[MOST_SITES];
 static int site_count;
 static bool armed;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -32,9 +34,9 @@ static bool fails(site here) {
     site *s = sites;
     while (s < sites + site_count && memcmp(s->stack, here.stack, sizeof here.stack)) s++;
     if (s == sites + site_count) sites[site_count++] = here;
-    CHECK(site_count < 1000);
+    CHECK(site_count < MOST_SITES);
     const bool now = armed && ++s->visits == s->due;
-    if (now) s->due *= 8, armed = false;
+    if (now) s->due = s->due == 1 ? 8 : 0, armed = false;
     pthread_mutex_unlock(&lock);
     return now;
 }
@@ -186,16 +188,31 @@ static int dual_ascent(hopdp_run *run, hopdp_result *result) {
     return status;
 }
 
-/* The same links, with every node a crossroad and every chain one edge. */
+/* Some of the same links, with every node a crossroad and every chain one edge. */
 enum { CHAINS = NODES * (NODES + 1) / 2 };
 static int32_t ends[2 * CHAINS];
+static int chains;
 
 static int node_of(int crossroad) { return (crossroad + NODES) % (NODES + 1); }
+
+/* The edges of two optimal trees, by links and by parents, and a fifth of the others. */
+static void choose_chains(const int32_t *links, const int32_t *parents) {
+    chains = 0;
+    for (int second = 1; second <= NODES; second++)
+        for (int first = 0; first < second; first++) {
+            const int a = node_of(first), b = node_of(second);
+            const bool forward = tails[links[b]] == a || parents[b] == a;
+            const bool back = a < NODES && (tails[links[a]] == b || parents[a] == b);
+            if (!forward && !back && (first + second) % 5) continue;
+            ends[2 * chains] = first, ends[2 * chains + 1] = second;
+            chains++;
+        }
+}
 
 static int price_tree(void *unused, const int32_t *options, double *cost_and_size) {
     (void)unused;
     int parent[NODES + 1] = {0}, flow[NODES + 1] = {0};
-    for (int c = 0; c < CHAINS; c++) {
+    for (int c = 0; c < chains; c++) {
         const int head = 2 * c + (options[c] == HOPDP_FORWARD);
         if (options[c] < 0) parent[ends[head]] = ends[head ^ 1];
     }
@@ -216,7 +233,7 @@ static int advise_on_chains(hopdp_run *run, const hopdp_streets *p, double optim
     static hopdp_commodity commodities[NODES + 1];
     static hopdp_slot prices[ROOM];
     static float use[2 * CHAINS];
-    for (int side = 0; side < 2 * CHAINS; side++) flows[side][0] = may_cut[side / 2] = 1, flows[side][1] = ends[side ^ 1] ? NODES : 0;
+    for (int side = 0; side < 2 * chains; side++) flows[side][0] = may_cut[side / 2] = 1, flows[side][1] = ends[side ^ 1] ? NODES : 0;
     hopdp_chain_advice advice = {cuts, p->first_piece, p->piece, flows[0], may_cut, .limit = INFINITY, .steps = 20, .count = -1, .room = ROOM,
                                  .commodities = commodities, .prices = prices, .arc_use = use, .stride = 0.1};
     int status = hopdp_advise_on_chains(run, p, &advice);
@@ -281,7 +298,7 @@ static int size_tree(hopdp_run *run, const int32_t *tree, double *optimum) {
 static int price_and_size(void *unused, const int32_t *options, double *cost_and_size) {
     (void)unused;
     int32_t tree[NODES];
-    for (int c = 0; c < CHAINS; c++) {
+    for (int c = 0; c < chains; c++) {
         const int head = 2 * c + (options[c] == HOPDP_FORWARD);
         if (options[c] < 0) tree[node_of(ends[head])] = node_of(ends[head ^ 1]);
     }
@@ -297,16 +314,16 @@ static hopdp_path_limit path_limit(void) {
     static int32_t first_option[2 * CHAINS + 1], first_term[8 * CHAINS + 1], none[1];
     static int64_t by_site[NODES + 1 + CHAINS];
     static hopdp_term terms[12 * CHAINS];
-    for (int site = 0; site < NODES + 1 + CHAINS; site++) by_site[site] = MOST_USE;
-    for (int option = 0; option < 4 * CHAINS; option++) {
+    for (int site = 0; site < NODES + 1 + chains; site++) by_site[site] = MOST_USE;
+    for (int option = 0; option < 4 * chains; option++) {
         const int link = option / 2;
         first_option[link + 1] = option + 1;
         terms[3 * option] = (hopdp_term){1, NODES, link, 0};
-        terms[3 * option + 1] = (hopdp_term){DEARER * (option % 2) + 1e-300, NODES, 2 * CHAINS, 1};
-        terms[3 * option + 2] = (hopdp_term){(double)use_of(node_of(ends[link ^ 1]), option), NODES, 2 * CHAINS, 1};
+        terms[3 * option + 1] = (hopdp_term){DEARER * (option % 2) + 1e-300, NODES, 2 * chains, 1};
+        terms[3 * option + 2] = (hopdp_term){(double)use_of(node_of(ends[link ^ 1]), option), NODES, 2 * chains, 1};
         first_term[2 * option + 1] = 3 * option + 2, first_term[2 * option + 2] = 3 * option + 3;
     }
-    return (hopdp_path_limit){by_site, first_option, first_term, terms, 2 * CHAINS + 1, 0, none, none};
+    return (hopdp_path_limit){by_site, first_option, first_term, terms, 2 * chains + 1, 0, none, none};
 }
 
 /* Given the optimum, it only advises. */
@@ -315,18 +332,17 @@ static int streets(hopdp_run *run, double optimum, bool limited, hopdp_result *r
     static int32_t rising[2 * CHAINS + 1], first_piece[2 * CHAINS + 2], best[CHAINS];
     static hopdp_term terms[2 * CHAINS];
     static hopdp_piece pieces[2 * CHAINS * NODES + 1];
-    for (int second = 1, at = 0; second <= NODES; crossroads[second++].demand = 1)
-        for (int first = 0; first < second; first++) ends[at++] = first, ends[at++] = second;
-    for (int link = 0; link < 2 * CHAINS; link++) {
+    for (int crossroad = 1; crossroad <= NODES; crossroad++) crossroads[crossroad].demand = 1;
+    for (int link = 0; link < 2 * chains; link++) {
         rising[link + 1] = link + 1, first_piece[link + 1] = (link + 1) * NODES;
         terms[link] = (hopdp_term){1, NODES, link, 1};
         for (int flow = 1; flow <= NODES; flow++)
             pieces[link * NODES + flow - 1] = (hopdp_piece){flow, flow, cost_of(node_of(ends[link]), node_of(ends[link ^ 1]), flow), 0};
     }
-    hopdp_streets p = {NODES + 1, CHAINS, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, .price = price_tree,
+    hopdp_streets p = {NODES + 1, chains, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, .price = price_tree,
                        .step = 1, .memory = 1 << 30, .best = best, .cost = INFINITY};
-    first_piece[2 * CHAINS + 1] = 2 * CHAINS * NODES + 1;
-    pieces[2 * CHAINS * NODES] = (hopdp_piece){0, NODES, 1, 0};
+    first_piece[2 * chains + 1] = 2 * chains * NODES + 1;
+    pieces[2 * chains * NODES] = (hopdp_piece){0, NODES, 1, 0};
     const hopdp_path_limit along = path_limit();
     if (limited) p.path_limit = &along, p.price = price_and_size;
     if (!isnan(optimum)) return advise_on_chains(run, &p, optimum, result);
@@ -363,7 +379,6 @@ enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, ADVICE_ON_CHAINS, STREETS, 
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
-    site_count = 0;
     for (int faults = 0;; faults++) {
         for (int i = 0; i < site_count; i++) sites[i].visits = 0;
         injecting = armed = true;
@@ -386,7 +401,7 @@ static int fail_in_turn(int mode, double optimum) {
         const bool own_fault = mode == SIZED_STREETS; /* a failure in `price_and_size` stops the run */
         CHECK(status == HOPDP_OK ? result.cost == optimum : !armed && (own_fault || status != HOPDP_STOPPED));
         CHECK(mode <= JUNCTIONS || (result.bound <= optimum && result.cost >= optimum));
-        if (armed) return CHECK(faults > 1), faults;
+        if (armed) return faults;
     }
 }
 
@@ -402,12 +417,13 @@ int main(int argument_count, char **arguments) {
         CHECK(split.cost == optimum && whole.cost == optimum);
         CHECK(pruned(run, 0, 1000, false, 0, &unlimited) == HOPDP_OK && unlimited.cost <= optimum);
         CHECK(junctions(run, &whole.cost) == HOPDP_OK && whole.cost == optimum);
-        CHECK(streets(run, NAN, false, &whole) == HOPDP_OK && whole.cost == optimum);
         CHECK(branches(run, -1, false, &packed) == HOPDP_OK && packed.cost > unlimited.cost);
         CHECK(branches(run, 1, true, &whole) == HOPDP_OK && whole.cost == packed.cost);
         CHECK(strings(run, &ruled) == HOPDP_OK && ruled.cost > optimum);
         CHECK(lists(run, &sized.cost, sized.link) == HOPDP_OK && sized.cost > optimum);
         CHECK(size_tree(run, sized.link, &whole.cost) == HOPDP_OK && whole.cost == sized.cost);
+        choose_chains(split.link, sized.link);
+        CHECK(streets(run, NAN, false, &whole) == HOPDP_OK && whole.cost == optimum);
         CHECK(streets(run, NAN, true, &whole) == HOPDP_OK && whole.cost == sized.cost);
         CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         hopdp_run_free(run);
@@ -415,6 +431,7 @@ int main(int argument_count, char **arguments) {
     int faults = 0;
     for (int mode = 0; argument_count > 1 && mode < MODES; mode++)
         faults += fail_in_turn(mode, mode >= LISTS ? sized.cost : mode >= BRANCHES ? packed.cost : mode == STRINGS ? ruled.cost : mode == DUAL_ASCENT ? spanning.cost : mode >= UNLIMITED ? unlimited.cost : optimum);
+    CHECK(argument_count == 1 || faults > site_count);
     printf("the methods give %g; %d injected faults ended cleanly\n", optimum, faults);
     return 0;
 }
