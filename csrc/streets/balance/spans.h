@@ -1,0 +1,57 @@
+/* Functions on a range of knots, and their min-plus algebra. A function is infinite outside its
+ * range. No operation changes its arguments' values, unless it says so. */
+#pragma once
+
+#include <math.h>
+#include <stdint.h>
+
+#include "support/platform.h"
+
+typedef struct {
+    int low, high; /* it is empty if low > high */
+    float *values; /* from `low` on */
+} span;
+
+/* The vector loops work on so many knots at once. */
+enum { STRIP = 64 };
+
+/* Where results go. Its owner makes it large enough, and empties it by moving `next` back. */
+typedef struct {
+    float *next, *end;
+    int isa;
+    int64_t effort;
+} store;
+
+static const span NOWHERE = {0, -1, NULL};
+
+static inline int length_of(span f) { return MAX(0, f.high - f.low + 1); }
+
+static inline float value_at(span f, int knot) {
+    return f.low <= knot && knot <= f.high ? f.values[knot - f.low] : INFINITY;
+}
+
+/* The same value at every knot. */
+span level_span(store *room, int low, int high, float value);
+
+/* knot -> f(-knot) */
+span mirrored(store *room, span f);
+
+span span_sum(store *room, span f, span g);
+
+/* It may share their values. */
+span span_least(store *room, span f, span g);
+
+/* Change `result`: lower result(j + sign * i) to f(i) + g(j), for all i and j. It may leave out
+ * sums above `most`. For a while, it needs room for g and two more strips. */
+void convolve(store *room, span result, span f, int sign, span g, float most);
+
+float least_of(store *room, span f);
+
+/* Change f: subtract `least`. */
+void lower_span(span f, float least);
+
+/* Without its ends that are above `most`. It shares f's values. */
+span trimmed(span f, float most);
+
+/* The first knot i at which f(i) + g(at + sign * i) is least, and that value. */
+float best_pair(span f, int sign, span g, int at, int *knot);
