@@ -118,6 +118,48 @@ void pack(knapsack *k, int branchings) {
     }
 }
 
+void pack_between(knapsack *k, range flows) {
+    fixings none = {0};
+    load at = k->empty;
+    k->best = k->flow = INFINITY;
+    for (int i = piece_from(k->g, flows.low); i < k->g.count && k->g.at[i].low <= flows.high; i++) {
+        const piece *p = &k->g.at[i];
+        const double low = MAX(p->low, flows.low);
+        const piece part = {low, MIN(p->high, flows.high), on_piece(p, low), p->slope};
+        at = settle(k, &part, at);
+        search_piece(k, &part, at, &none, 0);
+    }
+}
+
+/* The line's flows count in cells. */
+static void lower_cells(piece line, double last_in_cell, double *least) {
+    const double best_in_cell = line.slope < 0 ? last_in_cell : 0;
+    const int last = (int)line.high;
+    for (int cell = (int)line.low; cell <= last; cell++) {
+        const double at = MAX(line.low, MIN(line.high, cell + best_in_cell));
+        least[cell] = MIN(on_piece(&line, at), least[cell]);
+    }
+}
+
+void least_by_cell(knapsack *k, double start, double width, int count, double *least) {
+    for (int cell = 0; cell < count; cell++) least[cell] = INFINITY;
+    const double inverse = 1 / width;
+    const piece *const end = k->g.at + k->g.count;
+    load at = k->empty;
+    for (const piece *p = k->g.at; p < end && at.next <= k->count;) {
+        const item own = at.next < k->count ? k->items[at.next] : (item){.demand = 0};
+        const double low = MAX(p->low, at.flow);
+        const double high = MIN(p->high, at.flow + own.demand);
+        const piece line = {(low - start) * inverse, (high - start) * inverse,
+                            on_piece(p, low) + at.price + own.rate * (low - at.flow),
+                            (p->slope + own.rate) * width};
+        if (low <= high) lower_cells(line, 1 - inverse, least);
+        if (p->high <= at.flow + own.demand) p++;
+        else at = (load){at.next + 1, at.flow + own.demand, at.price + own.rate * own.demand};
+    }
+    k->effort += 10 * (k->count + k->g.count) + 2 * count;
+}
+
 double share_of(const knapsack *k, int place) {
     for (const struct fixing *own = k->fixed.at; own < k->fixed.at + k->fixed.count; own++)
         if (own->place == place) return own->taken;

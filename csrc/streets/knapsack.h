@@ -50,6 +50,13 @@ int64_t sort_items(item *items, int count, item *room);
 /* Find the best load, with at most so many items fixed at a time. */
 void pack(knapsack *k, int branchings);
 
+/* The same among these flows, and with no item fixed. */
+void pack_between(knapsack *k, range flows);
+
+/* The least value of a load in each of `count` cells of flows, which begin at `start` and have all
+ * of the curve. Their width is a power of two. */
+void least_by_cell(knapsack *k, double start, double width, int count, double *least);
+
 /* The share of the item at this place that the best load has. */
 double share_of(const knapsack *k, int place);
 
