@@ -12,8 +12,7 @@ static double side_price(const relaxation *r, const double *v, int side) {
     return price;
 }
 
-/* Sets r->before and r->leaving. Returns the number of runs. */
-static int price_runs(relaxation *r, const double *v, int c) {
+void price_runs(relaxation *r, const double *v, int c) {
     const int first = r->first_run[c];
     const int runs = r->first_run[c + 1] - first;
     r->before[0] = 0;
@@ -24,7 +23,6 @@ static int price_runs(relaxation *r, const double *v, int c) {
             r->before[i] + run_price(r, v, first + i, 0) - run_price(r, v, first + i, 1);
     r->before[runs + 1] = r->before[runs];
     r->runs = runs;
-    return runs;
 }
 
 static double cargo_price(const struct cargo *c, const double *v, double edges) {
@@ -43,14 +41,13 @@ static struct cargo own_cargo(const relaxation *r, int a) {
                           .hop = r->arcs[a].hop_slot};
 }
 
-static double value_of(const relaxation *r, const double *v, int c, const struct offer *o) {
+double value_of(const relaxation *r, const double *v, int c, const struct offer *o) {
     const double cost = r->t->targets ? o->cost + targets_price(r, v, c, o->position) : o->cost;
     return cost + one_if(o->leaves[0]) * r->leaving[0] + one_if(o->leaves[1]) * r->leaving[1] +
            r->before[o->run] + o->share * (r->before[o->run + 1] - r->before[o->run]);
 }
 
-/* Price the arc's items and sort them. Those that cost `dearest` or more are left out. */
-static knapsack price_items(relaxation *r, const double *v, int a, curve g, double dearest) {
+knapsack price_items(relaxation *r, const double *v, int a, curve g, double dearest) {
     const struct arc *own = &r->arcs[a];
     const struct cargo its_head = own_cargo(r, a);
     const double edges = r->t->chain[a / 2].edges;
@@ -104,7 +101,7 @@ static double pick_arc(relaxation *r, const double *v, int likely, double *gradi
         knapsack *k = &loads[turn];
         *k = load_arc(r, v, a, r->arcs[a].fitted, own->value);
         if (k->flow == INFINITY) continue;
-        *own = (struct pick){through_option(a), k->best};
+        *own = (struct pick){through_option(a), k->best, 0};
         best = k;
     }
     if (!best) return 0;
@@ -121,7 +118,7 @@ static double pick_rated_arc(relaxation *r, const double *v, int likely, double 
         if (!alive(r->d, a)) continue;
         const rated_load *found = load_rated_arc(r, v, a, turn, own->value);
         if (found->value == INFINITY) continue;
-        *own = (struct pick){through_option(a), found->value};
+        *own = (struct pick){through_option(a), found->value, 0};
         best = found;
     }
     if (!best) return 0;
@@ -129,49 +126,62 @@ static double pick_rated_arc(relaxation *r, const double *v, int likely, double 
     return best->loads[best->level].flow;
 }
 
-static void pick_option(relaxation *r, const double *v, int c, double *gradient) {
-    const int runs = price_runs(r, v, c);
+struct offer offer_of_arc(const relaxation *r, int a) {
+    const int c = a / 2;
+    if (a % 2) return (struct offer){.leaves = {false, true}};
+    return (struct offer){.run = r->first_run[c + 1] - r->first_run[c],
+                          .position = r->t->chain[c].stops,
+                          .leaves = {true, false}};
+}
+
+void add_offer(const relaxation *r, int c, struct offer own, double share, double *gradient) {
+    for (int run = r->first_run[c], k = 0; run < r->first_run[c + 1]; run++, k++) {
+        double first = k < own.run ? share : 0;
+        if (k == own.run) first = share * own.share;
+        const double second = share - first;
+        gradient[r->ends[run][0]] += first;
+        gradient[r->ends[run][1]] += second;
+        gradient[r->hop_slot[run]] -= first * r->spare[run][0] + second * r->spare[run][1];
+    }
+    for (int side = 0; side < 2; side++)
+        FOR_ROWS(row, r->t, 2 * c + side)
+            if (own.leaves[side]) gradient[1 + row] += share;
+}
+
+void note_flow(relaxation *r, int a, double flow) {
+    r->picks[a / 2].flow = flow;
+    double *mean = &r->arcs[a].last_flow;
+    *mean += (*mean > 0 ? 0.1 : 1) * (flow - *mean);
+}
+
+/* Returns its value. */
+static double pick_option(relaxation *r, const double *v, int c, double *gradient) {
+    price_runs(r, v, c);
     struct offer chosen = {0};
     double least = INFINITY;
-    for (const struct offer *o = r->offers + r->first_offer[c];
-         o < r->offers + r->first_offer[c + 1]; o++)
-        if (value_of(r, v, c, o) < least) {
-            least = value_of(r, v, c, o);
-            chosen = *o;
-        }
+    FOR_OFFERS(o, r, c)
+    if (value_of(r, v, c, o) < least) {
+        least = value_of(r, v, c, o);
+        chosen = *o;
+    }
     const int likely = arc_of(c, r->picks[c].option);
-    r->picks[c] = (struct pick){chosen.position, least};
+    r->picks[c] = (struct pick){chosen.position, least, 0};
     const double flow =
         r->t->targets ? pick_rated_arc(r, v, likely, gradient) : pick_arc(r, v, likely, gradient);
     if (r->picks[c].option < 0) {
         const int a = arc_of(c, r->picks[c].option);
-        chosen =
-            (struct offer){.run = a % 2 ? 0 : runs, .position = a % 2 ? 0 : r->t->chain[c].stops};
-        double *mean = &r->arcs[a].last_flow;
-        *mean += (*mean > 0 ? 0.1 : 1) * (flow - *mean);
+        chosen = offer_of_arc(r, a);
+        note_flow(r, a, flow);
     }
     if (r->t->targets) add_targets(r, c, chosen.position, gradient);
-    for (int k = 0; k < runs; k++) {
-        double share = k < chosen.run ? 1 : 0;
-        if (k == chosen.run) share = chosen.share;
-        const int run = r->first_run[c] + k;
-        gradient[r->ends[run][0]] += share;
-        gradient[r->ends[run][1]] += 1 - share;
-        gradient[r->hop_slot[run]] -= share * r->spare[run][0] + (1 - share) * r->spare[run][1];
-    }
-    for (int side = 2 * c; side < 2 * c + 2; side++)
-        FOR_ROWS(row, r->t, side)
-            if (leaves_by(r->t, side, r->picks[c].option)) gradient[1 + row]++;
+    add_offer(r, c, chosen, 1, gradient);
     r->effort += 30 + 2 * (r->first_offer[c + 1] - r->first_offer[c]);
+    return r->picks[c].value;
 }
 
-double evaluate(relaxation *r, const double *v, double *gradient) {
-    assert(v[0] == 0);
-    double bound = r->t->targets ? r->settled + arrivals(r, v, gradient) : r->settled;
-    for (const int *c = r->open; c < r->open + r->open_count; c++) {
-        pick_option(r, v, *c, gradient);
-        bound += r->picks[*c].value;
-    }
+/* The terms that belong to no chain. */
+static double other_terms(relaxation *r, const double *v, double *gradient) {
+    double bound = r->t->targets ? arrivals(r, v, gradient) : 0;
     for (int k = 0; k < r->first_run[0]; k++) {
         const commodity own = r->layout.commodities[k];
         const bool entered = r->s->required[own.first] || v[own.first_slot] < 0;
@@ -187,8 +197,18 @@ double evaluate(relaxation *r, const double *v, double *gradient) {
         assert(v[1 + row] >= 0);
         bound -= most * v[1 + row];
         gradient[1 + row] -= most;
-        if (v[1 + row] == 0) gradient[1 + row] = MAX(0, gradient[1 + row]);
     }
+    return bound;
+}
+
+double evaluate(relaxation *r, const double *v, double *gradient) {
+    assert(v[0] == 0);
+    double bound = other_terms(r, v, gradient);
+    bound += r->settled;
+    for (const int *c = r->open; c < r->open + r->open_count; c++)
+        bound += pick_option(r, v, *c, gradient);
+    for (int row = 1; row <= r->t->problem->rows; row++)
+        if (v[row] == 0) gradient[row] = MAX(0, gradient[row]);
     for (const int *i = r->hop_slot; i < r->hop_slot + r->layout.count; i++) {
         assert(v[*i] >= 0);
         if (v[*i] == 0) gradient[*i] = MAX(0, gradient[*i]);
@@ -200,7 +220,9 @@ double evaluate(relaxation *r, const double *v, double *gradient) {
  * take back or add again. The bound is a sum of those. */
 double margin(const relaxation *r, const double *v, double cost) {
     double size = fabs(cost) + 2 * r->t->magnitude;
-    for (int i = 0; i < r->slots; i++) {
+    const int first_band = r->slots - r->layout.banded;
+    for (int i = first_band; i < r->slots; i++) size += fabs(v[i]);
+    for (int i = 0; i < first_band; i++) {
         const int node = r->layout.slots[i].node;
         const int *side = r->t->first_side + node;
         const int edges = r->t->problem->first_edge[r->t->chains];
@@ -228,12 +250,11 @@ int eliminate(relaxation *r, const double *v, double gap) {
     for (const int *c = r->open; c < r->open + r->open_count; c++) {
         price_runs(r, v, *c);
         const double most = r->picks[*c].value + gap;
-        for (const struct offer *o = r->offers + r->first_offer[*c];
-             o < r->offers + r->first_offer[*c + 1]; o++)
-            if (value_of(r, v, *c, o) > most) {
-                r->d->may_cut[r->t->chain[*c].first_cut + o->position] = false;
-                dropped++;
-            }
+        FOR_OFFERS(o, r, *c)
+        if (value_of(r, v, *c, o) > most) {
+            r->d->may_cut[r->t->chain[*c].first_cut + o->position] = false;
+            dropped++;
+        }
         for (int a = 2 * *c; a < 2 * *c + 2; a++) {
             if (!alive(r->d, a)) continue;
             r->d->arc[a] = flows_within(r, v, a, nextafter(most, INFINITY));

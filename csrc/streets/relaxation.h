@@ -23,7 +23,8 @@ typedef struct {
     int count;
     commodity *commodities; /* and one more, to end the slots */
     hopdp_slot *slots;
-    int rated; /* the further slots, of the targets */
+    int rated;  /* the further slots, of the targets */
+    int banded; /* and those after them, of the bands */
 } prices;
 
 /* A curve on the flows that an arc has left. */
@@ -76,10 +77,12 @@ typedef struct {
     bool *passes;                        /* by crossroad and target: whether it must */
     fitted_curve (*levels)[MOST_LEVELS]; /* by arc */
     struct rated_load *rated;
+    struct grid *grid; /* NULL unless it is the bound by balance: see balance/grid.h */
     /* The last solution, by chain. */
     struct pick {
         int32_t option;
         double value;
+        double flow; /* of an arc */
     } *picks;
     int64_t effort;
 } relaxation;
@@ -89,6 +92,29 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
              arena *owner);
 
 fitted_curve arc_curve(relaxation *r, int a, curve whole, double slack, arena *owner);
+
+#define FOR_OFFERS(o, r, c) \
+    for (const struct offer *o = (r)->offers + (r)->first_offer[c]; \
+         o < (r)->offers + (r)->first_offer[(c) + 1]; o++)
+
+/* Take this chain in hand: set r->before, r->leaving and r->runs. */
+void price_runs(relaxation *r, const double *v, int c);
+
+/* A cut of the chain in hand, with its prices. */
+double value_of(const relaxation *r, const double *v, int c, const struct offer *o);
+
+/* What an arc does about its own chain's stops. */
+struct offer offer_of_arc(const relaxation *r, int a);
+
+/* Add a share of it to a subgradient. */
+void add_offer(const relaxation *r, int c, struct offer own, double share, double *gradient);
+
+/* Price the items of an arc of the chain in hand, and sort them. Those that cost `dearest` or more
+ * are left out. */
+knapsack price_items(relaxation *r, const double *v, int a, curve g, double dearest);
+
+/* Count a solution's flow in the arc's `last_flow`. */
+void note_flow(relaxation *r, int a, double flow);
 
 /* Search the loads of an arc of the chain in hand for one that is worth less than `best`. */
 knapsack load_arc(relaxation *r, const double *v, int a, fitted_curve on, double best);
