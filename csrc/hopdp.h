@@ -283,7 +283,8 @@ typedef struct {
     void *context;
     double step, tolerance; /* as in hopdp_problem */
     int64_t memory;
-    int hurried;            /* for tests: split after a few steps of the ascent */
+    int hurried; /* for tests: split after a few steps of the ascent */
+    int knots;   /* for tests: the bound by balance at once, with so many a chain; or 0 */
     const int32_t *witness; /* the checked mode: an optimal tree; or NULL */
     int has_start;          /* whether `best` holds a tree to start from */
     /* The results, which hold whatever the status. */

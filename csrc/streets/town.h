@@ -35,6 +35,7 @@ typedef struct town {
     double ceiling;                /* by the curves, no tree costs more */
     double typical;                /* the cost of one chain */
     double constant;               /* what the bound adds to the chains' values */
+    bool suits_balance;            /* whether the bound by balance is likely to pay */
     const struct limits *limits;   /* NULL without a path limit */
     const struct targets *targets; /* NULL unless the bound has some */
     const struct town *charged;    /* the same town with targets, once there is one */

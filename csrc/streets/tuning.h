@@ -66,6 +66,42 @@ static const double FIRST_WIDTH = 0.02;
 /* The factor on that width from round to round. */
 static const double WIDENING = 1.5;
 
+/* ---- The bound by balance */
+/* It is tried if a curve lies this share of its value below one of its chords. */
+static const double LEAST_SAG = 1e-3;
+/* It is not tried with more chains, or with more sides at one crossroad. */
+enum { MOST_BALANCED_CHAINS = 4000, MOST_BALANCED_SIDES = 32 };
+/* The steps of the ascent in one round. */
+enum { BALANCE_STEPS = 100 };
+/* The rounds that it has before the first split. */
+enum { FIRST_BALANCE_ROUNDS = 3 };
+/* As SLOW_WHOLE, SLOW_PART, CURVES_SHARE and MIXING. */
+static const double BALANCE_SLOW_WHOLE = 0.1;
+static const double BALANCE_SLOW_PART = 0.2;
+static const double BALANCE_CURVES_SHARE = 0.03;
+static const double BALANCE_MIXING = 0.2;
+/* The knots of a mean chain. */
+enum { KNOTS = 1500 };
+/* The knots of a span at which joining it takes as long as finding its values. */
+enum { LONG_SPAN = 1000 };
+/* The whole demand is never more knots than this, so that sums of knots are ints. */
+enum { FARTHEST_KNOT = 1 << 24 };
+/* The widths of bands. Each is a quarter of the one before. */
+enum { BAND_LEVELS = 8 };
+/* One way of a chain uses so many of those widths, and has at most so many of its narrowest. */
+enum { USED_BAND_LEVELS = 5, MOST_BANDS = 300 };
+/* The size of a band's steps, where a commodity's is about 1. */
+static const double BAND_SCALE = 3;
+
+/* ---- The splits */
+/* The score of a split is a product of powers. This is that of how far its halves are apart. */
+static const double POWER_OF_DISTANCE = 0.8;
+/* That of its smaller half's share is 1, or this for the bound by balance, which is mostly weakened
+ * by rare solutions that are far from the others. */
+static const double BALANCE_POWER_OF_DOUBT = 0.4;
+/* The factor on the score of a split by flow. */
+static const double FLOW_SPLIT_WEIGHT = 2;
+
 /* ---- The ascent */
 /* The share of its step that a price passes on to the prices below it. */
 static const double PASSED_ON = 0.6;

@@ -1,0 +1,198 @@
+/* Lay out a grid: its forest, its knots and its memory. */
+#include "grid.h"
+
+#include "support/heap.h"
+
+/* Whether it lies below a chord, at some flow of those that halve the total. */
+static bool sags(curve g, double total) {
+    for (double reach = floor(total / 4); reach >= 1; reach = floor(reach / 2)) {
+        const double middle = curve_at(g, 2 * reach);
+        const double chord = (curve_at(g, reach) + curve_at(g, 3 * reach)) / 2;
+        if (chord < INFINITY && chord - middle > LEAST_SAG * fabs(middle)) return true;
+    }
+    return false;
+}
+
+bool suits_balance(const town *t) {
+    if (t->chains > MOST_BALANCED_CHAINS) return false;
+    for (int node = 0; node < t->nodes; node++)
+        if (t->first_side[node + 1] - t->first_side[node] > MOST_BALANCED_SIDES) return false;
+    for (int s = 0; s < 2 * t->chains; s++)
+        if (sags(t->chain[s / 2].through[s % 2], t->total)) return true;
+    return false;
+}
+
+/* What a side may take by its arc. */
+static range leaving_range(const relaxation *r, int side) {
+    const curve g = r->arcs[side].fitted.g;
+    const double demand = r->t->chain[side / 2].load;
+    if (!alive(r->d, side) || !g.count) return (range){INFINITY, -INFINITY};
+    return (range){g.at[0].low + demand, g.at[g.count - 1].high + demand};
+}
+
+/* What a chain's cuts may take from its first end. */
+static range cut_range(const relaxation *r, int c) {
+    const struct offer *first = r->offers + r->first_offer[c];
+    const struct offer *end = r->offers + r->first_offer[c + 1];
+    if (first == end) return (range){INFINITY, -INFINITY};
+    return (range){cut_of(r->t, c, first->position)->load[0],
+                   cut_of(r->t, c, end[-1].position)->load[0]};
+}
+
+/* The same for all of its options. */
+static range chain_range(const relaxation *r, int c) {
+    const range cuts = cut_range(r, c);
+    const range forward = leaving_range(r, 2 * c);
+    const range back = leaving_range(r, 2 * c + 1);
+    const double demand = r->t->chain[c].load;
+    return (range){MIN(MIN(cuts.low, forward.low), demand - back.high),
+                   MAX(MAX(cuts.high, forward.high), demand - back.low)};
+}
+
+/* Prim's forest, of the chains whose taking is still open. A chain that joins it needs no bands,
+ * but one that left it would have no prices for them. So the older forest goes first. */
+static void grow_forest(relaxation *r, const prices *from, const float *use, arena *owner) {
+    const town *t = r->t;
+    grid *g = r->grid;
+    double *key = TAKE(owner, t->nodes, double);
+    heap queue = {key, TAKE(owner, t->nodes + HEAP_WAYS, heap_entry),
+                  TAKE(owner, t->nodes, int32_t), 0};
+    bool *was_severed = TAKE(owner, t->chains, bool);
+    if (owner->failed) return;
+    mark_severed(t, from, was_severed);
+    for (int c = 0; c < t->chains; c++) g->severed[c] = true;
+    for (int root = 0, count = 0; root < t->nodes; root++) {
+        if (key[root] < 0) continue;
+        g->upward[root] = -1;
+        for (lift(&queue, root); queue.count;) {
+            const int node = take_least(&queue);
+            g->order[count++] = node;
+            key[node] = -INFINITY;
+            if (node != root) g->severed[g->upward[node] / 2] = false;
+            FOR_SIDES(s, t, node) {
+                const int other = t->end[s ^ 1];
+                const range open = chain_range(r, s / 2);
+                const double own = (was_severed[s / 2] ? -1.0 : -3.0) - use[s] - use[s ^ 1];
+                if (open.low >= open.high || own >= key[other]) continue;
+                key[other] = own;
+                g->upward[other] = s ^ 1;
+                lift(&queue, other);
+            }
+        }
+    }
+}
+
+/* A severed chain has a knot at its lowest cut, or else at its least. The forest's chains make each
+ * crossroad's demand a whole number of knots. A root has no such chain: if its demand is not whole,
+ * the fixed takings round its part of the forest do not add up. */
+static void place_zeros(relaxation *r) {
+    const town *t = r->t;
+    grid *g = r->grid;
+    const int64_t width = (int64_t)g->width;
+    for (int c = 0; c < t->chains; c++) {
+        const range cuts = cut_range(r, c);
+        g->zero[2 * c] = fmod(cuts.low <= cuts.high ? cuts.low : chain_range(r, c).low, g->width);
+        g->zero[2 * c + 1] = t->chain[c].load - g->zero[2 * c];
+    }
+    for (int i = t->nodes - 1; i >= 0; i--) {
+        const int node = g->order[i];
+        const int up = g->upward[node];
+        int64_t needed = (int64_t)(node ? t->problem->crossroad[node].demand : -t->total);
+        FOR_SIDES(s, t, node)
+            if (s != up) needed += (int64_t)g->zero[s];
+        g->demand[node] = (int)(needed / width);
+        const double rest = (double)(needed % width);
+        if (up < 0) g->possible &= rest == 0;
+        else {
+            g->zero[up] = -rest;
+            g->zero[up ^ 1] = t->chain[up / 2].load + rest;
+        }
+    }
+}
+
+static extent extent_of(const grid *g, int side, range taken) {
+    if (taken.low > taken.high) return (extent){0, -1, NULL};
+    return (extent){knot_below(g, side, taken.low), knot_above(g, side, taken.high), NULL};
+}
+
+/* The finest for which the work is that of KNOTS on each chain. Joining two chains takes the
+ * product of their knots. */
+static double choose_width(const relaxation *r) {
+    const double knots = r->t->chains * (r->t->problem->knots ? r->t->problem->knots : KNOTS);
+    double sum = 0;
+    double squares = 0;
+    for (int c = 0; c < r->t->chains; c++) {
+        const range own = chain_range(r, c);
+        sum += own.high - own.low;
+        squares += (own.high - own.low) * (own.high - own.low);
+    }
+    double width = 1;
+    while ((sum + squares / width / LONG_SPAN) / width > knots ||
+           r->t->total / width > FARTHEST_KNOT)
+        width *= 2;
+    return width;
+}
+
+/* More than the knots of any of its spans. */
+static int64_t knots_of(const relaxation *r, int c) {
+    const range own = chain_range(r, c);
+    return (int64_t)((own.high - own.low) / r->grid->width) + 8;
+}
+
+/* Both passes make a few spans for each side, and a few tables. A table has no more knots than all
+ * of its crossroad's sides together. */
+static void reserve_room(relaxation *r, arena *owner) {
+    const town *t = r->t;
+    grid *g = r->grid;
+    int64_t kept = 0;
+    int64_t longest = 0;
+    for (int node = 0; node < t->nodes; node++) {
+        const int sides = t->first_side[node + 1] - t->first_side[node];
+        int64_t knots = 2;
+        FOR_SIDES(s, t, node) knots += knots_of(r, s / 2);
+        kept += (12 + 3 * sides) * knots;
+        longest = MAX(longest, knots);
+    }
+    const int64_t all = kept + longest + 2 * STRIP;
+    g->bottom = TAKE(owner, all, float);
+    g->cells = TAKE(owner, longest, double);
+    if (!owner->failed) g->room = (store){g->bottom, g->bottom + all, t->run->isa, 0};
+}
+
+void lay_out_grid(relaxation *r, const prices *from, const float *arc_use, double cutoff,
+                  double gap, arena *owner) {
+    const town *t = r->t;
+    const int sides = 2 * t->chains;
+    grid *g = TAKE(owner, 1, grid);
+    if (!g) return;
+    r->grid = g;
+    g->zero = TAKE(owner, sides, double);
+    g->order = TAKE(owner, t->nodes, int);
+    g->upward = TAKE(owner, t->nodes, int);
+    g->severed = TAKE(owner, t->chains, bool);
+    g->cuts = TAKE(owner, t->chains, extent);
+    g->arcs = TAKE(owner, sides, extent);
+    g->least = TAKE(owner, t->chains, double);
+    g->own = TAKE(owner, sides, ways);
+    g->loads = TAKE(owner, sides, knapsack);
+    g->below = TAKE(owner, sides, ways);
+    g->brought = TAKE(owner, sides, table);
+    g->before = TAKE(owner, sides, table);
+    g->whole = TAKE(owner, t->nodes, table);
+    g->above = TAKE(owner, t->nodes, table);
+    g->goals = TAKE(owner, t->nodes, goal);
+    g->demand = TAKE(owner, t->nodes, int);
+    g->unit = gap + 0.1 * t->typical;
+    g->ceiling = cutoff + 0.1 * g->unit;
+    g->first_band = r->slots;
+    g->possible = true;
+    for (int c = 0; c < t->chains; c++) g->possible &= chain_range(r, c).low < INFINITY;
+    if (!owner->failed) grow_forest(r, from, arc_use, owner);
+    if (owner->failed || !g->possible) return;
+    g->width = choose_width(r);
+    place_zeros(r);
+    for (int c = 0; c < t->chains; c++) g->cuts[c] = extent_of(g, 2 * c, cut_range(r, c));
+    for (int s = 0; s < sides; s++) g->arcs[s] = extent_of(g, s, leaving_range(r, s));
+    reserve_room(r, owner);
+    if (!owner->failed) lay_out_bands(r, owner);
+}
