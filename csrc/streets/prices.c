@@ -1,6 +1,7 @@
 /* Where a relaxation's multipliers start. That affects only speed. */
 #include <string.h>
 
+#include "balance/grid.h"
 #include "rated.h"
 
 /* The mean slope between the pieces nearest to two flows, if that is positive. */
@@ -100,6 +101,7 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
     for (int i = 0; i < from->rated && r->t->targets; i++)
         v[r->first_rated + i] = from->slots[from->commodities[from->count].first_slot + i].price;
     if (r->t->targets && !from->rated) start_targets(r, best, v, owner);
+    if (r->grid && from->banded) inherit_bands(r, from, v);
     if (from->commodities) inherit(r, from, v, owner);
     else {
         start_from_slopes(r, best, v, owner);
@@ -108,9 +110,10 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
 }
 
 prices copy_prices(const prices *from, arena *owner) {
-    const size_t slots = (size_t)(from->commodities[from->count].first_slot + from->rated);
+    const size_t slots =
+        (size_t)(from->commodities[from->count].first_slot + from->rated + from->banded);
     const prices own = {from->count, TAKE(owner, from->count + 1, commodity),
-                        TAKE(owner, slots, hopdp_slot), from->rated};
+                        TAKE(owner, slots, hopdp_slot), from->rated, from->banded};
     if (owner->failed) return own;
     memcpy(own.commodities, from->commodities, (size_t)(own.count + 1) * sizeof *own.commodities);
     memcpy(own.slots, from->slots, slots * sizeof *own.slots);
