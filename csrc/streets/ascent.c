@@ -1,4 +1,5 @@
 #include "ascent.h"
+#include "balance/grid.h"
 #include "rated.h"
 
 #include <string.h>
@@ -42,6 +43,14 @@ static void add_target_rungs(ascent *a, const int *order, const int *entering, i
     a->rungs = (int)(next - a->ladder);
 }
 
+static void reserve_solutions(ascent *a, arena *owner) {
+    const int chains = a->r.t->chains;
+    a->solutions = TAKE(owner, BALANCE_STEPS + 1, struct solution);
+    struct pick *picks = TAKE(owner, (BALANCE_STEPS + 1) * chains, struct pick);
+    for (int i = 0; i <= BALANCE_STEPS && !owner->failed; i++)
+        a->solutions[i].picks = picks + i * chains;
+}
+
 void ascent_init(ascent *a, const float *arc_use, arena *owner) {
     const relaxation *r = &a->r;
     const town *t = r->t;
@@ -52,6 +61,7 @@ void ascent_init(ascent *a, const float *arc_use, arena *owner) {
     a->step = TAKE(owner, r->slots, double);
     a->ladder = TAKE(owner, r->slots, struct rung);
     a->uses = TAKE(owner, t->cut_count + 2 * t->chains, double);
+    if (r->grid) reserve_solutions(a, owner);
     int *order = TAKE(owner, t->nodes, int);
     int *entering = TAKE(owner, t->nodes, int);
     int *slot = TAKE(owner, t->nodes + 1, int);
@@ -71,6 +81,8 @@ void ascent_init(ascent *a, const float *arc_use, arena *owner) {
         if (r->hop_slot[k]) a->ladder[rungs++].slot = r->hop_slot[k];
         assert(rungs == end);
     }
+    for (int i = r->slots - r->layout.banded; i < r->slots && !owner->failed; i++)
+        a->ladder[i] = (struct rung){i, r->grid->coarser[i - r->grid->first_band]};
     a->rungs = r->slots;
     if (t->targets && !owner->failed) add_target_rungs(a, order, entering, reached);
 }
@@ -98,6 +110,11 @@ static void count_uses(ascent *a, double weight) {
     for (const int *c = a->r.open; c < a->r.open + a->r.open_count; c++)
         *count_of(a, *c, a->r.picks[*c].option) += weight;
     a->weight += weight;
+    if (!a->solutions) return;
+    assert(a->solution_count <= BALANCE_STEPS);
+    struct solution *own = &a->solutions[a->solution_count++];
+    memcpy(own->picks, a->r.picks, (size_t)a->r.t->chains * sizeof *own->picks);
+    own->weight = weight;
 }
 
 /* The bound at v, and the subgradient with respect to the steps. */
@@ -119,9 +136,11 @@ static double product(const ascent *a, const double *x, const double *y) {
 void climb(ascent *a, int steps, bool careful, double aim, double enough) {
     double *const d = a->direction;
     double *const g = a->gradient;
-    const double mixing = careful ? CAREFUL_MIXING : MIXING;
+    const double usual_mixing = a->r.grid ? BALANCE_MIXING : MIXING;
+    const double mixing = careful ? CAREFUL_MIXING : usual_mixing;
     a->bound = probe(a, a->centre, d);
     count_uses(a, 1);
+    a->first_bound = a->bound;
     double norm = product(a, d, d);
     for (int failures = 0;
          steps-- && a->bound <= enough && norm > 1e-12 && !stopped(a->r.t->run);) {

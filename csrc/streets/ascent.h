@@ -7,6 +7,7 @@
 typedef struct {
     relaxation r;
     double *centre, bound; /* the best multipliers, and their bound */
+    double first_bound;    /* the bound before the first step */
     double stride;
     double *trial, *direction, *gradient, *step;
     /* A price passes a part of each step on to the prices below it in a spanning tree of much used
@@ -16,6 +17,12 @@ typedef struct {
     } *ladder;
     int rungs;
     double *uses, weight; /* by cut, then by arc; and of all solutions in them */
+    /* With a grid, each of those solutions. */
+    struct solution {
+        struct pick *picks;
+        double weight;
+    } *solutions;
+    int solution_count;
 } ascent;
 
 /* Prim's tree of much used arcs. Returns the number of crossroads in `order`. */
@@ -25,7 +32,8 @@ int span_by_use(const relaxation *r, const float *arc_use, int *order, int *ente
 void ascent_init(ascent *a, const float *arc_use, arena *owner);
 
 /* Step toward the value `aim`, and return early once the bound is above `enough`. A `careful`
- * ascent is slower and gets further. It leaves the solution at the centre in a->r. */
+ * ascent is slower and gets further. It leaves the solution at the centre in a->r. With a grid,
+ * it takes at most BALANCE_STEPS. */
 void climb(ascent *a, int steps, bool careful, double aim, double enough);
 
 /* The share of the solutions in which an open chain has this option. */

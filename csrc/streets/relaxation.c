@@ -1,3 +1,4 @@
+#include "balance/grid.h"
 #include "rated.h"
 
 /* What a run pays if this side supplies it. */
@@ -204,9 +205,12 @@ static double other_terms(relaxation *r, const double *v, double *gradient) {
 double evaluate(relaxation *r, const double *v, double *gradient) {
     assert(v[0] == 0);
     double bound = other_terms(r, v, gradient);
-    bound += r->settled;
-    for (const int *c = r->open; c < r->open + r->open_count; c++)
-        bound += pick_option(r, v, *c, gradient);
+    if (r->grid) bound = balance_chains(r, v, bound + r->t->constant, gradient);
+    else {
+        bound += r->settled;
+        for (const int *c = r->open; c < r->open + r->open_count; c++)
+            bound += pick_option(r, v, *c, gradient);
+    }
     for (int row = 1; row <= r->t->problem->rows; row++)
         if (v[row] == 0) gradient[row] = MAX(0, gradient[row]);
     for (const int *i = r->hop_slot; i < r->hop_slot + r->layout.count; i++) {
@@ -246,6 +250,7 @@ static range flows_within(relaxation *r, const double *v, int a, double most) {
 }
 
 int eliminate(relaxation *r, const double *v, double gap) {
+    if (r->grid) return eliminate_by_balance(r, v, gap);
     int dropped = 0;
     for (const int *c = r->open; c < r->open + r->open_count; c++) {
         price_runs(r, v, *c);

@@ -1,0 +1,260 @@
+/* The recurrence on the forest: up for the bound, back down for its solution, and down again for
+ * what each other choice would add.
+ *
+ * Each least value goes into the bound as soon as it is known. So no value in a span is below 0,
+ * and one above what is `left` up to the ceiling can be dropped. */
+#include "grid.h"
+
+/* The knots that some sides may take together: in all, and if none of them enters. */
+typedef struct {
+    int low, high, low_without_entering;
+} takings;
+
+static takings takings_of(ways own) {
+    const int none = 2 * FARTHEST_KNOT;
+    takings all = {none, -none, none};
+    const span taking[2] = {own.cut, own.leaving};
+    for (const span *f = taking; f < taking + 2; f++)
+        if (length_of(*f))
+            all = (takings){MIN(all.low, f->low), MAX(all.high, f->high), MIN(all.low, f->low)};
+    if (length_of(own.entering)) {
+        all.low = MIN(all.low, -own.entering.high);
+        all.high = MAX(all.high, -own.entering.low);
+    }
+    all.low_without_entering = MIN(all.low_without_entering, all.high);
+    return all;
+}
+
+static void add_takings(takings *sum, ways own, int sign) {
+    const takings more = takings_of(own);
+    sum->low += sign * more.low;
+    sum->high += sign * more.high;
+    sum->low_without_entering += sign * more.low_without_entering;
+}
+
+/* What a side can do, whatever lies beyond its chain. */
+static ways near_ways(const grid *g, int side) {
+    return g->severed[side / 2] ? g->below[side] : g->own[side];
+}
+
+static takings takings_at(const relaxation *r, int node) {
+    takings sum = {0};
+    FOR_SIDES(s, r->t, node) add_takings(&sum, near_ways(r->grid, s), 1);
+    return sum;
+}
+
+/* Widen `all` by the knots j + sign * i of f(i) + g(j). */
+static void cover(span *all, span f, int sign, span g) {
+    if (!length_of(f) || !length_of(g)) return;
+    all->low = MIN(all->low, g.low + (sign > 0 ? f.low : -f.high));
+    all->high = MAX(all->high, g.high + (sign > 0 ? f.high : -f.low));
+}
+
+/* Two sets of a crossroad's sides as one, at the knots that the `rest` of them can balance. */
+static table joined(store *room, table a, table b, takings rest, float most) {
+    span taking = {INT32_MAX, INT32_MIN, NULL};
+    span giving = taking;
+    cover(&taking, a.taking, 1, b.taking);
+    cover(&giving, a.taking, -1, b.giving);
+    cover(&giving, b.taking, -1, a.giving);
+    taking = level_span(room, MAX(taking.low, -rest.high), MIN(taking.high, -rest.low), INFINITY);
+    giving = level_span(room, MAX(giving.low, rest.low_without_entering),
+                        MIN(giving.high, rest.high), INFINITY);
+    convolve(room, taking, a.taking, 1, b.taking, most);
+    convolve(room, giving, a.taking, -1, b.giving, most);
+    convolve(room, giving, b.taking, -1, a.giving, most);
+    return (table){trimmed(taking, most), trimmed(giving, most)};
+}
+
+/* No side yet. The source is not entered, and an optional crossroad need not be. */
+static table empty_table(const relaxation *r, int node) {
+    grid *g = r->grid;
+    const span taking = level_span(&g->room, g->demand[node], g->demand[node], 0);
+    const bool entered = node && r->s->required[node];
+    return (table){node ? taking : NOWHERE, entered ? NOWHERE : mirrored(&g->room, taking)};
+}
+
+/* A side's ways, with the other sides at its far end. */
+static ways with_far_end(grid *g, int side, table far) {
+    const ways own = g->own[side];
+    const span cuts = span_sum(&g->room, g->own[side ^ 1].cut, far.giving);
+    return (ways){mirrored(&g->room, cuts), span_sum(&g->room, own.leaving, far.taking),
+                  span_sum(&g->room, own.entering, far.giving)};
+}
+
+static table table_of(grid *g, ways own) {
+    return (table){span_least(&g->room, own.cut, own.leaving), own.entering};
+}
+
+static float least_way(grid *g, ways own) {
+    const float cuts = least_of(&g->room, own.cut);
+    const float leaving = least_of(&g->room, own.leaving);
+    const float entering = least_of(&g->room, own.entering);
+    return MIN(cuts, MIN(leaving, entering));
+}
+
+/* Make the least of them 0. Returns what it was. */
+static float lower_ways(grid *g, ways own) {
+    const float least = least_way(g, own);
+    if (least == INFINITY) return least;
+    lower_span(own.cut, least);
+    lower_span(own.leaving, least);
+    lower_span(own.entering, least);
+    return least;
+}
+
+static ways trimmed_ways(ways own, float most) {
+    return (ways){trimmed(own.cut, most), trimmed(own.leaving, most), trimmed(own.entering, most)};
+}
+
+static void join_sides(relaxation *r, int node, double *left) {
+    const town *t = r->t;
+    grid *g = r->grid;
+    takings rest = takings_at(r, node);
+    table all = empty_table(r, node);
+    FOR_SIDES(s, t, node) {
+        if (s == g->upward[node]) continue;
+        if (!g->severed[s / 2]) {
+            g->below[s] = with_far_end(g, s, g->whole[t->end[s ^ 1]]);
+            *left -= lower_ways(g, g->below[s]);
+        }
+        if (*left < 0) return;
+        add_takings(&rest, near_ways(g, s), -1);
+        g->brought[s] = table_of(g, trimmed_ways(g->below[s], (float)*left));
+        g->before[s] = all;
+        all = joined(&g->room, all, g->brought[s], rest, (float)*left);
+    }
+    g->whole[node] = all;
+    if (g->upward[node] < 0) *left -= value_at(all.giving, 0);
+}
+
+/* Choose the side's way, and leave the rest of the goal to the sides before it. */
+static void choose_way(relaxation *r, const double *v, int side, goal *own, double *gradient) {
+    grid *g = r->grid;
+    const table before = g->before[side];
+    const ways below = g->below[side];
+    const int sign = own->giving ? 1 : -1;
+    const span others = own->giving ? before.giving : before.taking;
+    int knot = 0;
+    int entering = 0;
+    const float taking = best_pair(g->brought[side].taking, sign, others, own->knot, &knot);
+    const bool enters =
+        own->giving && best_pair(below.entering, 1, before.taking, -own->knot, &entering) < taking;
+    goal far = {true, entering};
+    if (enters) add_arc_at(r, v, side, true, entering, gradient);
+    else if (value_at(below.cut, knot) <= value_at(below.leaving, knot)) {
+        add_cut_at(r, v, side, knot, gradient);
+        far.knot = -knot;
+    } else {
+        add_arc_at(r, v, side, false, knot, gradient);
+        far = (goal){false, knot};
+    }
+    *own =
+        enters ? (goal){false, entering - own->knot} : (goal){own->giving, own->knot + sign * knot};
+    if (!g->severed[side / 2]) g->goals[r->t->end[side ^ 1]] = far;
+}
+
+static void trace_solution(relaxation *r, const double *v, double *gradient) {
+    const town *t = r->t;
+    const grid *g = r->grid;
+    for (const int *node = g->order; node < g->order + t->nodes; node++) {
+        goal own = g->upward[*node] < 0 ? (goal){true, 0} : g->goals[*node];
+        for (int at = t->first_side[*node + 1] - 1; at >= t->first_side[*node]; at--)
+            if (t->sides[at] != g->upward[*node]) choose_way(r, v, t->sides[at], &own, gradient);
+    }
+}
+
+/* Take the severed chains' least values from what is left. Returns the sum of their sizes. */
+static double sever_chains(relaxation *r, const double *v, double *left) {
+    grid *g = r->grid;
+    double size = 0;
+    for (int s = 0; s < 2 * r->t->chains; s++) {
+        if (!g->severed[s / 2]) continue;
+        g->below[s] = severed_ways(r, v, s);
+        const float least = lower_ways(g, g->below[s]);
+        *left -= least;
+        size += fabsf(least);
+    }
+    return size;
+}
+
+static double find_bound(relaxation *r, const double *v, double others, double *gradient) {
+    const town *t = r->t;
+    grid *g = r->grid;
+    double apart = others;
+    for (int c = 0; c < t->chains; c++) {
+        price_ways(r, v, c);
+        apart += g->least[c];
+    }
+    if (apart >= g->ceiling) return apart;
+    double left = (g->ceiling - apart) / g->unit;
+    const double size = fabs(left) + sever_chains(r, v, &left);
+    if (!(size < sqrt(FLT_MAX))) return apart; /* floats might overflow */
+    /* A chain is in at most eight roundings, of values that are no more than is left. */
+    g->error = FLT_EPSILON * (4 * size + 8 * t->chains * MAX(0, left)) * g->unit;
+    for (int s = 0; s < 2 * t->chains; s++) {
+        ways *near = g->severed[s / 2] ? &g->below[s] : &g->own[s];
+        *near = trimmed_ways(*near, (float)left);
+    }
+    for (int i = t->nodes - 1; i >= 0 && left >= 0; i--) join_sides(r, g->order[i], &left);
+    g->solved = left >= 0;
+    if (g->solved) trace_solution(r, v, gradient);
+    return g->ceiling - MAX(0, left) * g->unit - g->error;
+}
+
+double balance_chains(relaxation *r, const double *v, double others, double *gradient) {
+    grid *g = r->grid;
+    g->solved = false;
+    g->room.next = g->bottom;
+    g->room.effort = 0;
+    g->bound = g->possible ? find_bound(r, v, others, gradient) : INFINITY;
+    r->effort += g->room.effort;
+    return g->bound;
+}
+
+/* What each of a side's ways adds to the bound, given all other sides at its crossroad. */
+static ways excess_of(grid *g, int side, table others) {
+    const ways below = g->below[side];
+    const ways all = {span_sum(&g->room, below.cut, others.giving),
+                      span_sum(&g->room, below.leaving, others.giving),
+                      span_sum(&g->room, below.entering, others.taking)};
+    lower_ways(g, all);
+    return all;
+}
+
+/* From its last side to its first. `after` is its upward side, with all that lies beyond that. */
+static int eliminate_at(relaxation *r, const double *v, int node, float most, table *above) {
+    const town *t = r->t;
+    grid *g = r->grid;
+    const int up = g->upward[node];
+    const int demand = g->demand[node];
+    takings rest = takings_at(r, node);
+    rest = (takings){rest.low + demand, rest.high + demand, rest.low_without_entering + demand};
+    if (up >= 0) add_takings(&rest, g->own[up], -1);
+    table after = up >= 0 ? above[node] : (table){level_span(&g->room, 0, 0, 0), NOWHERE};
+    int dropped = 0;
+    for (int at = t->first_side[node + 1] - 1; at >= t->first_side[node]; at--) {
+        const int s = t->sides[at];
+        if (s == up) continue;
+        const takings own = takings_of(near_ways(g, s));
+        const table others = joined(&g->room, g->before[s], after, own, FLT_MAX);
+        dropped += keep_ways(r, v, s, excess_of(g, s, others), most);
+        if (!g->severed[s / 2]) above[t->end[s ^ 1]] = table_of(g, with_far_end(g, s ^ 1, others));
+        add_takings(&rest, near_ways(g, s), -1);
+        after = joined(&g->room, after, g->brought[s], rest, FLT_MAX);
+    }
+    return dropped;
+}
+
+int eliminate_by_balance(relaxation *r, const double *v, double gap) {
+    grid *g = r->grid;
+    const double most = gap + 3 * g->error;
+    /* What the way up has dropped is only known to reach the ceiling. */
+    if (!g->solved || g->bound + most >= g->ceiling) return 0;
+    g->room.effort = 0;
+    int dropped = 0;
+    for (const int *node = g->order; node < g->order + r->t->nodes; node++)
+        dropped += eliminate_at(r, v, *node, (float)(most / g->unit), g->above);
+    r->effort += g->room.effort;
+    return dropped;
+}
