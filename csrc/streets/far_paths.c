@@ -29,11 +29,11 @@ static split split_toward(const town *t, const relaxation *r, int side, int32_t 
     const struct choice own = r->s->choice[c];
     if (option < 0) {
         const bool open = own.options > 1 && alive(r->d, side);
-        return (split){open ? c : -1, side % 2 ? -1 : t->chain[c].stops};
+        return (split){open ? c : -1, .last = side % 2 ? -1 : t->chain[c].stops};
     }
     const int sure = side % 2 ? own.last : own.first;
     const bool open = option != sure && r->d->may_cut[t->chain[c].first_cut + option];
-    return (split){open ? c : -1, (option + sure) / 2};
+    return (split){open ? c : -1, .last = (option + sure) / 2};
 }
 
 double find_stake(const town *t, const relaxation *r, const layout *sure, const int32_t *option,

@@ -1,73 +1,7 @@
 #include "subproblem.h"
 
+#include "balance/grid.h"
 #include "improve.h"
-
-/* What the chain takes from its first end, at a place in the order of its options. */
-static double taken_at(const ascent *a, int c, int place, double *share) {
-    const town *t = a->r.t;
-    const int32_t option = option_at(t, c, place);
-    *share = use_of(a, c, option);
-    if (option >= 0) return cut_of(t, c, place)->load[0];
-    const double flow = a->r.arcs[arc_of(c, option)].last_flow;
-    return place < 0 ? -flow : flow + t->chain[c].load;
-}
-
-split choose_split(const ascent *a) {
-    const town *t = a->r.t;
-    split best = {-1, 0};
-    double most = -1;
-    double share;
-    for (const int *c = a->r.open; c < a->r.open + a->r.open_count; c++) {
-        const struct choice own = a->r.s->choice[*c];
-        double mean = 0;
-        double lower_share = 0;
-        double lower_sum = 0;
-        for (int place = own.first - 1; place <= own.last + 1; place++) {
-            const double taken = taken_at(a, *c, place, &share);
-            mean += share * taken;
-        }
-        for (int place = own.first - 1, left = own.options; left > 1; place++) {
-            if (place < 0 ? !alive(a->r.d, 2 * *c + 1)
-                          : !a->r.d->may_cut[t->chain[*c].first_cut + place])
-                continue;
-            const double taken = taken_at(a, *c, place, &share);
-            lower_share += share;
-            lower_sum += share * taken;
-            left--;
-            const double doubt = MAX(0, MIN(lower_share, 1 - lower_share));
-            const double apart =
-                doubt > 1e-6
-                    ? fabs((mean - lower_sum) / (1 - lower_share) - lower_sum / lower_share)
-                    : 0;
-            const double score = doubt * pow(apart / (t->total + 1) + 1e-3, 0.8);
-            if (score > most) {
-                most = score;
-                best = (split){*c, place};
-            }
-        }
-    }
-    assert(best.chain >= 0);
-    return best;
-}
-
-static void note_takings(const ascent *a, double *taken) {
-    const relaxation *r = &a->r;
-    for (const int *c = r->open; c < r->open + r->open_count; c++) {
-        taken[*c] = 0;
-        for (int place = r->s->choice[*c].first - 1; place <= r->s->choice[*c].last + 1; place++) {
-            double share;
-            const double own = taken_at(a, *c, place, &share);
-            taken[*c] += share * own;
-        }
-    }
-}
-
-void keep_half(const town *t, domain *d, split at, bool upper) {
-    const chain *c = &t->chain[at.chain];
-    assert(-1 <= at.last && at.last <= c->stops);
-    for (int p = 0; p <= c->stops; p++) d->may_cut[c->first_cut + p] &= (p > at.last) == upper;
-    kill_arc(d, upper ? 2 * at.chain + 1 : 2 * at.chain);
-}
 
 /* Anneal briefly from a tree of the most used arcs and cuts. */
 static void round_uses(const town *t, const ascent *a, subproblem *part, int32_t *option,
@@ -102,6 +36,7 @@ static bool is_decided(const town *t, const domain *d, const structure *s, int32
 
 static int steps_for(const town *t, const subproblem *part, bool rough) {
     if (t->problem->hurried) return HURRIED_STEPS;
+    if (part->by_balance) return BALANCE_STEPS;
     if (rough) return WHOLE_STEPS >> (ROUGH_ROUNDS - 1 - part->rounds);
     return part->depth ? PART_STEPS : WHOLE_STEPS;
 }
@@ -112,21 +47,25 @@ static bool ascend(ascent *a, subproblem *part, const structure *s, const tree *
     const town *t = a->r.t;
     const bool first = !part->start.commodities;
     const bool rough = !part->depth && part->rounds < ROUGH_ROUNDS;
-    lay_out(&a->r, t, &part->d, s, CURVES_SHARE * gap / t->chains, scratch);
-    a->r.whole_items = !rough && is_on(t->run, BRANCHING_ON_LOADS);
+    const double loss = (part->by_balance ? BALANCE_CURVES_SHARE : CURVES_SHARE) * gap;
+    lay_out(&a->r, t, &part->d, s, loss / t->chains, scratch);
+    a->r.whole_items = !rough && !part->by_balance && is_on(t->run, BRANCHING_ON_LOADS);
     for (int arc = 0; first && best->cost < INFINITY && arc < 2 * t->chains; arc++)
         part->arc_use[arc] = best->option[arc / 2] == through_option(arc);
+    if (part->by_balance && !scratch->failed && !stopped(t->run))
+        lay_out_grid(&a->r, &part->start, part->arc_use, cutoff(t, best), gap, scratch);
     if (!scratch->failed && !stopped(t->run)) ascent_init(a, part->arc_use, scratch);
     if (scratch->failed || stopped(t->run)) return true;
     load_prices(&a->r, &part->start, best, a->centre, scratch);
-    const int steps = steps_for(t, part, rough);
-    climb(a, steps, !rough && !part->depth, part->bound + OVERSHOOT * gap,
+    const bool careful = !rough && !part->depth && !part->by_balance;
+    climb(a, steps_for(t, part, rough), careful, part->bound + OVERSHOOT * gap,
           cutoff(t, best) + 1e-3 * gap);
     const double bound =
         a->bound < INFINITY ? a->bound - margin(&a->r, a->centre, a->bound) : INFINITY;
     assert(!isnan(bound));
     if (has_witness(t, &part->d, best))
-        expect(t, bound <= t->witness->own.cost, "the bound by chain");
+        expect(t, bound <= t->witness->own.cost,
+               part->by_balance ? "the bound by balance" : "the bound by chain");
     part->bound = MAX(part->bound, bound);
     return part->bound <= cutoff(t, best);
 }
@@ -152,6 +91,24 @@ static void look_at_far_paths(const town *t, const ascent *a, const layout *sure
     const double stake = find_stake(t, &a->r, sure, option, gap, &toward, scratch);
     if (stake < SURE_STAKE * gap && part->depth) part->by_targets = false;
     if (stake > (part->by_targets ? TARGET_STAKE : STAKE_SHARE) * gap) part->next = toward;
+}
+
+/* It takes over from the rough rounds, which give it prices and a tree to aim at. */
+static bool is_due_for_balance(const town *t, const subproblem *part, const tree *best) {
+    if (part->by_targets || !is_on(t->run, BOUND_BY_BALANCE)) return false;
+    if (t->problem->knots) return true;
+    return t->suits_balance && part->rounds >= ROUGH_ROUNDS && best->cost < INFINITY;
+}
+
+/* Whether it is time for a split, after a round in which the bound rose so much. */
+static bool has_stalled(const town *t, const subproblem *part, double rise, double gap) {
+    if (t->problem->hurried) return true;
+    if (part->by_balance) {
+        const double slow = part->depth ? BALANCE_SLOW_PART : BALANCE_SLOW_WHOLE;
+        return part->balance_rounds >= FIRST_BALANCE_ROUNDS && rise <= slow * gap;
+    }
+    if (part->depth) return rise <= SLOW_PART * gap;
+    return part->rounds >= ROUGH_ROUNDS && rise <= SLOW_WHOLE * gap;
 }
 
 /* One round of propagation, ascent and elimination. */
@@ -187,7 +144,7 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     ascent a = {.r.t = &charged, .stride = part->stride};
     const bool open = ascend(&a, part, &s, best, gap, scratch);
     *effort += a.r.effort;
-    tally_if(t->run, BOUND_BY_CHAIN, a.r.effort, !open);
+    tally_if(t->run, part->by_balance ? BOUND_BY_BALANCE : BOUND_BY_CHAIN, a.r.effort, !open);
     if (charged.targets) tally_if(t->run, TARGETS, a.r.effort, !open);
     if (a.r.whole_items) tally_if(t->run, BRANCHING_ON_LOADS, a.r.effort, !open);
     if (!open || scratch->failed || stopped(t->run)) return open ? PAUSED : CLOSED;
@@ -207,9 +164,14 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
     part->start = save_prices(&a.r, a.centre, &part->memory);
     part->stride = MAX(a.stride, RESTART_STRIDE);
     part->rounds++;
-    const bool slow = part->bound - before <= (part->depth ? SLOW_PART : SLOW_WHOLE) * gap;
-    const bool ripe = part->depth || part->rounds >= ROUGH_ROUNDS;
-    return (slow && ripe) || t->problem->hurried ? TO_SPLIT : PAUSED;
+    if (part->by_balance) part->balance_rounds++;
+    else if (is_due_for_balance(t, part, best)) {
+        part->by_balance = true;
+        part->stride = FIRST_STRIDE;
+    }
+    /* On a new grid, the ascent may begin below the older bound. */
+    const double rise = MAX(part->bound - before, a.r.grid ? a.bound - a.first_bound : 0);
+    return has_stalled(t, part, rise, gap) ? TO_SPLIT : PAUSED;
 }
 
 verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, int64_t until,

@@ -1,13 +1,8 @@
 /* One part of the search: bound it, shrink it, and otherwise choose its split. */
 #pragma once
 
-#include "ascent.h"
 #include "limits.h"
-
-/* A split cuts the order of a chain's options in two, after the place `last`: see `option_at`. */
-typedef struct {
-    int chain, last;
-} split;
+#include "split.h"
 
 typedef struct {
     arena memory;
@@ -19,6 +14,8 @@ typedef struct {
     double *taken;   /* with a path limit, by chain: the mean that its solutions take from the first
                         end */
     bool by_targets; /* whether its bound has the targets, and not the rates on its sure paths */
+    bool by_balance; /* whether its bound is that by balance */
+    int balance_rounds; /* those that it and its ancestors have had of that */
     double stride;
     uint64_t random;
     int depth, rounds;
@@ -32,13 +29,7 @@ typedef enum { CLOSED, TO_SPLIT, PAUSED } verdict;
 verdict work_on(const town *t, subproblem *part, tree *best, int64_t *effort, int64_t until,
                 arena *scratch);
 
-/* Where the solutions are most divided, and the two halves differ most in what they take. */
-split choose_split(const ascent *a);
-
 /* With a path limit: how much the tree `option` pays for use on links that are not sure. Sets a
  * split that makes more of them so, if there is one. */
 double find_stake(const town *t, const relaxation *r, const layout *sure, const int32_t *option,
                   double gap, split *toward, arena *owner);
-
-/* Keep one half of the options. */
-void keep_half(const town *t, domain *d, split at, bool upper);

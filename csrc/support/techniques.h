@@ -20,6 +20,7 @@ enum { NEEDED, SPARE };
     X(ANNEALING,              SPARE,  "annealing",           "better trees") \
     X(RECOMBINING,            SPARE,  "recombining",         "better trees") \
     X(BOUND_BY_CHAIN,         NEEDED, "bound by chain",      "subproblems closed") \
+    X(BOUND_BY_BALANCE,       SPARE,  "bound by balance",    "subproblems closed") \
     X(BRANCHING_ON_LOADS,     SPARE,  "branching on loads",  "subproblems closed") \
     X(ELIMINATION_OF_OPTIONS, NEEDED, "elimination",         "options dropped") \
     X(MOATS,                  SPARE,  "moats",               "widenings") \

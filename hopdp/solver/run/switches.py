@@ -11,6 +11,7 @@ class Switches(NamedTuple):
     state_budget: int = 1 << 22  # states at one place of `pruned`; at 1, `streets` hurries too
     cuts: bool | None = None  # whether `pruned` bounds by cuts, in place of finding out
     branches: bool | None = None  # the same for the bound by branches, which follows cuts
+    knots: int = 0  # if set, `streets` bounds by balance at once, with so many knots a chain
     off: tuple[str, ...] = ()  # techniques, by their names in csrc/support/techniques.h
     witness: Mapping[Hashable, Hashable] | None = None  # the checked mode: an optimum's `parents`
 

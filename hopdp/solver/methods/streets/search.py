@@ -60,6 +60,7 @@ class Search:
             "step": whole,
             "tolerance": 0 if whole else TOLERANCE / 2,
             "hurried": self.switches.state_budget == 1,
+            "knots": self.switches.knots,
         }
 
     def price(self, options: Any, result: Any) -> None:
