@@ -8,6 +8,7 @@ The mode `packed` is for the bound by branches, on instances that make it work.
 The mode `paths` compares every method with enumeration, under limits along a path.
 """
 
+import itertools
 import math
 import random
 import sys
@@ -51,6 +52,7 @@ RULE_MODES = [
     ("pruned", {"branches": True, "state_budget": 1}),
     ("streets", {}),
     ("streets", {"state_budget": 1}),
+    ("streets", {"knots": 12}),
 ]
 PATH_MODES = [
     ("pruned", {}),
@@ -58,6 +60,7 @@ PATH_MODES = [
     ("pruned", {"cuts": False, "state_budget": 1}),
     ("streets", {}),
     ("streets", {"state_budget": 1}),
+    ("streets", {"knots": 12}),
 ]
 
 
@@ -88,16 +91,16 @@ def disagreements(seed: int, modes: Sequence[str] = tuple(MODES)) -> list[str]:
 
 
 def street_disagreements(seed: int) -> list[str]:
-    """The same for `streets` on a sparse graph: as it is, and splitting at every chance."""
+    """The same for `streets` on a sparse graph: as it is, and splitting at every chance, each
+    also with the bound by balance on a grid that may be coarse."""
     rng = random.Random(seed)
     instance = street_instance(seed, rng.randint(2, 14), rng.randint(0, 8))
     limits = [rng.choice([3, 4, 5, 6, 8, None, None, None])]
     (expected,) = solve_switched(instance, limits, "full", 1)
     wrong, witness = [], None if expected.cost is None else expected.parents
-    for budget in (1, 2):
-        (found,) = solve_switched(
-            instance, limits, "streets", budget, witness=witness, state_budget=budget
-        )
+    for budget, knots in itertools.product((1, 2), (0, rng.choice([1, 4, 20, 1000]))):
+        switches = {"isa": seed % 3, "witness": witness, "state_budget": budget, "knots": knots}
+        (found,) = solve_switched(instance, limits, "streets", budget, **switches)
         if not same_cost(found, expected.cost):
             wrong.append(f"seed {seed}, streets: {found.status} {found.cost}, not {expected.cost}")
     return wrong
