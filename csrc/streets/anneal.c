@@ -63,13 +63,14 @@ static double side_value(annealer *a, int side, int32_t option, intake taken) {
     return value;
 }
 
-static double plain_cost(const annealer *a, int c, intake own) {
+static double plain_cost(annealer *a, int c, intake own) {
     const chain *at = &a->t->chain[c];
     if (0 <= own.stops && own.stops <= at->stops)
         return MIN(a->penalty, cut_of(a->t, c, own.stops)->cost);
     const curve g = at->through[own.stops < 0];
     const double flow = own.stops < 0 ? -own.flow : own.flow - at->load;
     const double cost = curve_at(g, flow);
+    a->effort += MIN(g.count / 8, 150); /* long curves miss the cache */
     if (cost < a->penalty) return cost;
     const double excess = g.count ? MAX(0, flow - g.at[g.count - 1].high) : flow;
     return a->penalty * (1 + sqrt(a->t->nodes * excess / (a->t->total + 1)));
