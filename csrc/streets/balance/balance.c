@@ -66,12 +66,25 @@ static table joined(store *room, table a, table b, takings rest, float most) {
     return (table){trimmed(taking, most), trimmed(giving, most)};
 }
 
-/* No side yet. The source is not entered, and an optional crossroad need not be. */
+/* No side yet. An optional crossroad need not be entered. */
 static table empty_table(const relaxation *r, int node) {
     grid *g = r->grid;
     const span taking = level_span(&g->room, g->demand[node], g->demand[node], 0);
-    const bool entered = node && r->s->required[node];
-    return (table){node ? taking : NOWHERE, entered ? NOWHERE : mirrored(&g->room, taking)};
+    return (table){taking, r->s->required[node] ? NOWHERE : mirrored(&g->room, taking)};
+}
+
+/* The source gives one of its sides whatever that takes. */
+static table supply_of(grid *g, int side) {
+    const takings own = takings_of(g->own[side]);
+    return (table){NOWHERE, level_span(&g->room, own.low, own.high, 0)};
+}
+
+/* Whether this side's crossroad chooses for it. Otherwise the chain's other end does. */
+static bool is_chosen_here(const relaxation *r, int side) {
+    const int node = r->t->end[side];
+    const int far = r->t->end[side ^ 1];
+    if (node) return side != r->grid->upward[node];
+    return far ? r->grid->upward[far] == (side ^ 1) : side % 2 == 0;
 }
 
 /* A side's ways, with the other sides at its far end. */
@@ -107,25 +120,39 @@ static ways trimmed_ways(ways own, float most) {
     return (ways){trimmed(own.cut, most), trimmed(own.leaving, most), trimmed(own.entering, most)};
 }
 
+/* Set what the side brings to its crossroad. */
+static void bring(relaxation *r, int side, double *left) {
+    grid *g = r->grid;
+    const int far = r->t->end[side ^ 1];
+    if (!g->severed[side / 2]) {
+        g->below[side] = with_far_end(g, side, far ? g->whole[far] : supply_of(g, side ^ 1));
+        *left -= lower_ways(g, g->below[side]);
+    }
+    g->brought[side] = table_of(g, trimmed_ways(g->below[side], (float)*left));
+}
+
 static void join_sides(relaxation *r, int node, double *left) {
-    const town *t = r->t;
     grid *g = r->grid;
     takings rest = takings_at(r, node);
     table all = empty_table(r, node);
-    FOR_SIDES(s, t, node) {
-        if (s == g->upward[node]) continue;
-        if (!g->severed[s / 2]) {
-            g->below[s] = with_far_end(g, s, g->whole[t->end[s ^ 1]]);
-            *left -= lower_ways(g, g->below[s]);
-        }
+    FOR_SIDES(s, r->t, node) {
+        if (!is_chosen_here(r, s)) continue;
+        bring(r, s, left);
         if (*left < 0) return;
         add_takings(&rest, near_ways(g, s), -1);
-        g->brought[s] = table_of(g, trimmed_ways(g->below[s], (float)*left));
         g->before[s] = all;
         all = joined(&g->room, all, g->brought[s], rest, (float)*left);
     }
     g->whole[node] = all;
     if (g->upward[node] < 0) *left -= value_at(all.giving, 0);
+}
+
+static void supply_sides(relaxation *r, double *left) {
+    FOR_SIDES(s, r->t, 0) {
+        if (!is_chosen_here(r, s)) continue;
+        bring(r, s, left);
+        r->grid->before[s] = supply_of(r->grid, s);
+    }
 }
 
 /* Choose the side's way, and leave the rest of the goal to the sides before it. */
@@ -157,10 +184,12 @@ static void choose_way(relaxation *r, const double *v, int side, goal *own, doub
 static void trace_solution(relaxation *r, const double *v, double *gradient) {
     const town *t = r->t;
     const grid *g = r->grid;
-    for (const int *node = g->order; node < g->order + t->nodes; node++) {
+    FOR_SIDES(s, t, 0)
+        if (is_chosen_here(r, s)) choose_way(r, v, s, &(goal){true, 0}, gradient);
+    for (const int *node = g->order + 1; node < g->order + t->nodes; node++) {
         goal own = g->upward[*node] < 0 ? (goal){true, 0} : g->goals[*node];
         for (int at = t->first_side[*node + 1] - 1; at >= t->first_side[*node]; at--)
-            if (t->sides[at] != g->upward[*node]) choose_way(r, v, t->sides[at], &own, gradient);
+            if (is_chosen_here(r, t->sides[at])) choose_way(r, v, t->sides[at], &own, gradient);
     }
 }
 
@@ -196,7 +225,8 @@ static double find_bound(relaxation *r, const double *v, double others, double *
         ways *near = g->severed[s / 2] ? &g->below[s] : &g->own[s];
         *near = trimmed_ways(*near, (float)left);
     }
-    for (int i = t->nodes - 1; i >= 0 && left >= 0; i--) join_sides(r, g->order[i], &left);
+    for (int i = t->nodes - 1; i > 0 && left >= 0; i--) join_sides(r, g->order[i], &left);
+    if (left >= 0) supply_sides(r, &left);
     g->solved = left >= 0;
     if (g->solved) trace_solution(r, v, gradient);
     return g->ceiling - MAX(0, left) * g->unit - g->error;
@@ -222,8 +252,16 @@ static ways excess_of(grid *g, int side, table others) {
     return all;
 }
 
+/* Drop what is too dear on this side's chain, and pass the `others` on to its far end. */
+static int eliminate_on(relaxation *r, const double *v, int side, table others, float most) {
+    grid *g = r->grid;
+    if (!g->severed[side / 2])
+        g->above[r->t->end[side ^ 1]] = table_of(g, with_far_end(g, side ^ 1, others));
+    return keep_ways(r, v, side, excess_of(g, side, others), most);
+}
+
 /* From its last side to its first. `after` is its upward side, with all that lies beyond that. */
-static int eliminate_at(relaxation *r, const double *v, int node, float most, table *above) {
+static int eliminate_at(relaxation *r, const double *v, int node, float most) {
     const town *t = r->t;
     grid *g = r->grid;
     const int up = g->upward[node];
@@ -231,15 +269,14 @@ static int eliminate_at(relaxation *r, const double *v, int node, float most, ta
     takings rest = takings_at(r, node);
     rest = (takings){rest.low + demand, rest.high + demand, rest.low_without_entering + demand};
     if (up >= 0) add_takings(&rest, g->own[up], -1);
-    table after = up >= 0 ? above[node] : (table){level_span(&g->room, 0, 0, 0), NOWHERE};
+    table after = up >= 0 ? g->above[node] : (table){level_span(&g->room, 0, 0, 0), NOWHERE};
     int dropped = 0;
     for (int at = t->first_side[node + 1] - 1; at >= t->first_side[node]; at--) {
         const int s = t->sides[at];
         if (s == up) continue;
         const takings own = takings_of(near_ways(g, s));
         const table others = joined(&g->room, g->before[s], after, own, FLT_MAX);
-        dropped += keep_ways(r, v, s, excess_of(g, s, others), most);
-        if (!g->severed[s / 2]) above[t->end[s ^ 1]] = table_of(g, with_far_end(g, s ^ 1, others));
+        dropped += eliminate_on(r, v, s, others, most);
         add_takings(&rest, near_ways(g, s), -1);
         after = joined(&g->room, after, g->brought[s], rest, FLT_MAX);
     }
@@ -253,8 +290,11 @@ int eliminate_by_balance(relaxation *r, const double *v, double gap) {
     if (!g->solved || g->bound + most >= g->ceiling) return 0;
     g->room.effort = 0;
     int dropped = 0;
-    for (const int *node = g->order; node < g->order + r->t->nodes; node++)
-        dropped += eliminate_at(r, v, *node, (float)(most / g->unit), g->above);
+    const float in_units = (float)(most / g->unit);
+    FOR_SIDES(s, r->t, 0)
+        if (is_chosen_here(r, s)) dropped += eliminate_on(r, v, s, g->before[s], in_units);
+    for (const int *node = g->order + 1; node < g->order + r->t->nodes; node++)
+        dropped += eliminate_at(r, v, *node, in_units);
     r->effort += g->room.effort;
     return dropped;
 }

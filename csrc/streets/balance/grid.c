@@ -15,7 +15,7 @@ static bool sags(curve g, double total) {
 
 bool suits_balance(const town *t) {
     if (t->chains > MOST_BALANCED_CHAINS) return false;
-    for (int node = 0; node < t->nodes; node++)
+    for (int node = 1; node < t->nodes; node++)
         if (t->first_side[node + 1] - t->first_side[node] > MOST_BALANCED_SIDES) return false;
     for (int s = 0; s < 2 * t->chains; s++)
         if (sags(t->chain[s / 2].through[s % 2], t->total)) return true;
@@ -50,7 +50,8 @@ static range chain_range(const relaxation *r, int c) {
 }
 
 /* Prim's forest, of the chains whose taking is still open. A chain that joins it needs no bands,
- * but one that left it would have no prices for them. So the older forest goes first. */
+ * but one that left it would have no prices for them. So the older forest goes first. The source's
+ * chains never need bands, and go last. */
 static void grow_forest(relaxation *r, const prices *from, const float *use, arena *owner) {
     const town *t = r->t;
     grid *g = r->grid;
@@ -60,7 +61,7 @@ static void grow_forest(relaxation *r, const prices *from, const float *use, are
     bool *was_severed = TAKE(owner, t->chains, bool);
     if (owner->failed) return;
     mark_severed(t, from, was_severed);
-    for (int c = 0; c < t->chains; c++) g->severed[c] = true;
+    for (int c = 0; c < t->chains; c++) g->severed[c] = t->end[2 * c] && t->end[2 * c + 1];
     for (int root = 0, count = 0; root < t->nodes; root++) {
         if (key[root] < 0) continue;
         g->upward[root] = -1;
@@ -72,7 +73,8 @@ static void grow_forest(relaxation *r, const prices *from, const float *use, are
             FOR_SIDES(s, t, node) {
                 const int other = t->end[s ^ 1];
                 const range open = chain_range(r, s / 2);
-                const double own = (was_severed[s / 2] ? -1.0 : -3.0) - use[s] - use[s ^ 1];
+                const double rank = was_severed[s / 2] ? 3 : 5;
+                const double own = -(node ? rank : 1) - use[s] - use[s ^ 1];
                 if (open.low >= open.high || own >= key[other]) continue;
                 key[other] = own;
                 g->upward[other] = s ^ 1;
@@ -82,9 +84,10 @@ static void grow_forest(relaxation *r, const prices *from, const float *use, are
     }
 }
 
-/* A severed chain has a knot at its lowest cut, or else at its least. The forest's chains make each
- * crossroad's demand a whole number of knots. A root has no such chain: if its demand is not whole,
- * the fixed takings round its part of the forest do not add up. */
+/* A chain outside the forest has a knot at its lowest cut, or else at its least. The forest's
+ * chains make each crossroad's demand a whole number of knots. A root other than the source has no
+ * such chain: if its demand is not whole, the fixed takings round its part of the forest do not add
+ * up. */
 static void place_zeros(relaxation *r) {
     const town *t = r->t;
     grid *g = r->grid;
@@ -94,10 +97,10 @@ static void place_zeros(relaxation *r) {
         g->zero[2 * c] = fmod(cuts.low <= cuts.high ? cuts.low : chain_range(r, c).low, g->width);
         g->zero[2 * c + 1] = t->chain[c].load - g->zero[2 * c];
     }
-    for (int i = t->nodes - 1; i >= 0; i--) {
+    for (int i = t->nodes - 1; i > 0; i--) {
         const int node = g->order[i];
         const int up = g->upward[node];
-        int64_t needed = (int64_t)(node ? t->problem->crossroad[node].demand : -t->total);
+        int64_t needed = (int64_t)t->problem->crossroad[node].demand;
         FOR_SIDES(s, t, node)
             if (s != up) needed += (int64_t)g->zero[s];
         g->demand[node] = (int)(needed / width);
@@ -147,10 +150,10 @@ static void reserve_room(relaxation *r, arena *owner) {
     int64_t kept = 0;
     int64_t longest = 0;
     for (int node = 0; node < t->nodes; node++) {
-        const int sides = t->first_side[node + 1] - t->first_side[node];
+        const int joins = node ? t->first_side[node + 1] - t->first_side[node] : 1;
         int64_t knots = 2;
         FOR_SIDES(s, t, node) knots += knots_of(r, s / 2);
-        kept += (12 + 3 * sides) * knots;
+        kept += (12 + 3 * joins) * knots;
         longest = MAX(longest, knots);
     }
     const int64_t all = kept + longest + 2 * STRIP;

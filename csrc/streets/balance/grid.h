@@ -8,7 +8,8 @@
  *
  * A recurrence finds that least sum on a spanning forest of the chains. Each other chain is
  * severed: its two ends choose apart, and each pays half of its value. They are drawn together by a
- * multiplier for each band of knots, which one end pays and the other earns. */
+ * multiplier for each band of knots, which one end pays and the other earns. The source is left out
+ * of the balance, so none of its chains is severed. */
 #pragma once
 
 #include "../relaxation.h"
