@@ -18,6 +18,7 @@ import hopdp
 from hopdp.solver import plan
 from hopdp.solver.methods.pruned.method import Pruned
 from hopdp.solver.methods.streets import Streets
+from hopdp.solver.run.switches import switched
 from hopdp.solver.run.watch import OutOfTime, Watch
 from tests.mixed import enumerated, mixed_instance, related_instance
 from tests.reference import same_cost
@@ -35,9 +36,16 @@ def going_first(method):
         yield
 
 
+@contextlib.contextmanager
+def by_balance():
+    with going_first(Streets), switched(knots=50):
+        yield
+
+
 PLANS = {
     "no trial": lambda: trial_of(0),
     "streets first": lambda: going_first(Streets),
+    "balance first": by_balance,
     "pruned first": lambda: going_first(Pruned),
 }
 PATIENCE = 0.5
