@@ -58,9 +58,12 @@ knapsack price_items(relaxation *r, const double *v, int a, curve g, double dear
     for (const struct cargo *c = r->cargo + own->weightless; c < r->cargo + own->end; c++)
         k.empty.price += MIN(0, cargo_price(c, v, edges));
     const int all = own->weightless - own->first;
+    /* The cargo is read in its own order, which the cache can foresee. */
+    const struct cargo *cargo = r->cargo + own->first;
+    for (int i = 0; i < all; i++)
+        r->room[i].rate = cargo_price(&cargo[i], v, edges) * cargo[i].inverse;
     for (item *at = k.items; at < k.items + all; at++) {
-        const struct cargo *c = &r->cargo[at->index];
-        at->rate = MIN(dearest, cargo_price(c, v, edges) * c->inverse);
+        at->rate = MIN(dearest, r->room[at->index - own->first].rate);
         k.count += one_if(at->rate < dearest);
     }
     k.effort = 20 + 3 * (own->end - own->first) + sort_items(k.items, all, r->room);
