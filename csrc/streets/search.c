@@ -137,11 +137,16 @@ static bool reserve(search *s) {
     return larger;
 }
 
+/* Whether the round's only dive has a bound on which all threads can work. */
+static bool shares_its_bound(const search *s) {
+    return s->dives == 1 && s->round[1].stack[0]->by_balance;
+}
+
 /* Rounds grow longer as the search goes on. The annealer keeps pace with a bound that works alone,
  * and later gets its share of the effort in ever longer runs. */
 static void share_out_effort(search *s) {
     const int64_t pace = FIRST_PACE * (s->t.chains + 1) + s->effort / PACE_SHARE;
-    if (s->dives < 2) {
+    if (s->dives < 2 && !shares_its_bound(s)) {
         s->heat_effort = MIN(pace, 50 * LONGEST_DIVE);
         s->budget = s->heat_effort;
         return;
@@ -155,7 +160,6 @@ static void share_out_effort(search *s) {
 static int play_round(search *s, pool *team, hopdp_streets *problem) {
     if (!reserve(s)) return HOPDP_NO_MEMORY;
     s->dives = s->effort ? MIN(s->count, DIVES) : 0;
-    share_out_effort(s);
     for (int i = 0; i <= s->dives; i++) {
         dive *own = &s->round[i];
         copy_tree(&s->t, &own->best, &s->best);
@@ -163,7 +167,10 @@ static int play_round(search *s, pool *team, hopdp_streets *problem) {
         own->count = 0;
         if (i > 0) own->stack[own->count++] = s->open[--s->count];
     }
-    pool_for(team, s->dives + 1, round_task, s);
+    share_out_effort(s);
+    const bool shared = shares_its_bound(s);
+    s->t.idle_team = shared ? team : NULL;
+    pool_for(shared ? NULL : team, s->dives + 1, round_task, s);
     int status = stopped(s->t.run) ? HOPDP_STOPPED : HOPDP_OK;
     for (const dive *own = s->round; own <= s->round + s->dives; own++) {
         if (own->best.cost < s->best.cost) copy_tree(&s->t, &s->best, &own->best);

@@ -40,6 +40,7 @@ typedef struct town {
     const struct targets *targets; /* NULL unless the bound has some */
     const struct town *charged;    /* the same town with targets, once there is one */
 
+    pool *idle_team;         /* the threads, while the search has only one task; or NULL */
     arena *arenas;           /* one for each thread that built curves */
     struct witness *witness; /* NULL outside the checked mode */
 } town;

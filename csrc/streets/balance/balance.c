@@ -32,14 +32,9 @@ static void add_takings(takings *sum, ways own, int sign) {
     sum->low_without_entering += sign * more.low_without_entering;
 }
 
-/* What a side can do, whatever lies beyond its chain. */
-static ways near_ways(const grid *g, int side) {
-    return g->severed[side / 2] ? g->below[side] : g->own[side];
-}
-
 static takings takings_at(const relaxation *r, int node) {
     takings sum = {0};
-    FOR_SIDES(s, r->t, node) add_takings(&sum, near_ways(r->grid, s), 1);
+    FOR_SIDES(s, r->t, node) add_takings(&sum, r->grid->own[s], 1);
     return sum;
 }
 
@@ -51,15 +46,15 @@ static void cover(span *all, span f, int sign, span g) {
 }
 
 /* Two sets of a crossroad's sides as one, at the knots that the `rest` of them can balance. */
-static table joined(store *room, table a, table b, takings rest, float most) {
+static table joined(store *room, table a, table b, takings rest, int32_t most) {
     span taking = {INT32_MAX, INT32_MIN, NULL};
     span giving = taking;
     cover(&taking, a.taking, 1, b.taking);
     cover(&giving, a.taking, -1, b.giving);
     cover(&giving, b.taking, -1, a.giving);
-    taking = level_span(room, MAX(taking.low, -rest.high), MIN(taking.high, -rest.low), INFINITY);
+    taking = level_span(room, MAX(taking.low, -rest.high), MIN(taking.high, -rest.low), BEYOND);
     giving = level_span(room, MAX(giving.low, rest.low_without_entering),
-                        MIN(giving.high, rest.high), INFINITY);
+                        MIN(giving.high, rest.high), BEYOND);
     convolve(room, taking, a.taking, 1, b.taking, most);
     convolve(room, giving, a.taking, -1, b.giving, most);
     convolve(room, giving, b.taking, -1, a.giving, most);
@@ -99,39 +94,39 @@ static table table_of(grid *g, ways own) {
     return (table){span_least(&g->room, own.cut, own.leaving), own.entering};
 }
 
-static float least_way(grid *g, ways own) {
-    const float cuts = least_of(&g->room, own.cut);
-    const float leaving = least_of(&g->room, own.leaving);
-    const float entering = least_of(&g->room, own.entering);
+static int32_t least_way(grid *g, ways own) {
+    const int32_t cuts = least_of(&g->room, own.cut);
+    const int32_t leaving = least_of(&g->room, own.leaving);
+    const int32_t entering = least_of(&g->room, own.entering);
     return MIN(cuts, MIN(leaving, entering));
 }
 
 /* Make the least of them 0. Returns what it was. */
-static float lower_ways(grid *g, ways own) {
-    const float least = least_way(g, own);
-    if (least == INFINITY) return least;
+static int32_t lower_ways(grid *g, ways own) {
+    const int32_t least = least_way(g, own);
     lower_span(own.cut, least);
     lower_span(own.leaving, least);
     lower_span(own.entering, least);
     return least;
 }
 
-static ways trimmed_ways(ways own, float most) {
+static ways trimmed_ways(ways own, int32_t most) {
     return (ways){trimmed(own.cut, most), trimmed(own.leaving, most), trimmed(own.entering, most)};
 }
 
 /* Set what the side brings to its crossroad. */
-static void bring(relaxation *r, int side, double *left) {
+static void bring(relaxation *r, int side, int32_t *left) {
     grid *g = r->grid;
     const int far = r->t->end[side ^ 1];
-    if (!g->severed[side / 2]) {
+    if (g->severed[side / 2]) g->below[side] = g->own[side];
+    else {
         g->below[side] = with_far_end(g, side, far ? g->whole[far] : supply_of(g, side ^ 1));
         *left -= lower_ways(g, g->below[side]);
     }
-    g->brought[side] = table_of(g, trimmed_ways(g->below[side], (float)*left));
+    g->brought[side] = table_of(g, trimmed_ways(g->below[side], *left));
 }
 
-static void join_sides(relaxation *r, int node, double *left) {
+static void join_sides(relaxation *r, int node, int32_t *left) {
     grid *g = r->grid;
     takings rest = takings_at(r, node);
     table all = empty_table(r, node);
@@ -139,17 +134,17 @@ static void join_sides(relaxation *r, int node, double *left) {
         if (!is_chosen_here(r, s)) continue;
         bring(r, s, left);
         if (*left < 0) return;
-        add_takings(&rest, near_ways(g, s), -1);
+        add_takings(&rest, g->own[s], -1);
         g->before[s] = all;
-        all = joined(&g->room, all, g->brought[s], rest, (float)*left);
+        all = joined(&g->room, all, g->brought[s], rest, *left);
     }
     g->whole[node] = all;
     if (g->upward[node] < 0) *left -= value_at(all.giving, 0);
 }
 
-static void supply_sides(relaxation *r, double *left) {
+static void supply_sides(relaxation *r, int32_t *left) {
     FOR_SIDES(s, r->t, 0) {
-        if (!is_chosen_here(r, s)) continue;
+        if (!is_chosen_here(r, s) || *left < 0) continue;
         bring(r, s, left);
         r->grid->before[s] = supply_of(r->grid, s);
     }
@@ -164,7 +159,7 @@ static void choose_way(relaxation *r, const double *v, int side, goal *own, doub
     const span others = own->giving ? before.giving : before.taking;
     int knot = 0;
     int entering = 0;
-    const float taking = best_pair(g->brought[side].taking, sign, others, own->knot, &knot);
+    const int32_t taking = best_pair(g->brought[side].taking, sign, others, own->knot, &knot);
     const bool enters =
         own->giving && best_pair(below.entering, 1, before.taking, -own->knot, &entering) < taking;
     goal far = {true, entering};
@@ -193,43 +188,28 @@ static void trace_solution(relaxation *r, const double *v, double *gradient) {
     }
 }
 
-/* Take the severed chains' least values from what is left. Returns the sum of their sizes. */
-static double sever_chains(relaxation *r, const double *v, double *left) {
-    grid *g = r->grid;
-    double size = 0;
-    for (int s = 0; s < 2 * r->t->chains; s++) {
-        if (!g->severed[s / 2]) continue;
-        g->below[s] = severed_ways(r, v, s);
-        const float least = lower_ways(g, g->below[s]);
-        *left -= least;
-        size += fabsf(least);
-    }
-    return size;
+/* In which this much is at most a quarter of BEYOND. So a value that was cut off there stays above
+ * what is left, whatever least values are taken from both. */
+static double unit_for(double amount) {
+    int exponent;
+    frexp(amount / (BEYOND / 4), &exponent);
+    return MAX(DBL_MIN, ldexp(1, exponent));
 }
 
 static double find_bound(relaxation *r, const double *v, double others, double *gradient) {
-    const town *t = r->t;
     grid *g = r->grid;
-    double apart = others;
-    for (int c = 0; c < t->chains; c++) {
-        price_ways(r, v, c);
-        apart += g->least[c];
-    }
+    const double apart = others + price_chains(r, v);
     if (apart >= g->ceiling) return apart;
-    double left = (g->ceiling - apart) / g->unit;
-    const double size = fabs(left) + sever_chains(r, v, &left);
-    if (!(size < sqrt(FLT_MAX))) return apart; /* floats might overflow */
-    /* A chain is in at most eight roundings, of values that are no more than is left. */
-    g->error = FLT_EPSILON * (4 * size + 8 * t->chains * MAX(0, left)) * g->unit;
-    for (int s = 0; s < 2 * t->chains; s++) {
-        ways *near = g->severed[s / 2] ? &g->below[s] : &g->own[s];
-        *near = trimmed_ways(*near, (float)left);
-    }
-    for (int i = t->nodes - 1; i > 0 && left >= 0; i--) join_sides(r, g->order[i], &left);
-    if (left >= 0) supply_sides(r, &left);
+    g->unit = unit_for(g->ceiling - apart);
+    const int32_t all = (int32_t)((g->ceiling - apart) / g->unit);
+    int32_t left = all;
+    set_ways(r, v, left);
+    for (int i = r->t->nodes - 1; i > 0 && left >= 0; i--) join_sides(r, g->order[i], &left);
+    supply_sides(r, &left);
     g->solved = left >= 0;
-    if (g->solved) trace_solution(r, v, gradient);
-    return g->ceiling - MAX(0, left) * g->unit - g->error;
+    if (!g->solved) return g->ceiling;
+    trace_solution(r, v, gradient);
+    return apart + (all - left) * g->unit;
 }
 
 double balance_chains(relaxation *r, const double *v, double others, double *gradient) {
@@ -253,7 +233,7 @@ static ways excess_of(grid *g, int side, table others) {
 }
 
 /* Drop what is too dear on this side's chain, and pass the `others` on to its far end. */
-static int eliminate_on(relaxation *r, const double *v, int side, table others, float most) {
+static int eliminate_on(relaxation *r, const double *v, int side, table others, double most) {
     grid *g = r->grid;
     if (!g->severed[side / 2])
         g->above[r->t->end[side ^ 1]] = table_of(g, with_far_end(g, side ^ 1, others));
@@ -261,7 +241,7 @@ static int eliminate_on(relaxation *r, const double *v, int side, table others, 
 }
 
 /* From its last side to its first. `after` is its upward side, with all that lies beyond that. */
-static int eliminate_at(relaxation *r, const double *v, int node, float most) {
+static int eliminate_at(relaxation *r, const double *v, int node, double most) {
     const town *t = r->t;
     grid *g = r->grid;
     const int up = g->upward[node];
@@ -274,27 +254,26 @@ static int eliminate_at(relaxation *r, const double *v, int node, float most) {
     for (int at = t->first_side[node + 1] - 1; at >= t->first_side[node]; at--) {
         const int s = t->sides[at];
         if (s == up) continue;
-        const takings own = takings_of(near_ways(g, s));
-        const table others = joined(&g->room, g->before[s], after, own, FLT_MAX);
+        const takings own = takings_of(g->own[s]);
+        const table others = joined(&g->room, g->before[s], after, own, BEYOND);
         dropped += eliminate_on(r, v, s, others, most);
-        add_takings(&rest, near_ways(g, s), -1);
-        after = joined(&g->room, after, g->brought[s], rest, FLT_MAX);
+        add_takings(&rest, g->own[s], -1);
+        after = joined(&g->room, after, g->brought[s], rest, BEYOND);
     }
     return dropped;
 }
 
 int eliminate_by_balance(relaxation *r, const double *v, double gap) {
     grid *g = r->grid;
-    const double most = gap + 3 * g->error;
     /* What the way up has dropped is only known to reach the ceiling. */
-    if (!g->solved || g->bound + most >= g->ceiling) return 0;
+    if (!g->solved || g->bound + gap >= g->ceiling) return 0;
     g->room.effort = 0;
     int dropped = 0;
-    const float in_units = (float)(most / g->unit);
+    const double most = MAX(-1, gap / g->unit);
     FOR_SIDES(s, r->t, 0)
-        if (is_chosen_here(r, s)) dropped += eliminate_on(r, v, s, g->before[s], in_units);
+        if (is_chosen_here(r, s)) dropped += eliminate_on(r, v, s, g->before[s], most);
     for (const int *node = g->order + 1; node < g->order + r->t->nodes; node++)
-        dropped += eliminate_at(r, v, *node, in_units);
+        dropped += eliminate_at(r, v, *node, most);
     r->effort += g->room.effort;
     return dropped;
 }

@@ -36,7 +36,7 @@ static int narrowest_level(const relaxation *r, int c, int way, const extent *ow
 static void add_bands(relaxation *r, int c, int way, extent *own, arena *owner) {
     grid *g = r->grid;
     if (own->low > own->high) return;
-    own->slot = TAKE(owner, own->high - own->low + 1, int32_t);
+    own->slot = TAKE(owner, count_knots(*own), int32_t);
     const int narrowest = narrowest_level(r, c, way, own);
     const int widest = MAX(0, narrowest + 1 - USED_BAND_LEVELS);
     int32_t slot[BAND_LEVELS] = {0};
@@ -64,8 +64,7 @@ static extent *extent_of(const grid *g, int c, int way) {
 /* The ends of a chain with one choice agree as it is. */
 static bool needs_bands(const grid *g, int c) {
     int knots = 0;
-    for (int way = 0; way < WAYS; way++)
-        knots += extent_of(g, c, way)->high - extent_of(g, c, way)->low + 1;
+    for (int way = 0; way < WAYS; way++) knots += count_knots(*extent_of(g, c, way));
     return g->severed[c] && knots > 1;
 }
 
@@ -75,7 +74,7 @@ void lay_out_bands(relaxation *r, arena *owner) {
     for (int c = 0; c < r->t->chains; c++)
         for (int way = 0; way < WAYS && needs_bands(g, c); way++) {
             const extent *own = extent_of(g, c, way);
-            most += (size_t)MIN(2 * MOST_BANDS + 20, BAND_LEVELS * (own->high - own->low + 1));
+            most += (size_t)MIN(2 * MOST_BANDS + 20, BAND_LEVELS * count_knots(*own));
         }
     g->coarser = TAKE(owner, most, int32_t);
     const size_t all = (size_t)r->slots + most;

@@ -114,8 +114,26 @@ static void place_zeros(relaxation *r) {
 }
 
 static extent extent_of(const grid *g, int side, range taken) {
-    if (taken.low > taken.high) return (extent){0, -1, NULL};
-    return (extent){knot_below(g, side, taken.low), knot_above(g, side, taken.high), NULL};
+    if (taken.low > taken.high) return (extent){.low = 0, .high = -1};
+    return (extent){.low = knot_below(g, side, taken.low), .high = knot_above(g, side, taken.high)};
+}
+
+static void lay_out_extents(relaxation *r, arena *owner) {
+    grid *g = r->grid;
+    const int sides = 2 * r->t->chains;
+    const int count = sides + r->t->chains;
+    g->arcs = TAKE(owner, count, extent);
+    if (!g->arcs) return;
+    g->cuts = g->arcs + sides;
+    for (int s = 0; s < sides; s++) g->arcs[s] = extent_of(g, s, leaving_range(r, s));
+    for (int c = 0; c < r->t->chains; c++) g->cuts[c] = extent_of(g, 2 * c, cut_range(r, c));
+    int64_t knots = 0;
+    for (const extent *own = g->arcs; own < g->arcs + count; own++) knots += count_knots(*own);
+    double *values = TAKE(owner, knots, double);
+    for (extent *own = g->arcs; values && own < g->arcs + count; own++) {
+        own->value = values;
+        values += count_knots(*own);
+    }
 }
 
 /* The finest for which the work is that of KNOTS on each chain. Joining two chains takes the
@@ -157,8 +175,7 @@ static void reserve_room(relaxation *r, arena *owner) {
         longest = MAX(longest, knots);
     }
     const int64_t all = kept + longest + 2 * STRIP;
-    g->bottom = TAKE(owner, all, float);
-    g->cells = TAKE(owner, longest, double);
+    g->bottom = TAKE(owner, all, int32_t);
     if (!owner->failed) g->room = (store){g->bottom, g->bottom + all, t->run->isa, 0};
 }
 
@@ -173,9 +190,9 @@ void lay_out_grid(relaxation *r, const prices *from, const float *arc_use, doubl
     g->order = TAKE(owner, t->nodes, int);
     g->upward = TAKE(owner, t->nodes, int);
     g->severed = TAKE(owner, t->chains, bool);
-    g->cuts = TAKE(owner, t->chains, extent);
-    g->arcs = TAKE(owner, sides, extent);
-    g->least = TAKE(owner, t->chains, double);
+    g->sorting = TAKE(owner, t->run->threads * r->layout.count, item);
+    g->least = TAKE(owner, sides, double);
+    g->effort = TAKE(owner, t->chains, int64_t);
     g->own = TAKE(owner, sides, ways);
     g->loads = TAKE(owner, sides, knapsack);
     g->below = TAKE(owner, sides, ways);
@@ -185,8 +202,7 @@ void lay_out_grid(relaxation *r, const prices *from, const float *arc_use, doubl
     g->above = TAKE(owner, t->nodes, table);
     g->goals = TAKE(owner, t->nodes, goal);
     g->demand = TAKE(owner, t->nodes, int);
-    g->unit = gap + 0.1 * t->typical;
-    g->ceiling = cutoff + 0.1 * g->unit;
+    g->ceiling = cutoff + 0.1 * gap + 0.01 * t->typical;
     g->first_band = r->slots;
     g->possible = true;
     for (int c = 0; c < t->chains; c++) g->possible &= chain_range(r, c).low < INFINITY;
@@ -194,8 +210,7 @@ void lay_out_grid(relaxation *r, const prices *from, const float *arc_use, doubl
     if (owner->failed || !g->possible) return;
     g->width = choose_width(r);
     place_zeros(r);
-    for (int c = 0; c < t->chains; c++) g->cuts[c] = extent_of(g, 2 * c, cut_range(r, c));
-    for (int s = 0; s < sides; s++) g->arcs[s] = extent_of(g, s, leaving_range(r, s));
+    lay_out_extents(r, owner);
     reserve_room(r, owner);
     if (!owner->failed) lay_out_bands(r, owner);
 }

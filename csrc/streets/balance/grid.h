@@ -37,11 +37,13 @@ typedef struct {
 typedef struct {
     int low, high;
     int32_t *slot; /* by knot, if it is severed: that of its band */
+    double *value; /* by knot, in the last evaluation: the least within a width of it */
 } extent;
+
+static inline int count_knots(extent own) { return own.high - own.low + 1; }
 
 typedef struct grid {
     double width;     /* a power of two */
-    double unit;      /* of the values in spans */
     double ceiling;   /* the bound goes no higher, which lets it drop what is dearer */
     double *zero;     /* by side: what it takes at the knot 0 */
     int *demand;      /* by crossroad: with its sides' zeros, in knots */
@@ -54,21 +56,23 @@ typedef struct grid {
     int first_band;   /* the bands' slots, which follow all others */
     int32_t *coarser; /* by slot from there: that of a wider band, or 0 */
     store room;
-    float *bottom; /* of the room */
-    double *cells; /* for one chain's values, before they have the unit */
+    int32_t *bottom; /* of the room */
+    item *sorting;   /* by thread: as relaxation.room */
 
     /* The last evaluation. */
-    double bound, error; /* the second is what it has allowed for rounding */
-    bool solved;         /* whether it stayed below the ceiling */
-    double *least;       /* by chain: the value that is 0 in `own` */
-    ways *own;           /* by side: its chain's values */
-    knapsack *loads;     /* by side */
-    ways *below;         /* by side that is not upward: with all that lies beyond it */
-    table *brought;      /* by such a side: its ways as a table */
-    table *before;       /* by such a side: the sides before it */
-    table *whole;        /* by crossroad: all but its upward side */
-    table *above;        /* by crossroad: that side, with all that lies beyond it */
-    goal *goals;         /* by crossroad: what `whole` does in the solution */
+    double bound;
+    double unit;     /* of the values in spans: a power of two */
+    bool solved;     /* whether it stayed below the ceiling */
+    double *least;   /* by side: the value that is 0 in `own` */
+    int64_t *effort; /* by chain: of finding its values */
+    ways *own;       /* by side: its chain's values, or its part of a severed one's */
+    knapsack *loads; /* by side */
+    ways *below;     /* by side that is not upward: with all that lies beyond it */
+    table *brought;  /* by such a side: its ways as a table */
+    table *before;   /* by such a side: the sides before it */
+    table *whole;    /* by crossroad: all but its upward side */
+    table *above;    /* by crossroad: that side, with all that lies beyond it */
+    goal *goals;     /* by crossroad: what `whole` does in the solution */
 } grid;
 
 /* Whether it is likely to pay. Mixing trees gains the plain relaxation little on concave curves. */
@@ -104,11 +108,12 @@ void inherit_bands(const relaxation *r, const prices *from, double *v);
 
 /* ---- ways.c */
 
-/* Set the chain's `own` ways, and its `least` value, which is infinite if it has no way. */
-void price_ways(relaxation *r, const double *v, int c);
+/* Set every extent's values. Returns the sum of the chains' least, which may be infinite. */
+double price_chains(relaxation *r, const double *v);
 
-/* One end of a severed chain. Its values are no longer at least 0. */
-ways severed_ways(relaxation *r, const double *v, int side);
+/* Then set the `own` ways, in whole units rounded down, without their ends that are above `most`.
+ */
+void set_ways(relaxation *r, const double *v, int32_t most);
 
 /* Add the option that a side's way has at this knot to the subgradient, and to r->picks. */
 void add_cut_at(relaxation *r, const double *v, int side, int knot, double *gradient);
@@ -117,7 +122,7 @@ void add_arc_at(relaxation *r, const double *v, int side, bool entering, int kno
 
 /* Drop the chain's options and flows that have an `excess` above `most` at each knot next to them.
  * Returns the number of options. */
-int keep_ways(relaxation *r, const double *v, int side, ways excess, float most);
+int keep_ways(relaxation *r, const double *v, int side, ways excess, double most);
 
 /* ---- balance.c */
 

@@ -1,15 +1,14 @@
 /* One chain on the grid: from its options to values by knot, and back. */
 #include "grid.h"
 
-static int count_knots(extent own) { return own.high - own.low + 1; }
-
 static double taken_by(const relaxation *r, int side, const struct offer *o) {
     return cut_of(r->t, side / 2, o->position)->load[side % 2];
 }
 
 /* Each of these two sets the least value within a width of each knot. */
-static void price_cuts(relaxation *r, const double *v, int c, double *least) {
+static void price_cuts(relaxation *r, const double *v, int c) {
     const grid *g = r->grid;
+    double *least = g->cuts[c].value;
     for (int i = 0; i < count_knots(g->cuts[c]); i++) least[i] = INFINITY;
     FOR_OFFERS(o, r, c) {
         const double value = value_of(r, v, c, o);
@@ -25,8 +24,9 @@ static double delivered_at(const relaxation *r, int a, int knot) {
     return taken_at_knot(r->grid, a, knot) - r->t->chain[a / 2].load;
 }
 
-static void price_arc(relaxation *r, const double *v, int a, double *least) {
+static void price_arc(relaxation *r, const double *v, int a) {
     grid *g = r->grid;
+    double *least = g->arcs[a].value;
     const int count = count_knots(g->arcs[a]);
     if (!count) return;
     knapsack *k = &g->loads[a];
@@ -36,57 +36,97 @@ static void price_arc(relaxation *r, const double *v, int a, double *least) {
     r->effort += k->effort;
 }
 
-static span in_units(grid *g, extent own, const double *values, double least) {
-    const span result = level_span(&g->room, own.low, own.high, 0);
-    const double inverse = 1 / g->unit;
-    for (int i = 0; i < length_of(result); i++)
-        result.values[i] = (float)((values[i] - least) * inverse);
-    return result;
-}
-
-void price_ways(relaxation *r, const double *v, int c) {
-    grid *g = r->grid;
-    double *const cuts = g->cells;
-    double *const forward = cuts + count_knots(g->cuts[c]);
-    double *const back = forward + count_knots(g->arcs[2 * c]);
-    double *const end = back + count_knots(g->arcs[2 * c + 1]);
-    price_runs(r, v, c);
-    price_cuts(r, v, c, cuts);
-    price_arc(r, v, 2 * c, forward);
-    price_arc(r, v, 2 * c + 1, back);
-    double least = INFINITY;
-    for (const double *at = cuts; at < end; at++) least = MIN(least, *at);
-    g->least[c] = least;
-    if (least == INFINITY) return;
-    const ways own = {in_units(g, g->cuts[c], cuts, least),
-                      in_units(g, g->arcs[2 * c], forward, least),
-                      in_units(g, g->arcs[2 * c + 1], back, least)};
-    g->own[2 * c] = own;
-    g->own[2 * c + 1] = (ways){mirrored(&g->room, own.cut), own.entering, own.leaving};
-    r->effort += 100 + (end - cuts);
-}
-
-static span half_with_bands(grid *g, const double *v, span f, extent bands, double sign) {
-    const span own = level_span(&g->room, f.low, f.high, 0);
-    const double factor = sign / g->unit;
-    for (int i = 0; i < length_of(own); i++) {
-        const double price = bands.slot ? v[bands.slot[f.low - bands.low + i]] : 0;
-        own.values[i] = (float)(f.values[i] / 2 + factor * price);
-    }
-    return own;
-}
-
-/* An arc's tail pays for its bands, and so does a cut's first end. */
-ways severed_ways(relaxation *r, const double *v, int side) {
-    grid *g = r->grid;
-    const span cuts =
-        half_with_bands(g, v, g->own[side & ~1].cut, g->cuts[side / 2], side % 2 ? -1 : 1);
-    return (ways){side % 2 ? mirrored(&g->room, cuts) : cuts,
-                  half_with_bands(g, v, g->own[side].leaving, g->arcs[side], 1),
-                  half_with_bands(g, v, g->own[side].entering, g->arcs[side ^ 1], -1)};
-}
-
 static double weight_of(const grid *g, int c) { return g->severed[c] ? 0.5 : 1; }
+
+/* What one side pays for a way. An arc's tail pays for its bands, and so does a cut's first end. */
+typedef struct {
+    extent way;
+    double of_value, of_bands;
+} charge;
+
+enum { CUT, LEAVING, ENTERING, CHARGES };
+
+static charge charge_of(const grid *g, int side, int kind) {
+    const double weight = weight_of(g, side / 2);
+    if (kind == CUT) return (charge){g->cuts[side / 2], weight, side % 2 ? -1 : 1};
+    return kind == LEAVING ? (charge){g->arcs[side], weight, 1}
+                           : (charge){g->arcs[side ^ 1], weight, -1};
+}
+
+static double charged_at(charge own, const double *v, int i) {
+    const double price = own.way.slot ? v[own.way.slot[i]] : 0;
+    return own.of_value * own.way.value[i] + own.of_bands * price;
+}
+
+static double least_charged(const grid *g, const double *v, int side) {
+    double least = INFINITY;
+    for (int kind = 0; kind < CHARGES; kind++) {
+        const charge own = charge_of(g, side, kind);
+        for (int i = 0; i < count_knots(own.way); i++) least = MIN(charged_at(own, v, i), least);
+    }
+    return least;
+}
+
+typedef struct {
+    const relaxation *r;
+    const double *v;
+} pricing;
+
+/* Each task has a copy of the relaxation, for the chain in hand. */
+static void pricing_task(void *context, int64_t index, int worker) {
+    const pricing *job = context;
+    const int c = (int)index;
+    grid *g = job->r->grid;
+    double before[MOST_RUNS + 2];
+    relaxation own = *job->r;
+    own.before = before;
+    own.room = g->sorting + worker * own.layout.count;
+    own.effort = 100 + count_knots(g->cuts[c]) + count_knots(g->arcs[2 * c]) +
+                 count_knots(g->arcs[2 * c + 1]);
+    price_runs(&own, job->v, c);
+    price_cuts(&own, job->v, c);
+    price_arc(&own, job->v, 2 * c);
+    price_arc(&own, job->v, 2 * c + 1);
+    g->least[2 * c] = least_charged(g, job->v, 2 * c);
+    g->least[2 * c + 1] = g->severed[c] ? least_charged(g, job->v, 2 * c + 1) : 0;
+    g->effort[c] = own.effort;
+}
+
+double price_chains(relaxation *r, const double *v) {
+    const grid *g = r->grid;
+    pool_for(r->t->idle_team, r->t->chains, pricing_task, &(pricing){r, v});
+    double sum = 0;
+    for (int c = 0; c < r->t->chains; c++) {
+        sum += g->least[2 * c] + g->least[2 * c + 1];
+        r->effort += g->effort[c];
+    }
+    return sum;
+}
+
+static span in_units(grid *g, const double *v, int side, int kind, int32_t most) {
+    const charge own = charge_of(g, side, kind);
+    const span result = new_span(&g->room, own.way.low, own.way.high);
+    const double least = g->least[side];
+    const double inverse = 1 / g->unit;
+    for (int i = 0; i < length_of(result); i++) {
+        const double units = (charged_at(own, v, i) - least) * inverse;
+        result.values[i] = (int32_t)MIN(units, BEYOND);
+    }
+    return trimmed(result, most);
+}
+
+void set_ways(relaxation *r, const double *v, int32_t most) {
+    grid *g = r->grid;
+    for (int s = 0; s < 2 * r->t->chains; s++) {
+        ways *own = &g->own[s];
+        if (s % 2 && !g->severed[s / 2])
+            *own = (ways){own[-1].cut, own[-1].entering, own[-1].leaving};
+        else
+            *own = (ways){in_units(g, v, s, CUT, most), in_units(g, v, s, LEAVING, most),
+                          in_units(g, v, s, ENTERING, most)};
+        if (s % 2) own->cut = mirrored(&g->room, own->cut);
+    }
+}
 
 void add_cut_at(relaxation *r, const double *v, int side, int knot, double *gradient) {
     const grid *g = r->grid;
@@ -138,17 +178,17 @@ static bool narrow_arc(relaxation *r, int a, span kept) {
 
 /* A tree with this cut pays the cut's own value, and not only the least at its knot. */
 static double excess_of_cut(const grid *g, int side, span excess, int knot, double value) {
-    if (value_at(excess, knot) == INFINITY) return INFINITY;
-    const double own = (value - g->least[side / 2]) / g->unit;
-    return value_at(excess, knot) + MAX(0, own - value_at(g->own[side].cut, knot));
+    const extent cuts = g->cuts[side / 2];
+    const double least = cuts.value[(side % 2 ? -knot : knot) - cuts.low];
+    return value_at(excess, knot) + (value - least) / g->unit;
 }
 
-int keep_ways(relaxation *r, const double *v, int side, ways excess, float most) {
+int keep_ways(relaxation *r, const double *v, int side, ways excess, double most) {
     const grid *g = r->grid;
     const int c = side / 2;
     int dropped = 0;
-    if (narrow_arc(r, side, trimmed(excess.leaving, most))) dropped++;
-    if (narrow_arc(r, side ^ 1, trimmed(excess.entering, most))) dropped++;
+    if (narrow_arc(r, side, trimmed(excess.leaving, (int32_t)most))) dropped++;
+    if (narrow_arc(r, side ^ 1, trimmed(excess.entering, (int32_t)most))) dropped++;
     price_runs(r, v, c);
     FOR_OFFERS(o, r, c) {
         bool *allowed = &r->d->may_cut[r->t->chain[c].first_cut + o->position];
