@@ -48,7 +48,7 @@ span span_sum(store *room, span f, span g);
 span span_least(store *room, span f, span g);
 
 /* Change `result`: lower result(j + sign * i) to f(i) + g(j), for all i and j. It may leave out
- * sums above `most`. For a while, it needs room for g and two more strips. */
+ * sums above `most`. For a while, it needs room for f, g and three strips. */
 void convolve(store *room, span result, span f, int sign, span g, int32_t most);
 
 int32_t least_of(store *room, span f);
