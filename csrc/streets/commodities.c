@@ -21,7 +21,9 @@ double share_before(const town *t, commodity k, int position) {
                    : (double)(position - k.first) / (k.last - k.first);
 }
 
-/* Runs end at cuts that are left, and have about the same number of those. */
+/* Each gap between the cuts that are left is a run, unless those are too many. Then runs end at the
+ * multiples of a power of two. So a narrower domain only divides them, and their prices carry over
+ * without loss. */
 static void list_runs(relaxation *r, int c, int most, int *offers) {
     const town *t = r->t;
     const struct choice own = r->s->choice[c];
@@ -29,16 +31,18 @@ static void list_runs(relaxation *r, int c, int most, int *offers) {
     int gaps = 0;
     for (int p = own.first + 1; p <= own.last; p++)
         if (may_cut[p] || p == own.last) gaps++;
-    const int runs = t->end[2 * c] == t->end[2 * c + 1] ? 0 : MIN(most, gaps);
-    for (int p = own.first + 1, first = own.first, passed = 0, made = 0; made < runs; p++) {
-        if (may_cut[p] || p == own.last) passed++;
-        if (passed * runs < (made + 1) * gaps) continue;
+    int length = 1;
+    while ((own.last - 1) / length - own.first / length >= most) length *= 2;
+    const bool is_loop = t->end[2 * c] == t->end[2 * c + 1];
+    for (int p = own.first + 1, first = own.first; p <= own.last && !is_loop; p++) {
+        const bool ends_here = gaps <= most ? may_cut[p] : p % length == 0;
+        if (!ends_here && p < own.last) continue;
         r->demand[r->layout.count] = load_at(t, c, p) - load_at(t, c, first);
         r->layout.commodities[r->layout.count++] = (commodity){c, first, p, 0};
         first = p;
-        made++;
     }
     r->first_run[c + 1] = r->layout.count;
+    const int runs = r->first_run[c + 1] - r->first_run[c];
     for (int p = own.first, run = 0; p <= own.last; p++) {
         if (!may_cut[p]) continue;
         const commodity *k = r->layout.commodities + r->first_run[c];
