@@ -27,7 +27,7 @@ static void advise(const town *t, hopdp_chain_advice *advice, arena *memory) {
     if (!memory->failed && !stopped(t->run)) ascent_init(&a, advice->arc_use, memory);
     if (memory->failed || stopped(t->run)) return;
     const prices start = {advice->count, advice->count < 0 ? NULL : advice->commodities,
-                          advice->prices, 0, 0};
+                          .slots = advice->prices};
     load_prices(&a.r, &start, &best, a.centre, memory);
     climb(&a, advice->steps, advice->careful, limit + 0.1 * gap, limit + 0.01 * gap);
     const prices found = save_prices(&a.r, a.centre, memory);

@@ -131,13 +131,15 @@ void pack_between(knapsack *k, range flows) {
     }
 }
 
-/* The line's flows count in cells. */
+/* The line's flows count in cells. Only its first cell and its last can have another line. */
 static void lower_cells(piece line, double last_in_cell, double *least) {
     const double best_in_cell = line.slope < 0 ? last_in_cell : 0;
-    const int last = (int)line.high;
-    for (int cell = (int)line.low; cell <= last; cell++) {
-        const double at = MAX(line.low, MIN(line.high, cell + best_in_cell));
-        least[cell] = MIN(on_piece(&line, at), least[cell]);
+    const int ends[2] = {(int)line.low, (int)line.high};
+    for (int cell = ends[0] + 1; cell < ends[1]; cell++)
+        least[cell] = on_piece(&line, cell + best_in_cell);
+    for (const int *cell = ends; cell < ends + 2; cell++) {
+        const double at = MAX(line.low, MIN(line.high, *cell + best_in_cell));
+        least[*cell] = MIN(on_piece(&line, at), least[*cell]);
     }
 }
 

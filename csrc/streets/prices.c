@@ -112,8 +112,12 @@ void load_prices(const relaxation *r, const prices *from, const tree *best, doub
 prices copy_prices(const prices *from, arena *owner) {
     const size_t slots =
         (size_t)(from->commodities[from->count].first_slot + from->rated + from->banded);
-    const prices own = {from->count, TAKE(owner, from->count + 1, commodity),
-                        TAKE(owner, slots, hopdp_slot), from->rated, from->banded};
+    const prices own = {from->count,
+                        TAKE(owner, from->count + 1, commodity),
+                        TAKE(owner, slots, hopdp_slot),
+                        from->rated,
+                        from->width,
+                        from->banded};
     if (owner->failed) return own;
     memcpy(own.commodities, from->commodities, (size_t)(own.count + 1) * sizeof *own.commodities);
     memcpy(own.slots, from->slots, slots * sizeof *own.slots);

@@ -23,8 +23,9 @@ typedef struct {
     int count;
     commodity *commodities; /* and one more, to end the slots */
     hopdp_slot *slots;
-    int rated;  /* the further slots, of the targets */
-    int banded; /* and those after them, of the bands */
+    int rated;    /* the further slots, of the targets */
+    double width; /* of their grid, or 0 */
+    int banded;   /* and those after them, of the bands */
 } prices;
 
 /* A curve on the flows that an arc has left. */

@@ -36,7 +36,7 @@ static bool is_decided(const town *t, const domain *d, const structure *s, int32
 
 static int steps_for(const town *t, const subproblem *part, bool rough) {
     if (t->problem->hurried) return HURRIED_STEPS;
-    if (part->by_balance) return BALANCE_STEPS;
+    if (part->by_balance) return part->depth ? BALANCE_PART_STEPS : BALANCE_STEPS;
     if (rough) return WHOLE_STEPS >> (ROUGH_ROUNDS - 1 - part->rounds);
     return part->depth ? PART_STEPS : WHOLE_STEPS;
 }
@@ -97,7 +97,7 @@ static void look_at_far_paths(const town *t, const ascent *a, const layout *sure
 static bool is_due_for_balance(const town *t, const subproblem *part, const tree *best) {
     if (part->by_targets || !is_on(t->run, BOUND_BY_BALANCE)) return false;
     if (t->problem->knots) return true;
-    return t->suits_balance && part->rounds >= 2 && best->cost < INFINITY;
+    return t->suits_balance && part->rounds >= ROUNDS_BEFORE_BALANCE && best->cost < INFINITY;
 }
 
 /* Whether it is time for a split, after a round in which the bound rose so much. */

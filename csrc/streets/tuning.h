@@ -50,7 +50,7 @@ enum { FEW_PIECES = 8 };
 
 /* ---- The relaxation */
 /* The most commodities on one chain. */
-enum { MOST_RUNS = 4 };
+enum { MOST_RUNS = 6 };
 /* A chain has fewer if the pairs of a commodity and an arc would be more than this. */
 static const double MANY_PAIRS = 3e5;
 /* Items are sorted by insertion while that takes no more moves than this for each. */
@@ -71,19 +71,21 @@ static const double WIDENING = 1.5;
 static const double LEAST_SAG = 1e-3;
 /* It is not tried with more chains, or with more sides at one crossroad. */
 enum { MOST_BALANCED_CHAINS = 4000, MOST_BALANCED_SIDES = 32 };
-/* The steps of the ascent in one round. */
-enum { BALANCE_STEPS = 100 };
+/* The rough rounds that go before it. */
+enum { ROUNDS_BEFORE_BALANCE = 2 };
+/* The steps of the ascent in one round on the whole problem, and on a part. */
+enum { BALANCE_STEPS = 100, BALANCE_PART_STEPS = 45 };
 /* The rounds that it has before the first split. */
 enum { FIRST_BALANCE_ROUNDS = 3 };
 /* As SLOW_WHOLE, SLOW_PART, CURVES_SHARE and MIXING. */
 static const double BALANCE_SLOW_WHOLE = 0.1;
-static const double BALANCE_SLOW_PART = 0.2;
+static const double BALANCE_SLOW_PART = 0.12;
 static const double BALANCE_CURVES_SHARE = 0.03;
 static const double BALANCE_MIXING = 0.2;
 /* The knots of a mean chain. */
-enum { KNOTS = 1500 };
+enum { KNOTS = 1000 };
 /* The knots of a span at which joining it takes as long as finding its values. */
-enum { LONG_SPAN = 1000 };
+enum { LONG_SPAN = 3000 };
 /* The whole demand is never more knots than this, so that sums of knots are ints. */
 enum { FARTHEST_KNOT = 1 << 24 };
 /* The widths of bands. Each is a quarter of the one before. */

@@ -128,11 +128,11 @@ static void lay_out_extents(relaxation *r, arena *owner) {
     for (int s = 0; s < sides; s++) g->arcs[s] = extent_of(g, s, leaving_range(r, s));
     for (int c = 0; c < r->t->chains; c++) g->cuts[c] = extent_of(g, 2 * c, cut_range(r, c));
     int64_t knots = 0;
-    for (const extent *own = g->arcs; own < g->arcs + count; own++) knots += count_knots(*own);
+    for (const extent *own = g->arcs; own < g->arcs + count; own++) knots += count_knots(*own) + 1;
     double *values = TAKE(owner, knots, double);
     for (extent *own = g->arcs; values && own < g->arcs + count; own++) {
         own->value = values;
-        values += count_knots(*own);
+        values += count_knots(*own) + 1; /* `price_arc` needs one more */
     }
 }
 
@@ -174,7 +174,7 @@ static void reserve_room(relaxation *r, arena *owner) {
         kept += (12 + 3 * joins) * knots;
         longest = MAX(longest, knots);
     }
-    const int64_t all = kept + longest + 2 * STRIP;
+    const int64_t all = kept + 2 * longest + 3 * STRIP;
     g->bottom = TAKE(owner, all, int32_t);
     if (!owner->failed) g->room = (store){g->bottom, g->bottom + all, t->run->isa, 0};
 }
@@ -209,6 +209,8 @@ void lay_out_grid(relaxation *r, const prices *from, const float *arc_use, doubl
     if (!owner->failed) grow_forest(r, from, arc_use, owner);
     if (owner->failed || !g->possible) return;
     g->width = choose_width(r);
+    if (from->width > 0) g->width = MIN(g->width, from->width); /* or the bound would fall */
+    r->layout.width = g->width;
     place_zeros(r);
     lay_out_extents(r, owner);
     reserve_room(r, owner);

@@ -31,8 +31,10 @@ static void price_arc(relaxation *r, const double *v, int a) {
     if (!count) return;
     knapsack *k = &g->loads[a];
     *k = price_items(r, v, a, r->arcs[a].fitted.g, INFINITY);
-    least_by_cell(k, delivered_at(r, a, g->arcs[a].low), g->width, count, least);
-    for (int i = count - 1; i > 0 && g->width > 1; i--) least[i] = MIN(least[i], least[i - 1]);
+    /* A knot has the cell on either side of it, unless the cells are single flows. */
+    const int below = g->width > 1 ? 1 : 0;
+    least_by_cell(k, delivered_at(r, a, g->arcs[a].low - below), g->width, count + below, least);
+    for (int i = 0; i < count && below; i++) least[i] = MIN(least[i], least[i + 1]);
     r->effort += k->effort;
 }
 
@@ -58,11 +60,23 @@ static double charged_at(charge own, const double *v, int i) {
     return own.of_value * own.way.value[i] + own.of_bands * price;
 }
 
+/* Several least values at once, so that none waits for the one before. */
+static double least_of_charge(charge own, const double *v) {
+    enum { LANES = 4 };
+    double least[LANES] = {INFINITY, INFINITY, INFINITY, INFINITY};
+    int i = 0;
+    for (; i + LANES <= count_knots(own.way); i += LANES)
+        for (int lane = 0; lane < LANES; lane++)
+            least[lane] = MIN(charged_at(own, v, i + lane), least[lane]);
+    for (; i < count_knots(own.way); i++) least[0] = MIN(charged_at(own, v, i), least[0]);
+    return MIN(MIN(least[0], least[1]), MIN(least[2], least[3]));
+}
+
 static double least_charged(const grid *g, const double *v, int side) {
     double least = INFINITY;
     for (int kind = 0; kind < CHARGES; kind++) {
-        const charge own = charge_of(g, side, kind);
-        for (int i = 0; i < count_knots(own.way); i++) least = MIN(charged_at(own, v, i), least);
+        const double own = least_of_charge(charge_of(g, side, kind), v);
+        least = MIN(own, least);
     }
     return least;
 }
