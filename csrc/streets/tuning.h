@@ -67,8 +67,8 @@ static const double FIRST_WIDTH = 0.02;
 static const double WIDENING = 1.5;
 
 /* ---- The bound by balance */
-/* It is tried if a curve lies this share of its value below one of its chords. */
-static const double LEAST_SAG = 1e-3;
+/* It is tried if a curve lies this share of its value away from one of its chords. */
+static const double LEAST_BEND = 1e-3;
 /* It is not tried with more chains, or with more sides at one crossroad. */
 enum { MOST_BALANCED_CHAINS = 4000, MOST_BALANCED_SIDES = 32 };
 /* The rough rounds that go before it. */

@@ -75,7 +75,8 @@ typedef struct grid {
     goal *goals;     /* by crossroad: what `whole` does in the solution */
 } grid;
 
-/* Whether it is likely to pay. Mixing trees gains the plain relaxation little on concave curves. */
+/* Whether it is likely to pay. Mixing trees gains the plain relaxation little on straight curves.
+ */
 bool suits_balance(const town *t);
 
 /* Set r->grid, for a bound that is `gap` short of the `cutoff`. The forest keeps that of `from`,
