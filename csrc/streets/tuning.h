@@ -84,6 +84,8 @@ static const double BALANCE_CURVES_SHARE = 0.03;
 static const double BALANCE_MIXING = 0.2;
 /* The knots of a mean chain. */
 enum { KNOTS = 1000 };
+/* It may take so many times that work, to have so many knots in a mean chain's demand. */
+enum { MOST_WORK = 8, KNOTS_A_SHARE = 3 };
 /* The knots of a span at which joining it takes as long as finding its values. */
 enum { LONG_SPAN = 3000 };
 /* The whole demand is never more knots than this, so that sums of knots are ints. */

@@ -136,21 +136,26 @@ static void lay_out_extents(relaxation *r, arena *owner) {
     }
 }
 
-/* The finest for which the work is that of KNOTS on each chain. Joining two chains takes the
- * product of their knots. */
-static double choose_width(const relaxation *r) {
-    const double knots = r->t->chains * (r->t->problem->knots ? r->t->problem->knots : KNOTS);
-    double sum = 0;
-    double squares = 0;
+/* In knots. Joining two chains takes the product of theirs. */
+static double work_at(const relaxation *r, double width) {
+    double work = 0;
     for (int c = 0; c < r->t->chains; c++) {
         const range own = chain_range(r, c);
-        sum += own.high - own.low;
-        squares += (own.high - own.low) * (own.high - own.low);
+        const double knots = (own.high - own.low) / width;
+        work += knots + knots * knots / LONG_SPAN;
     }
+    return work;
+}
+
+/* The finest for the usual work. One that hides a chain's share of the demand is worth more. */
+static double choose_width(const relaxation *r) {
+    const town *t = r->t;
+    const double usual = t->chains * (t->problem->knots ? t->problem->knots : KNOTS);
     double width = 1;
-    while ((sum + squares / width / LONG_SPAN) / width > knots ||
-           r->t->total / width > FARTHEST_KNOT)
-        width *= 2;
+    while (t->total / width > FARTHEST_KNOT || work_at(r, width) > usual) width *= 2;
+    while (width > 1 && t->total / width < KNOTS_A_SHARE * t->chains &&
+           work_at(r, width / 2) <= MOST_WORK * usual && !t->problem->knots)
+        width /= 2;
     return width;
 }
 
