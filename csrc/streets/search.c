@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "balance/grid.h"
 #include "improve.h"
 #include "subproblem.h"
 #include "targets.h"
@@ -244,7 +243,6 @@ int hopdp_solve_streets(hopdp_run *run, hopdp_streets *problem) {
     problem->bound = -INFINITY;
     int status = pool_start(&team, run->threads);
     if (status == HOPDP_OK) status = town_init(&s.t, problem, run, &s.memory, team);
-    if (status == HOPDP_OK) s.t.suits_balance = suits_balance(&s.t);
     if (status == HOPDP_OK) limits_init(&s.t, &s.memory);
     if (status == HOPDP_OK) status = status_of(run, s.memory.failed);
     if (status == HOPDP_OK) status = run_search(&s, team, problem, &given);

@@ -88,7 +88,9 @@ static void consider_chain(const ascent *a, int c, candidate *best) {
         if (option < 0 ? !alive(a->r.d, arc_of(c, option))
                        : !a->r.d->may_cut[t->chain[c].first_cut + place])
             continue;
-        if (option < 0 && a->r.grid) consider_flows(a, c, place, lower, mean, best);
+        /* On a convex curve, a mix of two flows is no cheaper than their mean. */
+        if (option < 0 && a->r.grid && t->bends_down)
+            consider_flows(a, c, place, lower, mean, best);
         const portion more = portion_at(a, c, place);
         lower = (portion){lower.share + more.share, lower.taken + more.taken};
         left--;

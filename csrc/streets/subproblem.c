@@ -97,7 +97,7 @@ static void look_at_far_paths(const town *t, const ascent *a, const layout *sure
 static bool is_due_for_balance(const town *t, const subproblem *part, const tree *best) {
     if (part->by_targets || !is_on(t->run, BOUND_BY_BALANCE)) return false;
     if (t->problem->knots) return true;
-    return t->suits_balance && part->rounds >= ROUNDS_BEFORE_BALANCE && best->cost < INFINITY;
+    return part->rounds >= ROUNDS_BEFORE_BALANCE && best->cost < INFINITY && suits_balance(t);
 }
 
 /* Whether it is time for a split, after a round in which the bound rose so much. */

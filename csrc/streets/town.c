@@ -141,6 +141,17 @@ static void find_extremes(const town *t, const chain *c, double *least, double *
         }
 }
 
+/* By its chords round the flows that halve the total. This affects only speed. */
+static void note_bends(town *t, curve g) {
+    for (double reach = floor(t->total / 4); reach >= 1; reach = floor(reach / 2)) {
+        const double middle = curve_at(g, 2 * reach);
+        const double chord = (curve_at(g, reach) + curve_at(g, 3 * reach)) / 2;
+        if (chord == INFINITY) continue;
+        t->bends_up |= chord - middle > LEAST_BEND * fabs(middle);
+        t->bends_down |= middle - chord > LEAST_BEND * fabs(middle);
+    }
+}
+
 void town_measure(town *t) {
     double size = 0;
     double logs = 0;
@@ -203,6 +214,7 @@ int town_init(town *t, const hopdp_streets *p, hopdp_run *run, arena *owner, poo
         if (t->arenas[i].failed) return HOPDP_NO_MEMORY;
     if (stopped(run)) return HOPDP_STOPPED;
     town_measure(t);
+    for (int s = 0; s < 2 * t->chains; s++) note_bends(t, t->chain[s / 2].through[s % 2]);
     return HOPDP_OK;
 }
 

@@ -28,14 +28,14 @@ typedef struct town {
     chain *chain;
     cut *cuts;
     int cut_count;
-    int *first_side, *sides;       /* by crossroad */
-    int *first_row, *row_of;       /* by side: the rules' rows that have it */
-    double total;                  /* of all demands */
-    double base, magnitude;        /* no tree costs less; no part of a tree is below minus this */
-    double ceiling;                /* by the curves, no tree costs more */
-    double typical;                /* the cost of one chain */
-    double constant;               /* what the bound adds to the chains' values */
-    bool suits_balance;            /* whether the bound by balance is likely to pay */
+    int *first_side, *sides;   /* by crossroad */
+    int *first_row, *row_of;   /* by side: the rules' rows that have it */
+    double total;              /* of all demands */
+    double base, magnitude;    /* no tree costs less; no part of a tree is below minus this */
+    double ceiling;            /* by the curves, no tree costs more */
+    double typical;            /* the cost of one chain */
+    double constant;           /* what the bound adds to the chains' values */
+    bool bends_up, bends_down; /* whether some curve was seen to be convex in a part, or concave */
     const struct limits *limits;   /* NULL without a path limit */
     const struct targets *targets; /* NULL unless the bound has some */
     const struct town *charged;    /* the same town with targets, once there is one */

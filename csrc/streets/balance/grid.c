@@ -3,23 +3,11 @@
 
 #include "support/heap.h"
 
-/* Whether it leaves a chord, at some flow of those that halve the total. */
-static bool bends(curve g, double total) {
-    for (double reach = floor(total / 4); reach >= 1; reach = floor(reach / 2)) {
-        const double middle = curve_at(g, 2 * reach);
-        const double chord = (curve_at(g, reach) + curve_at(g, 3 * reach)) / 2;
-        if (chord < INFINITY && fabs(chord - middle) > LEAST_BEND * fabs(middle)) return true;
-    }
-    return false;
-}
-
 bool suits_balance(const town *t) {
     if (t->chains > MOST_BALANCED_CHAINS) return false;
     for (int node = 1; node < t->nodes; node++)
         if (t->first_side[node + 1] - t->first_side[node] > MOST_BALANCED_SIDES) return false;
-    for (int s = 0; s < 2 * t->chains; s++)
-        if (bends(t->chain[s / 2].through[s % 2], t->total)) return true;
-    return false;
+    return t->bends_up || t->bends_down;
 }
 
 /* What a side may take by its arc. */
