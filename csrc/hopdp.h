@@ -301,6 +301,9 @@ typedef struct {
     int32_t depth[2]; /* of what it hangs from that end; 0 if nothing */
 } hopdp_cut;
 
+/* The most commodities on one chain. Each crossroad has at most one. */
+#define HOPDP_MOST_RUNS 6
+
 typedef struct {
     int32_t chain;       /* -1 for a crossroad's */
     int32_t first, last; /* the cuts on either side of its stops; or the crossroad, twice */

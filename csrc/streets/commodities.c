@@ -75,7 +75,7 @@ static void list_commodities(relaxation *r) {
     }
     for (int c = 0; c < t->chains; c++)
         if (r->s->choice[c].options > 1) undecided++;
-    const int most = (int)MAX(1, MIN(MOST_RUNS, MANY_PAIRS / undecided / MAX(1, arcs)));
+    const int most = (int)MAX(1, MIN(HOPDP_MOST_RUNS, MANY_PAIRS / undecided / MAX(1, arcs)));
     r->first_run[0] = r->layout.count;
     for (int c = 0; c < t->chains; c++) list_runs(r, c, most, &offers);
 }
@@ -207,7 +207,7 @@ static void list_arcs(relaxation *r, double slack, arena *owner) {
 
 void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double slack,
              arena *owner) {
-    const int most = t->nodes + MOST_RUNS * t->chains + 1;
+    const int most = t->nodes + HOPDP_MOST_RUNS * t->chains + 1;
     *r = (relaxation){t, d, s, .settled = t->constant,
                       .effort = 300 * t->chains + 20 * t->cut_count};
     builder b = {r, owner, .counting = true};
@@ -224,7 +224,7 @@ void lay_out(relaxation *r, const town *t, domain *d, const structure *s, double
     r->hop_slot = TAKE(owner, most, int);
     r->spare = arena_take(owner, (size_t)most, sizeof *r->spare);
     r->room = TAKE(owner, most, item);
-    r->before = TAKE(owner, MOST_RUNS + 2, double);
+    r->before = TAKE(owner, HOPDP_MOST_RUNS + 2, double);
     r->arcs = TAKE(owner, 2 * t->chains, struct arc);
     b.next = TAKE(owner, 2 * t->chains, int);
     r->offers = TAKE(owner, t->cut_count, struct offer);

@@ -49,9 +49,8 @@ static const double ADVICE_CURVES_SHARE = 0.1;
 enum { FEW_PIECES = 8 };
 
 /* ---- The relaxation */
-/* The most commodities on one chain. */
-enum { MOST_RUNS = 6 };
-/* A chain has fewer if the pairs of a commodity and an arc would be more than this. */
+/* A chain has fewer than HOPDP_MOST_RUNS commodities if the pairs of a commodity and an arc would
+ * be more than this. */
 static const double MANY_PAIRS = 3e5;
 /* Items are sorted by insertion while that takes no more moves than this for each. */
 enum { MOVES_AN_ITEM = 8 };

@@ -91,7 +91,7 @@ static void pricing_task(void *context, int64_t index, int worker) {
     const pricing *job = context;
     const int c = (int)index;
     grid *g = job->r->grid;
-    double before[MOST_RUNS + 2];
+    double before[HOPDP_MOST_RUNS + 2];
     relaxation own = *job->r;
     own.before = before;
     own.room = g->sorting + worker * own.layout.count;

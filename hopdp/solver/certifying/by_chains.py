@@ -56,7 +56,8 @@ class ByChains:
         self._outline["memory"] = settings.memory_limit or available_memory() // 2
         self.problem = self.core.ffi.new("hopdp_streets *", self._outline)
         self.best = self.view.options_in(set(tree or ()))
-        most = len(town.sides) + 2 * len(town.paths) + 1
+        chains = len(town.ends) // 2
+        most = len(town.sides) + self.core.lib.HOPDP_MOST_RUNS * chains + 1
         self.commodities = np.zeros((most, 4), np.int32)
         self.prices = np.zeros(min(most * (len(town.sides) + 2), MOST_PRICES), PRICE)
         self._fields = self.view.costs(self.unit) | {
