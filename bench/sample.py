@@ -72,6 +72,7 @@ HARDER = {
     "streets, 51 cycles": lambda: _unlimited(
         _streets(name, "concave") for name in ("rivus_haag15_streets", "rivus_haag15")
     ),
+    "streets, 35 cycles": lambda: _unlimited([_streets("topotherm_959", "pipes")]),
     "path limits": lambda: _unlimited(
         paths.real_network(row)
         for row in streets.rows(data() / "path_limits.csv")

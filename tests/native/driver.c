@@ -348,7 +348,7 @@ static hopdp_path_limit path_limit(void) {
 }
 
 /* Given the optimum, it only advises. */
-static int streets(hopdp_run *run, double optimum, bool limited, hopdp_result *result) {
+static int streets(hopdp_run *run, double optimum, bool limited, int knots, hopdp_result *result) {
     static hopdp_stop crossroads[NODES + 1], stops[CHAINS];
     static int32_t rising[2 * CHAINS + 1], first_piece[2 * CHAINS + 2], best[CHAINS];
     static hopdp_term terms[2 * CHAINS];
@@ -361,7 +361,7 @@ static int streets(hopdp_run *run, double optimum, bool limited, hopdp_result *r
             pieces[link * NODES + flow - 1] = (hopdp_piece){flow, flow, cost_of(node_of(ends[link]), node_of(ends[link ^ 1]), flow), 0};
     }
     hopdp_streets p = {NODES + 1, chains, HOPS, crossroads, ends, rising, stops, rising, first_piece, terms, pieces, .price = price_tree,
-                       .step = 1, .memory = 1 << 30, .best = best, .cost = INFINITY};
+                       .step = 1, .memory = 1 << 30, .knots = knots, .hurried = knots > 0, .best = best, .cost = INFINITY};
     first_piece[2 * chains + 1] = 2 * chains * NODES + 1;
     pieces[2 * chains * NODES] = (hopdp_piece){0, NODES, 1, 0};
     const hopdp_path_limit along = path_limit();
@@ -396,7 +396,7 @@ static int advise(hopdp_run *run, bool by_cuts, double optimum, hopdp_result *re
     return status;
 }
 
-enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, ADVICE_ON_CHAINS, STREETS, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, LARGE, STRINGS, BRANCHES, PRICED_BRANCHES, LISTS, SIZED_STREETS, MODES };
+enum mode { FULL, JUNCTIONS, ADVICE, ADVICE_BY_CUTS, ADVICE_ON_CHAINS, STREETS, BALANCE, SPLITTING, ESTIMATING, CUTTING, UNLIMITED, UNLIMITED_CUTTING, DUAL_ASCENT, LARGE, STRINGS, BRANCHES, PRICED_BRANCHES, LISTS, SIZED_STREETS, MODES };
 
 /* Returns the number of faults. */
 static int fail_in_turn(int mode, double optimum) {
@@ -409,9 +409,10 @@ static int fail_in_turn(int mode, double optimum) {
         if (run && mode == FULL) status = full(run, &result.cost);
         else if (run && mode == JUNCTIONS) status = junctions(run, &result.cost);
         else if (run && mode <= ADVICE_BY_CUTS) status = advise(run, mode == ADVICE_BY_CUTS, optimum, &result);
-        else if (run && mode <= STREETS) status = streets(run, mode == STREETS ? NAN : optimum, false, &result);
+        else if (run && mode <= STREETS) status = streets(run, mode == STREETS ? NAN : optimum, false, 0, &result);
+        else if (run && mode == BALANCE) status = streets(run, NAN, false, 20, &result);
         else if (run && mode == LISTS) status = lists(run, &result.cost, result.link);
-        else if (run && mode == SIZED_STREETS) status = streets(run, NAN, true, &result);
+        else if (run && mode == SIZED_STREETS) status = streets(run, NAN, true, 0, &result);
         else if (run && mode == STRINGS) status = strings(run, &result);
         else if (run && mode >= BRANCHES) status = branches(run, 1, mode == PRICED_BRANCHES, &result);
         else if (run && mode == DUAL_ASCENT) status = dual_ascent(run, &result);
@@ -445,8 +446,9 @@ int main(int argument_count, char **arguments) {
         CHECK(lists(run, &sized.cost, sized.link) == HOPDP_OK && sized.cost > optimum);
         CHECK(size_tree(run, sized.link, &whole.cost) == HOPDP_OK && whole.cost == sized.cost);
         choose_chains(split.link, sized.link);
-        CHECK(streets(run, NAN, false, &whole) == HOPDP_OK && whole.cost == optimum);
-        CHECK(streets(run, NAN, true, &whole) == HOPDP_OK && whole.cost == sized.cost);
+        CHECK(streets(run, NAN, false, 0, &whole) == HOPDP_OK && whole.cost == optimum);
+        CHECK(streets(run, NAN, false, 20, &whole) == HOPDP_OK && whole.cost == optimum);
+        CHECK(streets(run, NAN, true, 0, &whole) == HOPDP_OK && whole.cost == sized.cost);
         CHECK(dual_ascent(run, &spanning) == HOPDP_OK && ceil(spanning.bound) == spanning.cost);
         CHECK(large(run, &whole) == HOPDP_OK && whole.cost == spanning.cost);
         hopdp_run_free(run);
