@@ -169,8 +169,9 @@ static verdict advance(const town *t, subproblem *part, tree *best, int64_t *eff
         part->by_balance = true;
         part->stride = FIRST_STRIDE;
     }
-    /* On a new grid, the ascent may begin below the older bound. */
-    const double rise = MAX(part->bound - before, a.r.grid ? a.bound - a.first_bound : 0);
+    /* On a new grid, the ascent may begin below the older bound. It could regain that for ever. */
+    const bool may_regain = a.r.grid && part->rounds <= REGAINING_ROUNDS;
+    const double rise = MAX(part->bound - before, may_regain ? a.bound - a.first_bound : 0);
     return has_stalled(t, part, rise, gap) ? TO_SPLIT : PAUSED;
 }
 

@@ -76,6 +76,8 @@ enum { ROUNDS_BEFORE_BALANCE = 2 };
 enum { BALANCE_STEPS = 100, BALANCE_PART_STEPS = 45 };
 /* The rounds that it has before the first split. */
 enum { FIRST_BALANCE_ROUNDS = 3 };
+/* The rounds of a subproblem in which regaining an older bound counts as progress. */
+enum { REGAINING_ROUNDS = 8 };
 /* As SLOW_WHOLE, SLOW_PART, CURVES_SHARE and MIXING. */
 static const double BALANCE_SLOW_WHOLE = 0.1;
 static const double BALANCE_SLOW_PART = 0.12;

@@ -111,7 +111,7 @@ def test_statistics(method):
 
 
 def test_a_search_that_splits_has_a_lower_root_bound(cli, tmp_path):
-    town = hopdp.generate(200, kind="town", cycles=14, cost="c*(9 + ceil(x/70))")
+    town = hopdp.generate(40, kind="town", cycles=6, seed=3, cost="c*(30 + x % 37)")
     hopdp.write(town, tmp_path / "town.json")
     found = json.loads(cli("solve", tmp_path / "town.json", "--statistics", "--json")[1])
     assert found["statistics"]["subproblems"] > 2

@@ -9,7 +9,7 @@ import pytest
 
 import hopdp
 from hopdp.solver.run.switches import switched
-from tests.reference import same_cost, solve_switched
+from tests.reference import random_instance, same_cost, solve_switched
 
 BALANCE = "bound by balance"
 PIPES = [("a", 20.5, 70), ("b", 61, 86), ("c", 150, 121), ("d", 400, 165), ("e", 2000, 280)]
@@ -72,3 +72,9 @@ def test_a_straight_cost_goes_without_it(caplog):
     (rounds,) = re.findall(r"bound by chain: calls (\d+)", caplog.text)
     assert int(rounds) > 2
     assert BALANCE not in caplog.text
+
+
+def test_a_bound_that_stays_a_hair_short_ends_in_a_split():
+    """Each round loses a little as it stores its prices, and the next one regains that."""
+    found = hopdp.solve(random_instance(139, 7, density=0.4), 4, method="streets", time_limit=60)
+    assert (found.status, found.cost) == ("optimal", 35.15)
