@@ -139,7 +139,8 @@ struct offer offer_of_arc(const relaxation *r, int a) {
 }
 
 void add_offer(const relaxation *r, int c, struct offer own, double share, double *gradient) {
-    for (int run = r->first_run[c], k = 0; run < r->first_run[c + 1]; run++, k++) {
+    for (int run = r->first_run[c]; run < r->first_run[c + 1]; run++) {
+        const int k = run - r->first_run[c];
         double first = k < own.run ? share : 0;
         if (k == own.run) first = share * own.share;
         const double second = share - first;

@@ -36,8 +36,10 @@ static portion portion_at(const ascent *a, int c, int place) {
 static double mean_taken(const ascent *a, int c) {
     const struct choice own = a->r.s->choice[c];
     double mean = 0;
-    for (int place = own.first - 1; place <= own.last + 1; place++)
-        mean += portion_at(a, c, place).taken;
+    for (int place = own.first - 1; place <= own.last + 1; place++) {
+        const portion more = portion_at(a, c, place);
+        mean += more.taken;
+    }
     return mean;
 }
 

@@ -82,7 +82,8 @@ static void place_zeros(relaxation *r) {
     const int64_t width = (int64_t)g->width;
     for (int c = 0; c < t->chains; c++) {
         const range cuts = cut_range(r, c);
-        g->zero[2 * c] = fmod(cuts.low <= cuts.high ? cuts.low : chain_range(r, c).low, g->width);
+        const range anchor = cuts.low <= cuts.high ? cuts : chain_range(r, c);
+        g->zero[2 * c] = fmod(anchor.low, g->width);
         g->zero[2 * c + 1] = t->chain[c].load - g->zero[2 * c];
     }
     for (int i = t->nodes - 1; i > 0; i--) {
@@ -198,7 +199,8 @@ void lay_out_grid(relaxation *r, const prices *from, const float *arc_use, doubl
     g->ceiling = cutoff + 0.1 * gap + 0.01 * t->typical;
     g->first_band = r->slots;
     g->possible = true;
-    for (int c = 0; c < t->chains; c++) g->possible &= chain_range(r, c).low < INFINITY;
+    for (int c = 0; c < t->chains; c++)
+        if (chain_range(r, c).low == INFINITY) g->possible = false;
     if (!owner->failed) grow_forest(r, from, arc_use, owner);
     if (owner->failed || !g->possible) return;
     g->width = choose_width(r);

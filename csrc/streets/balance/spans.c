@@ -47,7 +47,7 @@ enum { BLOCK = 32 };
 typedef struct {
     span result, f, g; /* g has a strip of BEYOND at each end */
     span f_floors, g_floors;
-    int32_t *floors; /* room for one strip's, by block of f */
+    span floors; /* room for one strip's, by block of f */
     int sign;
     int32_t most;
     store *room;
@@ -78,12 +78,13 @@ INLINED int32_t floor_of_block(const convolution *job, int block, int low) {
 /* The strip stays in registers while the knots of f from `first` to `last` pass. */
 INLINED void lower_strip(convolution *job, int32_t *restrict least, int low, int first, int last) {
     const span f = job->f;
-    const int32_t *other = job->g.values + (low - job->sign * first - job->g.low);
-    const int step = job->sign;
+    const span g = job->g;
+    const int sign = job->sign;
     int32_t lanes[STRIP];
     for (int lane = 0; lane < STRIP; lane++) lanes[lane] = BEYOND;
-    for (int i = first; i <= last; i++, other -= step) {
+    for (int i = first; i <= last; i++) {
         const int32_t own = f.values[i - f.low];
+        const int32_t *other = g.values + (low - sign * i - g.low);
         for (int lane = 0; lane < STRIP; lane++) lanes[lane] = MIN(own + other[lane], lanes[lane]);
     }
     for (int lane = 0; lane < STRIP; lane++) least[lane] = MIN(lanes[lane], least[lane]);
@@ -101,7 +102,7 @@ INLINED void convolve_strip(convolution *job, int low) {
     if (first > last) return;
     const int first_block = (first - f.low) / BLOCK;
     const int blocks = (last - f.low) / BLOCK - first_block + 1;
-    int32_t *floor = job->floors;
+    int32_t *floor = job->floors.values;
     int best = 0;
     for (int i = 0; i < blocks; i++) {
         floor[i] = floor_of_block(job, first_block + i, low);
@@ -130,7 +131,7 @@ INLINED void convolve_strips(void *context, int64_t index, int worker) {
     convolution *job = context;
     job->f_floors = floors_of(job->room, job->f);
     job->g_floors = floors_of(job->room, job->g);
-    job->floors = new_span(job->room, 0, job->f_floors.high).values;
+    job->floors = new_span(job->room, 0, job->f_floors.high);
     for (int low = job->result.low; low <= job->result.high; low += STRIP) convolve_strip(job, low);
 }
 VECTORISED(convolve_task, convolve_strips);
