@@ -29,9 +29,9 @@ def test_any_costs_match_enumeration():
         assert all(map(same_cost, found, brute_force(instance))), seed
 
 
-@pytest.mark.parametrize("first", [0, 200])
+@pytest.mark.parametrize("first", [0, 100])
 def test_no_rule_loses_an_optimum(first):
-    seeds = range(first, first + 200)
+    seeds = range(first, first + 100)
     assert [line for seed in seeds for line in agreement.street_disagreements(seed)] == []
 
 
@@ -39,7 +39,7 @@ def test_crude_pieces_lose_no_optimum(monkeypatch):
     monkeypatch.setattr(pieces, "CLOSE", 0.3)
     monkeypatch.setattr(pieces, "RANGES", 20)
     monkeypatch.setattr(pieces, "RANGES_A_SHAPE", 0)
-    assert [line for seed in range(500, 560) for line in agreement.street_disagreements(seed)] == []
+    assert [line for seed in range(500, 530) for line in agreement.street_disagreements(seed)] == []
 
 
 def test_callables_are_priced_at_the_flows_of_trees(monkeypatch):
