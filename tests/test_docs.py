@@ -49,7 +49,8 @@ def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
         command, _, shown = step.partition("\n")
-        assert untimed(shell(command)) == untimed(shown), command
+        printed = re.sub(r"(?m)^hopdp: a proof may take long.*\n", "", shell(command))  # if slow
+        assert untimed(printed) == untimed(shown), command
     session = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
